@@ -1,9 +1,10 @@
 """Array types used in annotations."""
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
-Complexes: TypeAlias = NDArray[np.complex128]
+# The names tell the reader the dtype. NumPy's stubs lose track of it in mixed arithmetic, so
+# pinning it here would only buy a cast on every formula.
+Floats: TypeAlias = NDArray[Any]
+Complexes: TypeAlias = NDArray[Any]

@@ -155,7 +155,7 @@ class Guide:
         # The root's cut lies on the negative real axis of γ², just where a lossless fill does.
         # Choosing by α + β instead keeps γ smooth as a fit's loss passes through zero.
         root = np.sqrt(self.gamma_squared(frequency, permittivity, permeability, conductivity))
-        return root * np.where(root.real + root.imag < 0, -1, 1)
+        return root * np.where(np.real(root) + np.imag(root) < 0, -1, 1)
 
     def loss_db_per_m(self, frequency: ArrayLike, conductivity: float) -> Floats:
         """Wall loss of the empty guide in dB/m, for `conductivity` in S/m."""
