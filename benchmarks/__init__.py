@@ -1,0 +1,1 @@
+"""Speed, memory and statistical trials. Run with `python -m benchmarks`."""
