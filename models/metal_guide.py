@@ -12,6 +12,7 @@ from .constants import DB_PER_NEPER, MU_0, SPEED_OF_LIGHT
 from .errors import InputError, require_positive, unknown_name
 from .material import wavenumber
 from .metals import surface_impedance
+from .units import Metres
 
 _INCH = 0.0254
 
@@ -51,8 +52,8 @@ _STANDARD_SIZES = {
 class Guide:
     """A metal guide of inner `width` × `height` in metres. With neither, a lossless TEM line."""
 
-    width: float | None = None
-    height: float | None = None
+    width: Metres | None = None
+    height: Metres | None = None
 
     def __post_init__(self) -> None:
         if self.width is None and self.height is None:
@@ -160,4 +161,4 @@ class Guide:
     def loss_db_per_m(self, frequency: ArrayLike, conductivity: float) -> Floats:
         """Wall loss of the empty guide in dB/m, for `conductivity` in S/m."""
         self.require_propagating(frequency)
-        return DB_PER_NEPER * self.gamma(frequency, conductivity=conductivity).real
+        return DB_PER_NEPER * np.real(self.gamma(frequency, conductivity=conductivity))

@@ -1,0 +1,107 @@
+"""The line and the way that samples sit in it."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+
+from ..models.errors import InputError, require_choice, require_non_negative, require_positive
+from ..models.metal_guide import Guide
+from ..models.metals import CONDUCTIVITY, conductivity_of
+from ..models.units import Metres
+from .records import NetworkSweep
+
+Mount: TypeAlias = Literal["wafer", "insert"]
+Scale: TypeAlias = Literal["toward-source", "toward-short"]
+GapModel: TypeAlias = Literal["full-wave", "capacitor"]
+
+
+@dataclass(frozen=True)
+class Fixture:
+    """Everything about the set-up that the readings do not say. Lengths are in metres.
+
+    mount: where the reference short stood: at the sample's front face ("wafer") or at its back
+        face ("insert"). Needed for slotted-line readings.
+    scale: which way the probe's position scale rises.
+    walls: a metal's name, "perfect", a conductivity in S/m, or "measured" from the reference short.
+    line_length: from the zero of the position scale to the reference short.
+    gap: one air gap along a broad wall.
+    lengths: for network-analyser sweeps, the sample's length: one for all, or one for each.
+    offsets: for such sweeps, the air from each port's reference plane to the sample's face.
+    backing: for one-port sweeps, the air between the sample and the short.
+    """
+
+    guide: Guide
+    _: KW_ONLY
+    mount: Mount | None = None
+    scale: Scale = "toward-source"
+    walls: str | float = "copper"
+    line_length: Metres | None = None
+    gap: Metres = 0.0
+    gap_model: GapModel = "full-wave"
+    lengths: tuple[Metres, ...] | None = None
+    offsets: tuple[Metres, ...] | None = None
+    backing: Metres | None = None
+
+    def __post_init__(self) -> None:
+        if self.mount is not None:
+            require_choice("mount", self.mount, get_args(Mount))
+        require_choice("scale direction", self.scale, get_args(Scale))
+        require_choice("gap model", self.gap_model, get_args(GapModel))
+        if isinstance(self.walls, str):
+            require_choice("walls", self.walls, [*CONDUCTIVITY, "measured"])
+        else:
+            require_positive("walls' conductivity", self.walls)
+        if self.line_length is not None:
+            require_positive("line length", self.line_length)
+        elif self.walls == "measured":
+            raise InputError(
+                "Measured walls need the line's length, from the zero of the position scale to "
+                "the reference short. Give --line-length."
+            )
+        require_positive("sample's length", self.lengths or ())
+        require_non_negative("backing", self.backing or 0.0)
+        if not np.isfinite(self.offsets or ()).all():
+            raise InputError("The offsets must be finite numbers.")
+        self._check_gap()
+
+    def _check_gap(self) -> None:
+        require_non_negative("air gap", self.gap)
+        if not self.gap:
+            return
+        if self.guide.height is None:
+            raise InputError("An air gap is modelled in rectangular guide only. Leave out --gap.")
+        if self.gap >= self.guide.height:
+            raise InputError("The air gap is as large as the guide's height. Check its unit.")
+
+    @property
+    def conductivity(self) -> float | None:
+        """Of the walls and the short in S/m; infinite if perfect, None if it is to be measured."""
+        if self.walls == "measured":
+            return None
+        return conductivity_of(self.walls) if isinstance(self.walls, str) else self.walls
+
+    def place(self, sweeps: list[NetworkSweep]) -> list[NetworkSweep]:
+        """The samples' `sweeps`, each with its length, offsets and backing settled."""
+        lengths = self.lengths or [sweep.length for sweep in sweeps]
+        if len(lengths) not in (1, len(sweeps)):
+            raise InputError(
+                f"There are {len(lengths)} lengths for {len(sweeps)} network-analyser file(s). "
+                "Give one --length for all, or one for each."
+            )
+        return [self._placed(sweep, lengths[i % len(lengths)]) for i, sweep in enumerate(sweeps)]
+
+    def _placed(self, sweep: NetworkSweep, length: float | None) -> NetworkSweep:
+        if length is None:
+            raise InputError(f"The length of {sweep.sample!r} is not known. Give --length.")
+        offsets = self.offsets or sweep.offsets or (0.0,) * sweep.ports
+        if sweep.ports == 1 and offsets[1:] == (0.0,):
+            offsets = offsets[:1]
+        if len(offsets) != sweep.ports:
+            example = "82mm" if sweep.ports == 1 else "82mm,81mm"
+            raise InputError(
+                f"{sweep.sample!r} has {sweep.ports} port(s) but {len(offsets)} offset(s). "
+                f"Give one for each port, like --offsets {example}."
+            )
+        backing = sweep.backing if self.backing is None else self.backing
+        return replace(sweep, length=length, offsets=offsets, backing=backing)

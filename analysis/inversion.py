@@ -1,0 +1,83 @@
+"""The one entry from records to a result."""
+
+from collections.abc import Iterable
+
+from ..models.errors import InputError
+from .fixture import Fixture
+from .options import Options
+from .records import NetworkSweep, PowerReadings, Record
+from .result import Method, Result
+
+
+def invert(records: Iterable[Record], fixture: Fixture, options: Options | None = None) -> Result:
+    """Permittivity of the one material that all `records` measured, by the method they suit."""
+    records, options = list(records), options or Options()
+    method = check_records(records, fixture, options)
+    sweeps = [r for r in records if isinstance(r, NetworkSweep)]
+    if method == "slotted-line":
+        from .shorted import invert_slotted_line
+
+        loads = [r for r in records if not isinstance(r, NetworkSweep | PowerReadings)]
+        return invert_slotted_line(loads, fixture, options)
+    if method == "fabry-perot":
+        from .transmission import invert_fabry_perot
+
+        powers = [r for r in records if isinstance(r, PowerReadings)]
+        return invert_fabry_perot(powers, fixture, options)
+    samples = fixture.place([sweep for sweep in sweeps if not sweep.empty])
+    if method == "one-port":
+        from .shorted import invert_one_port
+
+        return invert_one_port(samples, fixture, options)
+    from .transmission import invert_two_port
+
+    empty = next((sweep for sweep in sweeps if sweep.empty), None)
+    return invert_two_port(samples, empty, fixture, options)
+
+
+def check_records(records: list[Record], fixture: Fixture, options: Options) -> Method:
+    """The method that `records` call for. Refuses a fixture or options that contradict them."""
+    methods: set[Method] = {_method_for(record) for record in records}
+    if not methods:
+        raise InputError("There are no readings to analyse.")
+    if len(methods) > 1:
+        raise InputError(
+            f"These readings mix methods ({', '.join(sorted(methods))}). Analyse each kind apart."
+        )
+    (method,) = methods
+    for record in records:
+        own = isinstance(record, NetworkSweep | PowerReadings)
+        fixture.guide.require_propagating(record.frequency if own else record.load.frequency)
+    if options.magnetic and method != "two-port":
+        raise InputError(f"--magnetic needs two-port data, and these readings are {method}.")
+    if method == "slotted-line" and fixture.mount is None:
+        raise InputError(
+            "Slotted-line readings need --mount: 'wafer' if the reference short stood at the plane "
+            "of the sample's front face, or 'insert' if at its back face. The answers differ."
+        )
+    if method != "slotted-line" and fixture.conductivity is None:
+        raise InputError("Only a slotted line's reference short measures the walls. Name a metal.")
+    if method in ("one-port", "two-port"):
+        _check_sweeps([r for r in records if isinstance(r, NetworkSweep)], fixture)
+    elif fixture.lengths or fixture.offsets or fixture.backing is not None:
+        raise InputError(
+            "--length, --offsets and --backing are for network-analyser files. "
+            "A table gives each sample's length and backing in its own columns."
+        )
+    return method
+
+
+def _check_sweeps(sweeps: list[NetworkSweep], fixture: Fixture) -> None:
+    samples = fixture.place([sweep for sweep in sweeps if not sweep.empty])
+    if not samples or len(sweeps) > len(samples) + 1:
+        raise InputError("Give at least one sample's file, and at most one of the empty holder.")
+    if samples[0].ports == 1 and len(sweeps) > len(samples):
+        raise InputError("--empty is for two-port files.")
+    if samples[0].ports == 2 and fixture.backing:
+        raise InputError("--backing is for one-port files: a two-port holder has no short.")
+
+
+def _method_for(record: Record) -> Method:
+    if isinstance(record, NetworkSweep):
+        return "one-port" if record.ports == 1 else "two-port"
+    return "fabry-perot" if isinstance(record, PowerReadings) else "slotted-line"

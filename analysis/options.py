@@ -1,0 +1,70 @@
+"""How to analyse: the search range and the uncertainties of the inputs."""
+
+from dataclasses import dataclass, field, fields
+
+from ..models.errors import InputError, require_non_negative, require_positive
+from ..models.units import Hertz, Metres
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uncertainties:
+    """Standard uncertainties of the inputs. None takes the method's default, shown in the budget.
+
+    length, backing, offset (m): of each sample's length, backing and distance from a port.
+    guide (m): of the guide's width and of its height.
+    frequency (Hz): of the source.
+    scale: of the position scale, as a fraction.
+    gap (m): of the air gap.
+    walls: of the walls' conductivity, as a fraction.
+    detector: of the detector law's exponent.
+    position (m), vswr (a fraction): of each hand reading.
+    s: of the real and the imaginary part of a network analyser's S-parameters.
+    """
+
+    length: Metres | None = None
+    backing: Metres | None = None
+    offset: Metres | None = None
+    guide: Metres | None = None
+    frequency: Hertz | None = None
+    scale: float | None = None
+    gap: Metres | None = None
+    walls: float | None = None
+    detector: float | None = None
+    position: Metres | None = None
+    vswr: float | None = None
+    s: float | None = None
+
+    def __post_init__(self) -> None:
+        for entry in fields(self):
+            require_non_negative(f"uncertainty of the {entry.name}", getattr(self, entry.name) or 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Choices that do not describe the bench.
+
+    eps_near: take the fitting branch nearest this ε′.
+    eps_max: the top of the search for branches.
+    magnetic: solve two-port sweeps for μ too.
+    monte_carlo: the number of trials that check the uncertainty, or 0 for none.
+    """
+
+    eps_near: float | None = None
+    eps_max: float = 100.0
+    magnetic: bool = False
+    monte_carlo: int = 0
+    uncertainties: Uncertainties = field(default_factory=Uncertainties)
+
+    def __post_init__(self) -> None:
+        require_positive("top of the search, --eps-max,", self.eps_max)
+        if self.eps_max <= 1:
+            raise InputError(f"--eps-max is {self.eps_max:g}, but it must be above 1.")
+        if self.eps_near is not None:
+            require_positive("expected permittivity, --eps-near,", self.eps_near)
+            if self.eps_near > self.eps_max:
+                raise InputError(
+                    f"--eps-near {self.eps_near:g} is above the top of the search, "
+                    f"{self.eps_max:g}. Raise --eps-max."
+                )
+        if self.monte_carlo and self.monte_carlo < 50:
+            raise InputError("A Monte Carlo check needs 50 trials or more.")

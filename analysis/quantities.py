@@ -1,0 +1,110 @@
+"""Quantities as people write them, such as "94.75GHz" or "0.942 mm", to and from SI."""
+
+import math
+import re
+import unicodedata
+from decimal import Decimal, DecimalException
+
+from ..models.errors import InputError, unknown_name
+from ..models.metal_guide import Guide
+from ..models.metals import CONDUCTIVITY
+
+# Factors are decimal so that "0.942 mm" is exactly the float that 0.942e-3 is.
+UNITS: dict[str, dict[str, Decimal]] = {
+    kind: {unit: Decimal(factor) for unit, factor in factors.items()}
+    for kind, factors in {
+        "length": {
+            **{"m": "1", "cm": "1e-2", "mm": "1e-3", "um": "1e-6", "nm": "1e-9"},
+            **{"in": "0.0254", "inch": "0.0254", "mil": "0.0000254"},
+        },
+        "frequency": {"Hz": "1", "kHz": "1e3", "MHz": "1e6", "GHz": "1e9", "THz": "1e12"},
+        "angle": {"rad": "1", "deg": repr(math.pi / 180), "°": repr(math.pi / 180)},
+        "time": {"min": "60", "s": "1", "ms": "1e-3", "us": "1e-6"},
+        "voltage": {"V": "1", "mV": "1e-3", "uV": "1e-6", "nV": "1e-9"},
+        "power": {"dBm": "1"},
+        "conductivity": {"S/m": "1", "MS/m": "1e6"},
+        "attenuation": {"dB/m": "1", "dB/cm": "100", "dB/mm": "1000", "dB/km": "1e-3"},
+        "level": {"dB": "1"},
+        "fraction": {"": "1", "%": "1e-2", "ppm": "1e-6"},
+    }.items()
+}
+
+_EXAMPLES = {
+    "length": "0.942mm",
+    "frequency": "94.75GHz",
+    "angle": "20deg",
+    "time": "20ms",
+    "voltage": "5mV",
+    "power": "-10dBm",
+    "conductivity": "2e7S/m",
+    "attenuation": "3dB/m",
+    "level": "30dB",
+    "fraction": "0.1%",
+}
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+
+
+def unit_factor(unit: str, kind: str) -> Decimal | None:
+    """SI value of one `unit` of this `kind`, in any letter case; None if it is no such unit."""
+    wanted = _plain(unit).casefold().replace("μ", "u")
+    return next((f for name, f in UNITS[kind].items() if name.casefold() == wanted), None)
+
+
+def parse_quantity(text: object, kind: str, name: str | None = None) -> float:
+    """The SI value of `text`, a number and a unit of `kind`. `name` says whose value it is."""
+    what = name or f"The {kind}"
+    example = f"Write it like {_EXAMPLES[kind]}."
+    match = re.fullmatch(rf"({_NUMBER})\s*(.*)", _plain(str(text)))
+    if not match:
+        raise InputError(f"{what} is {str(text)!r}, which is not a number with a unit. {example}")
+    number, unit = match.groups()
+    factor = unit_factor(unit, kind)
+    if factor is None:
+        known = ", ".join(filter(None, UNITS[kind]))
+        cause = f"whose unit is not one of {known}" if unit else "which has no unit"
+        if unit.startswith(","):
+            cause = "which has a comma where a decimal point belongs"
+        raise InputError(f"{what} is {str(text)!r}, {cause}. {example}")
+    try:
+        value = float(Decimal(number) * factor)
+    except DecimalException:
+        value = math.inf
+    if not math.isfinite(value):
+        raise InputError(f"{what} is {str(text)!r}, which is too large. {example}")
+    return math.radians(float(number)) if factor == UNITS["angle"]["deg"] else value
+
+
+def parse_guide(text: str) -> Guide:
+    """A guide from its name ("WR10", "coax") or its inner size ("22.86x10.16mm")."""
+    size = re.fullmatch(rf"({_NUMBER})\s*([^\dxX×]*?)\s*[xX×]\s*({_NUMBER})\s*(.*)", _plain(text))
+    if not size:
+        return Guide.named(text)
+    width, width_unit, height, unit = size.groups()
+    return Guide(
+        height=parse_quantity(height + unit, "length", "The guide's height"),
+        width=parse_quantity(width + (width_unit or unit), "length", "The guide's width"),
+    )
+
+
+def parse_walls(text: str) -> str | float:
+    """A metal's name, "perfect" or "measured" as it is, or a conductivity in S/m."""
+    word = _plain(text).casefold()
+    if re.match(_NUMBER, word):
+        return parse_quantity(text, "conductivity", "The walls' conductivity")
+    if word not in (*CONDUCTIVITY, "measured"):
+        raise unknown_name("walls", text, [*CONDUCTIVITY, "measured", "2e7S/m"])
+    return word
+
+
+def format_length(metres: float) -> str:
+    """A length for people, in µm below 0.1 mm and otherwise in mm."""
+    return f"{metres * 1e6:.6g} µm" if 0 < abs(metres) < 1e-4 else f"{metres * 1e3:.6g} mm"
+
+
+def format_frequency(hertz: float) -> str:
+    """A frequency for people, in MHz below 1 GHz and otherwise in GHz."""
+    return f"{hertz / 1e6:.7g} MHz" if abs(hertz) < 1e9 else f"{hertz / 1e9:.7g} GHz"
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).replace("−", "-").strip()

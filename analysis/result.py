@@ -1,0 +1,126 @@
+"""What an analysis found. Every method returns this, and the log stores it as JSON."""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from ..models.units import Hertz, Metres
+from .reflection import Reflection
+
+Method: TypeAlias = Literal["slotted-line", "one-port", "two-port", "fabry-perot"]
+LossStatus: TypeAlias = Literal["measured", "unresolved", "upper-bound", "unknown"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """Material constants with their standard uncertainties. None is unknown, or not asked for.
+
+    `tan_delta` is never clipped, so noise can make it negative. `correlation` is that of `eps`
+    and `tan_delta`. With μ, `covariance` is the whole 4×4 matrix of (ε′, tan δ, μ′, tan δμ).
+    """
+
+    eps: float | None
+    tan_delta: float | None
+    u_eps: float | None = None
+    u_tan_delta: float | None = None
+    correlation: float | None = None
+    mu: float | None = None
+    mu_tan_delta: float | None = None
+    u_mu: float | None = None
+    u_mu_tan_delta: float | None = None
+    covariance: tuple[tuple[float, ...], ...] | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Candidate(Estimate):
+    """A branch that fits the readings, and how well."""
+
+    chi_squared: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point(Estimate):
+    """The material from one sample at one frequency, on the chosen branch.
+
+    `branches` has the ε′ of every root that this point alone allows, where they were listed.
+    An `ill_conditioned` point says little about the material, and predictions pass over it.
+    """
+
+    sample: str
+    frequency: Hertz
+    length: Metres | None = None
+    backing: Metres = 0.0
+    ill_conditioned: bool = False
+    branches: tuple[float, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BudgetLine:
+    """One source's share of the uncertainty. `assumed` is its own uncertainty, as text."""
+
+    source: str
+    assumed: str
+    u_eps: float
+    u_tan_delta: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Correction:
+    """What one correction changed: the result with it, less the result without it."""
+
+    name: str
+    eps_change: float
+    tan_delta_change: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassicalPoint:
+    """One load by the hand formulas of Schweig (1982), with the inputs to redo them."""
+
+    sample: str
+    frequency: Hertz
+    guide_wavelength: Metres
+    first_minimum: Metres
+    vswr: float | None
+    eps: float | None
+    tan_delta: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MonteCarlo:
+    """The spread of the result over `trials` draws of every input; intervals cover 95 %."""
+
+    trials: int
+    u_eps: float
+    u_tan_delta: float | None
+    eps_interval: tuple[float, float]
+    tan_delta_interval: tuple[float, float] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Estimate):
+    """The joint result. `eps` is None when several `candidates` fit equally well.
+
+    loss: "measured"; "unresolved" when tan δ cannot be told from zero; "upper-bound" when it
+        includes loss of the line that could not be removed; "unknown" when `tan_delta` is None.
+    dispersive: no constant material fits, so `points` are the result and `eps` only sums them up.
+    budget: by falling share.
+    notes: assumptions and remarks that need no action, unlike `warnings`.
+    """
+
+    method: Method
+    loss: LossStatus = "measured"
+    dispersive: bool = False
+    candidates: tuple[Candidate, ...] = field(default=(), repr=False)
+    points: tuple[Point, ...] = field(default=(), repr=False)
+    budget: tuple[BudgetLine, ...] = field(default=(), repr=False)
+    corrections: tuple[Correction, ...] = field(default=(), repr=False)
+    classical: tuple[ClassicalPoint, ...] = field(default=(), repr=False)
+    reflections: tuple[Reflection, ...] = field(default=(), repr=False)
+    monte_carlo: MonteCarlo | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def ambiguous(self) -> bool:
+        """Whether several permittivities fit, so that there is no answer."""
+        return self.eps is None
