@@ -1,0 +1,101 @@
+"""Bessel functions in forms that neither overflow nor lose a tiny imaginary part."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Complexes, Floats
+
+LOG_K0_SCALE = np.log(2) - np.euler_gamma  # K₀(w) → LOG_K0_SCALE − ln w as w → 0
+_LOG_TINY = -25.0  # below this ln w, that limit is exact to rounding
+_NEARLY_REAL = 1e-3
+
+
+def j_pair(order: Floats, u: Complexes) -> Complexes:
+    """J(order − 1) and J(order) at `u`, stacked."""
+    if np.iscomplexobj(u):
+        return _keep_imaginary_part(_j_pair, _j_pair_slope, order, u)
+    if np.all(order == 1):
+        return np.stack((special.j0(u), special.j1(u)))
+    return _j_pair(order, u)
+
+
+def k_ratio(order: Floats, log_w: Complexes) -> Complexes:
+    """w K(order − 1)/K(order), from ln w, so that w itself may underflow."""
+    if np.iscomplexobj(log_w):
+        ratio = _keep_imaginary_part(_k0_ratio, _k0_ratio_slope, log_w)
+    else:
+        ratio = _k0_ratio(log_w)
+    w_squared = np.exp(2 * log_w)
+    for below in range(int(np.max(order, initial=0))):
+        ratio = np.where(order > below, w_squared / (ratio + 2 * below), ratio)
+    return ratio
+
+
+def k_decay(order: int, log_w: complex, r: Floats) -> Complexes:
+    """K(order) at wr over its value at w, for `r` ≥ 1."""
+    w = np.exp(log_w)
+    decay = special.kve(0, w * r) / special.kve(0, w) * np.exp(w * (1 - r))
+    far, near = _k0_ratio(log_w + np.log(r)), _k0_ratio(np.asarray(log_w))
+    for below in range(order):
+        far, near = far + 2 * below, near + 2 * below
+        decay = decay * far / (r * near)
+        far, near = (w * r) ** 2 / far, w**2 / near
+    return decay
+
+
+def j_zero(order: Floats, count: Floats) -> Floats:
+    """The `count`-th positive zero of J(order), or 0 for a count of 0."""
+    zeros = np.zeros(order.shape)
+    for each in np.unique(order):
+        here = order == each
+        zeros[here] = _zeros(int(each), int(count[here].max()))[count[here]]
+    return zeros
+
+
+@cache
+def _zeros(order: int, count: int) -> Floats:
+    return np.concatenate(([0.0], special.jn_zeros(order, max(count, 1))))
+
+
+def _j_pair(order: Floats, u: Complexes) -> Complexes:
+    return np.stack((special.jv(order - 1, u), special.jv(order, u)))
+
+
+def _j_pair_slope(order: Floats, u: Complexes) -> Complexes:
+    below, at = _j_pair(order, u)
+    return np.stack(((order - 1) * below / u - at, below - order * at / u))
+
+
+def _k0_ratio(log_w: Complexes) -> Complexes:
+    tiny = log_w.real < _LOG_TINY
+    w = np.exp(np.where(tiny, 0, log_w))
+    if np.iscomplexobj(w):
+        ratio = w * special.kve(1, w) / special.kve(0, w)
+    else:
+        ratio = w * special.k1e(w) / special.k0e(w)
+    return np.where(tiny, 1 / (LOG_K0_SCALE - np.where(tiny, log_w, 0)), ratio)
+
+
+def _k0_ratio_slope(log_w: Complexes) -> Complexes:
+    return _k0_ratio(log_w) ** 2 - np.exp(2 * log_w)
+
+
+def _keep_imaginary_part(
+    function: Callable[..., Complexes], slope: Callable[..., Complexes], *arguments: Complexes
+) -> Complexes:
+    """`function` of `arguments`, of which the last is complex, with Im to full precision.
+
+    SciPy rounds relative to the modulus, which would swamp the loss of a very good dielectric.
+    Near the real axis Im f is instead the integral of f′, by the two-point Gauss rule.
+    """
+    *orders, z = arguments
+    value = function(*arguments)
+    near = np.abs(z.imag) < _NEARLY_REAL
+    if near.any():
+        x, y = z.real[near], z.imag[near]
+        node = x + 1j * y / np.sqrt(3)
+        value.imag[..., near] = y * slope(*(order[near] for order in orders), node).real
+    return value

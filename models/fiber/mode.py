@@ -1,0 +1,58 @@
+"""What is known about one mode of a fiber."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+# A float for one frequency and radius, and otherwise an array of their broadcast shape. Where a
+# figure does not exist it is None, or masked in a `numpy.ma` array.
+Figure: TypeAlias = Any
+
+GUIDED, WEAK, UNBOUND, CUT_OFF = "guided", "weak", "unbound", "cut off"
+WEAK_B = 1e-9
+
+
+@dataclass(frozen=True)
+class FiberMode:
+    """One mode of a round step-index fiber. Equation numbers are those of Schweig (1982), Part I.
+
+    Attributes:
+        name: Such as "HE11" or "TM02", and "HE12,3" once an index passes 9.
+        status: "guided"; "weak" if B is below 10⁻⁹, so that the mode cannot be told from a plane
+            wave in the cladding; "unbound" if the loss has taken away the field's decay outside
+            the core, which leaves only the lossless figures; or, in a sweep, "cut off".
+        n_eff: β/k₀ of the lossy fiber.
+        b: B of Eq. 10, from `n_eff`. Near cutoff, loss can make it negative.
+        loss_db_per_m: From the complex root. The sum of the next two.
+        core_loss_db_per_m: The part absorbed in the core.
+        cladding_loss_db_per_m: The part absorbed in the cladding.
+        group_index: c dβ/dω, for materials that do not change with frequency.
+        dispersion: d²β/dω² in s²/m, likewise.
+        reach: Distance in metres over which the field outside decays by 1/e (Eq. 35).
+        core_fraction: Share of the power that flows in the core without loss (Eq. 24). At high
+            contrast it can pass 1, as power flows backward outside.
+        elsasser_r: R of Eq. 25, without loss.
+        b_lossless: B without loss.
+        log10_b_lossless: Its logarithm, which is still known when B underflows.
+        v: Normalised frequency V (Eq. 9).
+        cutoff_v: V at cutoff, without loss.
+        cutoff_frequency: The same in Hz.
+    """
+
+    name: str
+    status: Figure
+    n_eff: Figure
+    b: Figure
+    loss_db_per_m: Figure
+    core_loss_db_per_m: Figure
+    cladding_loss_db_per_m: Figure
+    group_index: Figure
+    dispersion: Figure
+    reach: Figure
+    core_fraction: Figure
+    elsasser_r: Figure
+    b_lossless: Figure
+    log10_b_lossless: Figure
+    v: Figure
+    cutoff_v: float
+    cutoff_frequency: Figure
+    warnings: tuple[str, ...] = ()
