@@ -1,0 +1,18 @@
+"""Diffraction by a lossy wedge on a ground plane: the exact answer and two heuristics."""
+
+from .herman_volakis import ray_parts
+from .methods import diffraction
+from .opaque import conducting_wedge, impedance_wedge
+from .rays import Ray, RayTrace, trace_rays
+from .result import Diffraction
+
+__all__ = [
+    "Diffraction",
+    "Ray",
+    "RayTrace",
+    "conducting_wedge",
+    "diffraction",
+    "impedance_wedge",
+    "ray_parts",
+    "trace_rays",
+]

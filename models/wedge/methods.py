@@ -1,0 +1,125 @@
+"""Diffraction by a material wedge on a ground plane, by any of the three methods."""
+
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, require_choice
+from ..material import Material
+from .fresnel import GROUND_REFLECTION, face_reflection
+from .full_wave import ACCURACY, solve_full_wave
+from .geometry import Geometry, checked_geometry
+from .herman_volakis import herman_volakis_coefficient
+from .result import Diffraction, closed_form_result
+from .utd import Walls, utd_result
+
+METHODS = ("full-wave", "herman-volakis", "utd")
+
+_HERMAN_VOLAKIS_NOTE = (
+    "The Herman–Volakis coefficient is a heuristic. Over 72 test cases its echo width was off by "
+    "5.6 dB in the median and by up to 32 dB. Use the full-wave method for a number to rely on."
+)
+_BEYOND_REPORT_WARNING = (
+    "Some directions lie at or above 90° − α, beyond the range for which Herman and Volakis give "
+    "their coefficient. Use the utd method there."
+)
+_UTD_NOTE = (
+    "The utd coefficient is a heuristic that leaves out the rays inside the wedge. It is good near "
+    "the reflection boundaries and for a metal-like wedge; elsewhere it can be off by 10 dB or "
+    "more, most of all for a thin or low-index wedge and in soft polarisation."
+)
+_FALLBACK_WARNING = (
+    "The full-wave method needs both directions below 90° − α. The points outside that range use "
+    "utd instead, and are marked so."
+)
+_ROUGH_WARNING = (
+    f"At some points d is so near zero that its error estimate exceeds {ACCURACY:g} of it. "
+    "Read d there together with its error."
+)
+
+
+def diffraction(
+    material: Material,
+    angle: ArrayLike,
+    incidence: ArrayLike,
+    observation: ArrayLike | None = None,
+    *,
+    polarization: str = "hard",
+    method: str = "full-wave",
+    frequency: ArrayLike | None = None,
+    distance: ArrayLike | None = None,
+) -> Diffraction:
+    """Diffraction of a plane wave at the tip of a wedge of `material` that lies on a ground plane.
+
+    The arrays broadcast. All the directions of one wedge angle share one full-wave solution.
+
+    Args:
+        angle: The wedge angle α, in radians.
+        incidence: The direction φ′ of the source, in radians up from the bare ground plane.
+        observation: The direction φ of the observer. The default is backscatter.
+        polarization: "hard" (H along the edge) or "soft" (E along the edge).
+        method: "full-wave" is exact for φ, φ′ < π/2 − α, and falls back to "utd" (Eq. 65) at other
+            points. "herman-volakis" is Eq. 70, for hard polarisation.
+        frequency: In Hz. Only needed with `distance`, as the far-field d does not depend on it.
+        distance: From the tip to the observer in metres, for "utd". The default is the far field.
+    """
+    geometry = checked_geometry(angle, incidence, observation)
+    require_choice("polarization", polarization, GROUND_REFLECTION)
+    require_choice("method", method, METHODS)
+    if method == "utd":
+        return _utd(material, geometry, polarization, frequency, distance)
+    if distance is not None:
+        raise InputError(
+            f"The {method} method gives the far field only. Use the utd method with a distance."
+        )
+    if method == "herman-volakis":
+        return _herman_volakis(material, geometry, polarization)
+    return _full_wave(material, geometry, polarization)
+
+
+def _full_wave(material: Material, geometry: Geometry, polarization: str) -> Diffraction:
+    exact = geometry.in_range
+    d = np.zeros(exact.shape, dtype=np.complex128)
+    error, pole = np.zeros(exact.shape), np.zeros(exact.shape, dtype=bool)
+    for angle in np.unique(geometry.angle[exact]):
+        here = exact & (geometry.angle == angle)
+        d[here], error[here] = solve_full_wave(
+            material, angle, geometry.incidence[here], geometry.observation[here], polarization
+        )
+    warnings = (_ROUGH_WARNING,) if np.any(error > ACCURACY * abs(d)) else ()
+    if not exact.all():
+        rest = _utd(material, geometry[~exact], polarization, None, None)
+        d[~exact], pole[~exact] = rest.d.data, rest.d.mask
+        warnings += (_FALLBACK_WARNING, *rest.warnings)
+    return Diffraction(
+        d=np.ma.masked_array(d, pole),
+        d_error=np.ma.masked_array(error, ~exact),
+        method=np.where(exact, "full-wave", "utd"),
+        warnings=warnings,
+    )
+
+
+def _herman_volakis(material: Material, geometry: Geometry, polarization: str) -> Diffraction:
+    if polarization != "hard":
+        raise InputError(
+            "Herman and Volakis give no coefficient for soft polarisation. "
+            "Use the full-wave or the utd method."
+        )
+    notes = (_HERMAN_VOLAKIS_NOTE,) + (() if geometry.in_range.all() else (_BEYOND_REPORT_WARNING,))
+    d = herman_volakis_coefficient(material, geometry)
+    return closed_form_result("herman-volakis", d, notes)
+
+
+def _utd(
+    material: Material,
+    geometry: Geometry,
+    polarization: str,
+    frequency: ArrayLike | None,
+    distance: ArrayLike | None,
+) -> Diffraction:
+    walls = Walls(
+        ground=lambda _: GROUND_REFLECTION[polarization],
+        face=partial(face_reflection, material, polarization),
+    )
+    return utd_result("utd", walls, geometry, frequency, distance, (_UTD_NOTE,))
