@@ -1,0 +1,81 @@
+"""The six fields of an eigenvector on the edge-element mesh, and what follows from them."""
+
+import numpy as np
+
+from ..arrays import Complexes, Floats
+from .grid import Grid
+from .mode import Profile, one_watt
+from .naming import name_of
+from .symmetry import copies, unfolded
+
+
+class EdgeField:
+    """E and B/μ₀ (times η₀) at their own points of the mesh, in units of k₀."""
+
+    def __init__(
+        self, grid: Grid, walls: str, n_squared: complex, ex: Complexes, ey: Complexes
+    ) -> None:
+        self.grid, self.walls, self.n_squared = grid, walls, n_squared
+        dx, dy, n = grid.x.slope, grid.y.slope, np.sqrt(n_squared)
+        # Gauss's law gives j n Ez.
+        free = grid.x.free(walls[0]), grid.y.free(walls[1])
+        potential = np.zeros(grid.ez_eps.shape, complex)
+        potential[free] = -((dx.T @ (grid.ex.eps * ex) + (grid.ey.eps * ey) @ dy) / grid.ez_eps)[
+            free
+        ]
+        self.ex, self.ey, self.ez = ex, ey, potential / (1j * n)
+        self.bx, self.by = potential @ dy.T / n - n * ey, n * ex - dx @ potential / n
+        self.bz = 1j * (dx @ ey - ex @ dy.T)
+        self.power = self._flow(grid.ex.nu, grid.ey.nu)
+
+    @property
+    def is_complex_mode(self) -> bool:
+        """Whether it is one of a conjugate pair, which decays without loss and carries no power."""
+        ex, ey = self.grid.ex, self.grid.ey
+        norm = np.sum(self.ex * self.by * ex.nu) - np.sum(self.ey * self.bx * ey.nu)
+        return bool(abs(self.power) < 0.3 * abs(norm))
+
+    @property
+    def core_fraction(self) -> float:
+        """The core's share of the power."""
+        return self._flow(self.grid.ex.core_nu, self.grid.ey.core_nu) / self.power
+
+    @property
+    def x_fraction(self) -> float:
+        """The share of |Ex|² in the transverse |E|²."""
+        x = np.sum(abs(self.ex) ** 2 * self.grid.ex.plain)
+        return float(x / (x + np.sum(abs(self.ey) ** 2 * self.grid.ey.plain)))
+
+    @property
+    def name(self) -> str:
+        """Marcatili's name, read from the magnetic field, which is smooth at interfaces."""
+        h, at = (self.by, self.grid.ex) if self.x_fraction > 0.5 else (self.bx, self.grid.ey)
+        return name_of(self.grid.layout, self.walls, self.x_fraction, h, abs(at.core_nu))
+
+    @property
+    def profile(self) -> Profile:
+        """The fields anywhere."""
+        return unfolded(self.grid.layout, self.walls, self._interpolate)
+
+    def turned(self) -> "EdgeField":
+        """The degenerate partner in a square guide, with x and y swapped."""
+        return EdgeField(self.grid, self.walls[::-1], self.n_squared, self.ey.T, self.ex.T)
+
+    def _flow(self, ex_nu: Complexes, ey_nu: Complexes) -> float:
+        flow = np.vdot(self.by * ex_nu, self.ex) - np.vdot(self.bx * ey_nu, self.ey)
+        return float(flow.real)
+
+    def _interpolate(self, x: Floats, y: Floats) -> Complexes:
+        layout = self.grid.layout
+        gauss_x, node_x = (self.grid.x.interpolation(x, nodal=nodal) for nodal in (False, True))
+        gauss_y, node_y = (self.grid.y.interpolation(y, nodal=nodal).T for nodal in (False, True))
+        mu = layout.media(x, y).mu
+        fields = [
+            gauss_x @ self.ex @ node_y,
+            node_x @ self.ey @ gauss_y,
+            node_x @ self.ez @ node_y,
+            node_x @ self.bx @ gauss_y / mu,
+            gauss_x @ self.by @ node_y / mu,
+            gauss_x @ self.bz @ gauss_y / mu,
+        ]
+        return np.array(fields) * one_watt(self.power * copies(layout), layout.k0)

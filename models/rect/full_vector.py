@@ -1,0 +1,184 @@
+"""The full-vector method: survey every symmetry class, then refine the modes that are wanted."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .edge_field import EdgeField
+from .layout import Layout
+from .mode import RectMode, loss_db_per_m
+from .sizing import WEAKEST_B, TooLargeError, decay_at, grid_for, most_modes, plan_mesh
+from .spectrum import Found, leading_modes
+
+_FIRST_TRUSTED_LEVEL = 2
+_LAST_LEVEL = 6
+# The quick survey sees modes down to this b.
+_WELL_GUIDED = 0.1
+# The survey's error in b is below this.
+_SURVEY_MARGIN = 0.01
+# The deep survey runs at a higher frequency, so that its error cannot hide a mode near cutoff.
+_BOOST = 1.005
+# A level gains a factor of about 10. Two levels that agree far better do so by chance.
+_BEST_GAIN = 30
+
+
+@dataclass
+class _Class:
+    """The search in one symmetry class. `history` holds the n² found at each level."""
+
+    walls: str
+    history: list[list[complex]]
+    wanted: int
+    fields: list[EdgeField] = field(default_factory=list)
+    complex_pair: bool = False
+
+
+def full_vector(layout: Layout, count: int, tolerance: float) -> tuple[list[RectMode], list[str]]:
+    """At least the first `count` modes, if so many are guided, and warnings."""
+    classes = _survey(layout, count)
+    for search in classes:
+        _refuse_if_too_large(layout, search)
+    for level in range(1, _LAST_LEVEL + 1):
+        unsettled = [search for search in classes if not _settled(layout, search, tolerance)]
+        try:
+            for search in unsettled:
+                _refine(layout, search, level)
+        except TooLargeError:
+            if level <= _FIRST_TRUSTED_LEVEL:
+                raise
+            break
+        _prune(layout, classes, count, margin=_SURVEY_MARGIN / 10)
+    modes = [
+        _mode(layout, twin, _error(layout, search, index), tolerance)
+        for search in classes
+        for index, found in enumerate(search.fields)
+        for twin in ([found, found.turned()] if _has_twin(layout, search) else [found])
+    ]
+    warnings = []
+    if any(search.complex_pair for search in classes):
+        warnings.append(
+            "The guide also has complex modes, in conjugate pairs that decay without carrying "
+            "power. They are not guided, and are left out."
+        )
+    return modes, warnings
+
+
+def _survey(layout: Layout, count: int) -> list[_Class]:
+    """Each class with the number of its modes that may be among the first `count`."""
+    count = min(count, 4 * most_modes(layout))
+    classes = _coarse(layout, count, _WELL_GUIDED)
+    if _last_b(layout, classes, count) > _WELL_GUIDED + 2 * _SURVEY_MARGIN:
+        _prune(layout, classes, count, _SURVEY_MARGIN)
+        return classes
+    boosted = _coarse(Layout(layout.section, layout.frequency * _BOOST), count, WEAKEST_B)
+    for search, deep in zip(classes, boosted, strict=True):
+        search.history[0] += deep.history[0][search.wanted :]
+        search.wanted = len(search.history[0])
+    return classes
+
+
+def _coarse(layout: Layout, count: int, weakest_b: float) -> list[_Class]:
+    count, decay = min(count, most_modes(layout)), decay_at(layout, weakest_b)
+    grid, classes = grid_for(layout, 0, count, decay), []
+    for walls in layout.classes:
+        if not (walls == "ME" and layout.is_square):
+            found = leading_modes(grid, walls, count, decay)
+            values = [mode.n_squared for mode in found.fields]
+            classes.append(_Class(walls, [values], len(values), complex_pair=found.complex_pair))
+    return classes
+
+
+def _has_twin(layout: Layout, search: _Class) -> bool:
+    return search.walls == "EM" and layout.is_square
+
+
+def _last_b(layout: Layout, classes: list[_Class], count: int) -> float:
+    """b of the last mode that is asked for, or zero if there are fewer."""
+    found = [
+        float(layout.b(value))
+        for search in classes
+        for value in search.history[-1] * (1 + _has_twin(layout, search))
+    ]
+    return sorted(found)[-count] if len(found) >= count else 0
+
+
+def _prune(layout: Layout, classes: list[_Class], count: int, margin: float) -> None:
+    """Give up the modes that cannot be among the first `count`."""
+    last = _last_b(layout, classes, count)
+    least = last - margin * min(1, 4 * max(abs(1 - last), abs(layout.peak.imag) / layout.contrast))
+    for search in classes if least > 0 else []:
+        search.wanted = sum(layout.b(value) >= least for value in search.history[-1])
+        search.history[-1] = search.history[-1][: search.wanted]
+        search.fields = search.fields[: search.wanted]
+
+
+def _refuse_if_too_large(layout: Layout, search: _Class) -> None:
+    if search.wanted:
+        plan_mesh(layout, _FIRST_TRUSTED_LEVEL, search.wanted, _expected_decay(layout, search))
+
+
+def _expected_decay(layout: Layout, search: _Class) -> float:
+    """The decay rate of the weakest mode wanted; the weakest possible while one is missing."""
+    weakest, last = decay_at(layout, WEAKEST_B), search.history[-1]
+    return max(weakest, layout.decay(np.array(last)).min() if len(last) == search.wanted else 0)
+
+
+def _refine(layout: Layout, search: _Class, level: int) -> None:
+    weakest, decay = decay_at(layout, WEAKEST_B), _expected_decay(layout, search)
+    found = _solve(layout, search, level, decay, max(weakest, 0.7 * decay))
+    if len(found.fields) < search.wanted and decay > weakest:
+        found = _solve(layout, search, level, weakest, weakest)
+    search.fields, search.complex_pair = found.fields, search.complex_pair or found.complex_pair
+    search.history.append([mode.n_squared for mode in found.fields])
+    if level >= _FIRST_TRUSTED_LEVEL:
+        search.wanted = len(found.fields)
+
+
+def _solve(layout: Layout, search: _Class, level: int, decay: float, slowest: float) -> Found:
+    near = next(iter(search.history[-1]), None)
+    grid = grid_for(layout, level, search.wanted, decay)
+    return leading_modes(grid, search.walls, search.wanted, slowest, near)
+
+
+def _error(layout: Layout, search: _Class, index: int) -> float:
+    """The last change of n² on the scale of b; a mode that a level missed was at cutoff there."""
+    older, old, new = (
+        values[index] if index < len(values) else layout.cutoff for values in search.history[-3:]
+    )
+    return max(abs(new - old), abs(old - older) / _BEST_GAIN) / layout.contrast + 1e-12
+
+
+def _settled(layout: Layout, search: _Class, tolerance: float) -> bool:
+    if len(search.history) <= _FIRST_TRUSTED_LEVEL:
+        return not search.wanted
+    # The loss of a weak mode is in proportion to b, so b must also be right relatively.
+    return all(
+        _error(layout, search, index) <= min(tolerance, 2e-3 * layout.b(mode.n_squared))
+        for index, mode in enumerate(search.fields)
+    )
+
+
+def _mode(layout: Layout, found: EdgeField, error: float, tolerance: float) -> RectMode:
+    b, name, warnings = float(layout.b(found.n_squared)), found.name, []
+    if error > min(tolerance, b / 50):
+        warnings.append(
+            f"The mode {name} with b = {b:.3g} has converged only to {error:.1g} on the finest "
+            "mesh. Its loss and core fraction may be as rough in proportion."
+        )
+    if found.power < 0:
+        warnings.append(
+            f"The mode {name} with b = {b:.3g} is a backward wave: its power flows against its "
+            "phase. The loss is given along the power flow."
+        )
+    return RectMode(
+        name=name,
+        symmetry=found.walls,
+        n_eff=float(np.sqrt(found.n_squared).real),
+        b=b,
+        b_error=error,
+        loss_db_per_m=0.0 if layout.is_lossless else loss_db_per_m(found.n_squared, layout.k0),
+        core_fraction=found.core_fraction,
+        x_fraction=found.x_fraction,
+        _profile=found.profile,
+        warnings=tuple(warnings),
+    )

@@ -1,0 +1,126 @@
+"""Maxwell's equations on a tensor-product mesh of edge elements, as n² e = A e.
+
+e holds Ex (Gauss points along x, nodes along y) and then Ey (the reverse). With diagonal masses M,
+the gradient G and the curl C, in units of k₀,
+
+    A = M(1/μ)⁻¹ [M(ε) − Cᵀ M(1/μ) C] − G M(ε)⁻¹ Gᵀ M(ε).
+
+As C G = 0 exactly, there are no spurious modes.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Complexes, Floats
+from .axis import Axis
+from .layout import Layout
+
+
+@dataclass(frozen=True)
+class Masses:
+    """The diagonal masses where one transverse component of E lives."""
+
+    eps: Complexes
+    nu: Complexes
+    plain: Floats
+    core_nu: Complexes
+    """The part of `nu`, the mass of 1/μ, that lies in the core."""
+
+    def part(self, rows: slice, columns: slice) -> "Masses":
+        """The same at some of the points."""
+        at = (rows, columns)
+        return Masses(self.eps[at], self.nu[at], self.plain[at], self.core_nu[at])
+
+
+class Grid:
+    """The mesh of `x` and `y` over `layout`, shared by its symmetry classes."""
+
+    def __init__(self, layout: Layout, x: Axis, y: Axis) -> None:
+        self.layout, self.x, self.y = layout, x, y
+        gauss_x, gauss_y = np.diag(x.weights), np.diag(y.weights)
+        self.ex = self._masses(x.points, gauss_x, y.probes, y.lump)
+        self.ey = self._masses(x.probes, x.lump, y.points, gauss_y)
+        self.ez_eps = x.lump @ self._typed(layout.media(x.probes, y.probes).eps) @ y.lump.T
+        self.hz_mu = self._typed(layout.media(x.points, y.points).mu)
+
+    def _typed(self, values: Complexes) -> Complexes:
+        return values.real if self.layout.is_lossless else values
+
+    def _masses(self, x: Floats, along_x: Floats, y: Floats, along_y: Floats) -> Masses:
+        media = self.layout.media(x, y)
+        eps, nu = self._typed(media.eps), self._typed(1 / media.mu)
+        weights = (eps, nu, np.ones(eps.shape), nu * media.core)
+        return Masses(*(along_x @ weight @ along_y.T for weight in weights))
+
+
+class Operator:
+    """A for one symmetry class, scaled so that a vector's norm is the field's."""
+
+    def __init__(self, grid: Grid, walls: str) -> None:
+        self.grid, self.walls = grid, walls
+        self._free = free_x, free_y = grid.x.free(walls[0]), grid.y.free(walls[1])
+        ex, ey = grid.ex.part(slice(None), free_y), grid.ey.part(free_x, slice(None))
+        self._ex = np.arange(ex.eps.size).reshape(ex.eps.shape)
+        self._ey = ex.eps.size + np.arange(ey.eps.size).reshape(ey.eps.shape)
+        self._scale = np.sqrt(np.concatenate((ex.plain.ravel(), ey.plain.ravel())))
+        dx, dy = grid.x.slope[:, free_x], grid.y.slope[:, free_y]
+        ez = grid.ez_eps[free_x, free_y]
+        hz = np.outer(grid.x.weights, grid.y.weights) / grid.hz_mu
+        blocks = _rows(self._ex, self._ey, dx, dy, ex.eps, ex.nu, ey.eps, ez, hz)
+        blocks += _rows(self._ey.T, self._ex.T, dy, dx, ey.eps.T, ey.nu.T, ex.eps.T, ez.T, hz.T)
+        values, rows, columns = (
+            np.concatenate([block[part].ravel() for block in blocks]) for part in range(3)
+        )
+        values = values * self._scale[rows] / self._scale[columns]
+        self.matrix = sparse.csc_array((values, (rows, columns)), shape=(len(self._scale),) * 2)
+
+    def unpack(self, vector: Complexes) -> tuple[Complexes, Complexes]:
+        """Ex and Ey at all their points, with the zeros on electric walls and a fixed phase."""
+        field = vector / vector[np.argmax(abs(vector))] / self._scale
+        ex, ey = (np.zeros(at.eps.shape, complex) for at in (self.grid.ex, self.grid.ey))
+        ex[:, self._free[1]], ey[self._free[0], :] = field[self._ex], field[self._ey]
+        return ex, ey
+
+
+def _rows(
+    own: Floats,
+    other: Floats,
+    along: Floats,
+    across: Floats,
+    eps: Complexes,
+    nu: Complexes,
+    other_eps: Complexes,
+    ez: Complexes,
+    hz: Complexes,
+) -> list[tuple[Any, Any, Any]]:
+    """Values, rows and columns of the equations for the component numbered `own`.
+
+    Every array's first index runs along that component, which `along` differentiates.
+    """
+    i, m = _coupled(along)
+    grad_div = -((along[i] * along[m]) @ (1 / ez)) * eps[m]
+    j, n = _coupled(across.T)
+    curl_curl = -(hz @ (across[:, j] * across[:, n])) / nu[:, j]
+    # The two operators' cross terms cancel in a uniform medium. Leaving those zeros out lets Ex
+    # and Ey meet only at interfaces, which makes the factorisation several times cheaper.
+    (gauss, node), (across_gauss, across_node) = np.nonzero(along), np.nonzero(across)
+    from_curl = hz[gauss][:, across_gauss] / nu[gauss][:, across_node]
+    from_div = other_eps[node][:, across_gauss] / ez[node][:, across_node]
+    p, q = np.nonzero(abs(from_curl - from_div) > 1e-13 * abs(from_curl))
+    cross = along[gauss, node][p] * across[across_gauss, across_node][q]
+    cross = cross * (from_curl[p, q] - from_div[p, q])
+    return [
+        (eps / nu, own, own),
+        (grad_div, own[i], own[m]),
+        (curl_curl, own[:, j], own[:, n]),
+        (cross, own[gauss[p], across_node[q]], other[node[p], across_gauss[q]]),
+    ]
+
+
+def _coupled(matrix: Floats) -> tuple[Floats, ...]:
+    """The pairs of rows that share a column."""
+    pattern = (matrix != 0).astype(np.float32)
+    return np.nonzero(pattern @ pattern.T)

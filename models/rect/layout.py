@@ -1,0 +1,125 @@
+"""A cross-section at one frequency, in units of k₀: its symmetry, and which n² count as guided."""
+
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from ..arrays import Complexes, Floats
+from ..errors import InputError, require_positive
+from ..material import wavenumber
+from .axis import Axis
+from .mesh import mesh_axis, mesh_elements
+from .section import CrossSection, Media
+from .span import Span, span_of
+from .stack import top_surface_wave
+
+
+class Layout:
+    """What every method needs to know of `section` at `frequency` in Hz."""
+
+    def __init__(self, section: CrossSection, frequency: float) -> None:
+        require_positive("frequency", frequency)
+        self.section, self.frequency = section, float(frequency)
+        self.k0 = float(wavenumber(frequency))
+        blocks = section.rectangles
+        self.x = span_of((side for block in blocks for side in block.x), self.k0)
+        self.y = span_of((side for block in blocks for side in block.y), self.k0, section.ground)
+        self._use_mirrors()
+        self.sampled = self.media(self.x.samples(), self.y.samples())
+        self.density = self.sampled.eps * self.sampled.mu
+        self.is_lossless = not (self.sampled.eps.imag.any() or self.sampled.mu.imag.any())
+        self.peak = complex(max(self.density.flat, key=lambda value: (value.real, -value.imag)))
+        """εμ of the densest material."""
+        far = np.concatenate((self.density[self.x.ends].flat, self.density[:, self.y.ends].flat))
+        self.is_layered = bool(np.any(far != far[0]))
+        self.cutoff = self._cutoff()
+        """n² of the slowest wave that can carry power away sideways."""
+        densest = self._densest_core()
+        self.contrast = densest - self.cutoff.real
+        """K₁ − K₂ of Eq. 70."""
+        if not (self.contrast > 0 and self.peak.real > self.cutoff.real):
+            raise InputError(
+                f"Nothing guides a wave here: the core's ε′μ′ of {densest:g} does not exceed "
+                f"the {self.cutoff.real:g} of its surroundings. Give a denser core."
+            )
+
+    @property
+    def classes(self) -> list[str]:
+        """The walls at the start of x and of y, for each symmetry class."""
+        return [x + y for x, y in product(self.x.walls, self.y.walls)]
+
+    @cached_property
+    def is_square(self) -> bool:
+        """Whether swapping x and y changes nothing, so that class ME is class EM turned."""
+        if not (self.x.start == self.y.start == "mirror" and self.x.breaks == self.y.breaks):
+            return False
+        eps, mu, core = self.sampled.eps, self.sampled.mu, self.sampled.core
+        return _same(self.sampled, Media(eps.T, mu.T, core.T))
+
+    def media(self, x: Floats, y: Floats) -> Media:
+        """The materials on a grid given in units of 1/k₀."""
+        return self.section.media(self.x.metres(x), self.y.metres(y))
+
+    def b(self, n_squared: Complexes | complex) -> Floats:
+        """The normalised propagation constant (Eq. 70), from the real part of the index."""
+        return (np.sqrt(n_squared + 0j).real ** 2 - self.cutoff.real) / self.contrast
+
+    def decay(self, n_squared: Complexes | complex) -> Floats:
+        """The slowest decay rate of the field outside, in units of k₀."""
+        return np.sqrt(n_squared - self.cutoff + 0j).real
+
+    def fundamentals(self, walls: str) -> int:
+        """How many modes of a class are fundamental: one for each plane wave that fits its walls."""
+        return (walls[0] != "M" and walls[1] != "E") + (walls[0] != "E" and walls[1] != "M")
+
+    def surface_wave(self, x: Axis, y: Axis) -> complex:
+        """The greatest n² that the surroundings carry, as the mesh of `x` and `y` sees it."""
+        waves = [complex(self.density[corner]) for corner in product(self.x.ends, self.y.ends)]
+        beyond = max(wave.real for wave in waves)
+        for end in self.x.ends:
+            if self.density[end].real.max() > beyond:
+                stack = self.media(self.x.samples()[[end]], y.points)
+                waves.append(top_surface_wave(y, self.y.walls, stack.eps[0], stack.mu[0]))
+        for end in self.y.ends:
+            if self.density[:, end].real.max() > beyond:
+                stack = self.media(x.points, self.y.samples()[[end]])
+                waves.append(top_surface_wave(x, self.x.walls, stack.eps[:, 0], stack.mu[:, 0]))
+        return max(waves, key=lambda wave: wave.real)
+
+    def first_element(self) -> float:
+        """The size of the elements at an interface, from the fastest decay and the finest detail."""
+        fastest = np.sqrt(abs(self.density - self.peak).max())
+        return min(1.5 / fastest, self.x.finest, self.y.finest)
+
+    def _use_mirrors(self) -> None:
+        x, y = self.x.samples(), self.y.samples()
+        whole = self.media(x, y)
+        if self.x.is_symmetric and _same(whole, self.media(-x, y)):
+            self.x = self.x.halved()
+        if self.y.is_symmetric and _same(whole, self.media(x, -y)):
+            self.y = self.y.halved()
+
+    def _cutoff(self) -> complex:
+        if not self.is_layered:
+            return complex(self.density[-1, -1])
+        return self.surface_wave(self._stack_axis(self.x), self._stack_axis(self.y))
+
+    def _stack_axis(self, span: Span) -> Axis:
+        # The top surface wave has under half a period in any layer, and may reach very far.
+        elements = mesh_elements(span, 0, self.first_element(), [0] * len(span.breaks), 1e6)
+        return mesh_axis(span, [(length, 7) for length, _ in elements])
+
+    def _densest_core(self) -> float:
+        """The core's greatest ε′μ′, on a grid that holds the centre of each graded block."""
+        densest = 0.0
+        for block in self.section.cores:
+            x, y = (np.linspace(*sides, 131)[1:-1] for sides in (block.x, block.y))
+            media = self.section.media(*((x, y) if callable(block.material) else (x[::8], y[::8])))
+            densest = max(densest, (media.eps.real * media.mu.real * media.core).max())
+        return float(densest)
+
+
+def _same(one: Media, other: Media) -> bool:
+    pairs = ((one.eps, other.eps), (one.mu, other.mu), (one.core, other.core))
+    return all(np.all(abs(a - b) <= 1e-12 * abs(a)) for a, b in pairs)

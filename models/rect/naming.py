@@ -1,0 +1,43 @@
+"""Marcatili's names: the direction of E, then its maxima across the core along x and along y."""
+
+import numpy as np
+
+from ..arrays import Complexes, Floats
+from .layout import Layout
+from .mode import polarization_of
+from .span import Span
+
+HYBRID = "hybrid"
+# A field has a name if a product f(x) g(y) holds this much of its energy in the core.
+_SEPARABLE = 0.85
+# A lobe lower than this share of the highest is a ripple, as at the edge of a dense core.
+_LOBE = 0.25
+
+
+def marcatili_name(polarization: str, p: int, q: int) -> str:
+    """As "Ex11" or "Ey21", with a comma once an index has two digits."""
+    return f"E{polarization}{p}{',' if max(p, q) > 9 else ''}{q}"
+
+
+def name_of(layout: Layout, walls: str, x_fraction: float, h: Complexes, area: Floats) -> str:
+    """The name of a mode whose main magnetic component is `h`, at points with `area` of core."""
+    polarization = polarization_of(x_fraction)
+    if polarization == "mixed":
+        return HYBRID
+    inside = np.ix_(area.any(axis=1), area.any(axis=0))
+    h, area = h[inside], area[inside]
+    left, strengths, right = np.linalg.svd(h * np.sqrt(area), full_matrices=False)
+    if strengths[0] ** 2 < _SEPARABLE * np.sum(strengths**2):
+        return HYBRID
+    along_x = left[:, 0] / np.sqrt(area.sum(axis=1))
+    along_y = right[0] / np.sqrt(area.sum(axis=0))
+    x_odd, y_odd = ("M", "E") if polarization == "x" else ("E", "M")
+    p = _lobes(along_x, layout.x, odd=walls[0] == x_odd)
+    q = _lobes(along_y, layout.y, odd=walls[1] == y_odd)
+    return marcatili_name(polarization, p, q)
+
+
+def _lobes(values: Complexes, span: Span, *, odd: bool) -> int:
+    real = (values / values[np.argmax(abs(values))]).real
+    lobes = 1 + int(np.count_nonzero(np.diff(np.sign(real[abs(real) > _LOBE]))))
+    return 2 * lobes - (not odd) if span.start == "mirror" else lobes

@@ -1,0 +1,92 @@
+"""The leading guided modes of one symmetry class on one mesh.
+
+Radiation modes crowd against the cutoff from below, so a weak mode shows only from a shift that is
+about as close to the cutoff as it is. The search therefore goes down in slices of |b|.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Complexes, Floats
+from .edge_field import EdgeField
+from .grid import Grid, Operator
+from .krylov import roots_near
+
+_TOP_SLICE = 10
+_LOWER_SLICE = 600
+_SHIFT_ABOVE_FLOOR = 30
+
+
+@dataclass(frozen=True)
+class Found:
+    """Guided modes by falling index, and whether a complex pair was passed over."""
+
+    fields: list[EdgeField]
+    complex_pair: bool
+
+
+@dataclass(frozen=True)
+class _Slice:
+    """The guided n² whose distance from `edge` lies between `floor` and `ceiling`."""
+
+    grid: Grid
+    edge: complex
+    slowest_decay: float
+    floor: float
+    ceiling: float
+
+    def __call__(self, n_squared: Complexes) -> Floats:
+        layout, distance = self.grid.layout, abs(n_squared - self.edge)
+        # A field that has not died away at the box belongs to the box.
+        bound = np.sqrt(n_squared - self.edge).real >= self.slowest_decay
+        bound &= layout.decay(n_squared) >= self.slowest_decay
+        guided = bound & (n_squared.real > 0) & (layout.b(n_squared) > 0)
+        return guided & (self.floor <= distance) & (distance < self.ceiling)
+
+
+def leading_modes(
+    grid: Grid, walls: str, count: int, slowest_decay: float, near: complex | None = None
+) -> Found:
+    """Up to `count` modes that decay at `slowest_decay` or faster; `near` is the first's n²."""
+    layout, operator = grid.layout, Operator(grid, walls)
+    # Twin cores, or a pinwheel, can be degenerate within one class.
+    repeats = min(count, len(layout.section.cores) + (walls == "--"), 3)
+    fields: list[EdgeField] = []
+    complex_pair = False
+    for shift, region in _slices(grid, slowest_decay, near):
+        enough = count if np.isinf(region.ceiling) else None
+        while True:
+            roots = roots_near(operator.matrix, shift, region, enough=enough, repeats=repeats)
+            found = [
+                EdgeField(grid, walls, root.value, *operator.unpack(root.vector)) for root in roots
+            ]
+            real = [field for field in found if not field.is_complex_mode]
+            complex_pair |= len(real) < len(found)
+            if len(roots) != enough or len(real) >= count:
+                break
+            enough = len(roots) + 2 * (count - len(real))
+        fields += real
+        if len(fields) >= count:
+            break
+    fields.sort(key=lambda field: -layout.b(field.n_squared))
+    return Found(fields[:count], complex_pair)
+
+
+def _slices(
+    grid: Grid, slowest_decay: float, near: complex | None
+) -> Iterator[tuple[complex, _Slice]]:
+    """Each slice with its shift, from the top down."""
+    layout = grid.layout
+    # On a coarse mesh a substrate's surface wave may lie above its true place.
+    edge = max(layout.cutoff, layout.surface_wave(grid.x, grid.y), key=np.real)
+    top = layout.peak - edge
+    if near is not None and abs(near - edge) > slowest_decay**2:
+        top = (near - edge) * (1 + 0.03 * max(1 - abs((near - edge) / top), 1e-3))
+    floor = abs(top) / _TOP_SLICE
+    yield edge + top, _Slice(grid, edge, slowest_decay, floor, np.inf)
+    while floor > slowest_decay**2:
+        ceiling, floor = floor, floor / _LOWER_SLICE
+        shift = edge + _SHIFT_ABOVE_FLOOR * floor * top / abs(top)
+        yield shift, _Slice(grid, edge, slowest_decay, floor, ceiling)
