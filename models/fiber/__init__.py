@@ -1,6 +1,23 @@
 """Round step-index fibers, solved exactly at any contrast and loss (Schweig 1982, Part I)."""
 
+from . import approximations
+from .bend import bend_loss_estimate, bend_radius_estimate
+from .design import FiberDesign, SingleModeBand, design_fiber, single_mode_band
+from .fields import FiberFields, fiber_fields
 from .mode import FiberMode
 from .solver import fiber_mode, fiber_modes
 
-__all__ = ["FiberMode", "fiber_mode", "fiber_modes"]
+__all__ = [
+    "FiberDesign",
+    "FiberFields",
+    "FiberMode",
+    "SingleModeBand",
+    "approximations",
+    "bend_loss_estimate",
+    "bend_radius_estimate",
+    "design_fiber",
+    "fiber_fields",
+    "fiber_mode",
+    "fiber_modes",
+    "single_mode_band",
+]

@@ -8,10 +8,10 @@ from scipy.optimize.elementwise import find_root
 from ..arrays import Floats
 from .bessel import LOG_K0_SCALE, j_pair, j_zero
 from .equation import Equation
-from .labels import EH, HE, TE, TM, Labels
+from .labels import HE, Labels
 
 # Below this z, u equals V to rounding. Only HE1n modes get there at a V that a float can hold.
-_FLOOR = -50.0
+FLOOR = -50.0
 
 
 def cutoffs(labels: Labels, eps_ratio: float, mu_ratio: float) -> Floats:
@@ -22,35 +22,18 @@ def cutoffs(labels: Labels, eps_ratio: float, mu_ratio: float) -> Floats:
         equation = Equation.of(labels, v, eps_ratio, mu_ratio)[implicit]
 
         def phase_error(v: Floats, index: Floats) -> Floats:
-            return replace(equation[index], v=v).phase_error(np.full(v.shape, _FLOOR))
+            return replace(equation[index], v=v).phase_error(np.full(v.shape, FLOOR))
 
-        bracket = _lobe_edges(equation.labels)
+        bracket = lobe_edges(equation.labels, equation.v)
         v[implicit] = find_root(phase_error, bracket, args=(np.arange(implicit.sum()),)).x
     return v
 
 
-def guided_labels(v: float, eps_ratio: float, mu_ratio: float) -> tuple[Labels, Floats]:
-    """Every mode whose cutoff is below `v`, and those cutoffs, in the order they turn on."""
-    # The n-th zero of J(m) lies above m + (n − 1)π, and a mode's lobe starts at most one before.
-    candidates = [
-        (family, m, n)
-        for m in range(int(v) + 2)
-        for family in ((HE, EH) if m else (TE, TM))
-        for n in range(1, int((v - m) / np.pi) + 3)
-    ]
-    labels = Labels(*np.array(candidates).T)
-    starts = cutoffs(labels, eps_ratio, mu_ratio)
-    order = np.argsort(starts, kind="stable")
-    order = order[starts[order] < v]
-    return labels[order], starts[order]
-
-
-def real_roots(equation: Equation) -> Floats:
-    """z of modes that are all above cutoff."""
+def real_roots(equation: Equation, lowest_z: Floats) -> Floats:
+    """z of modes that are all above cutoff. `lowest_z` is `FLOOR` unless a curve folds."""
     labels, v = equation.labels, equation.v
-    lowest_u, highest_u = _lobe_edges(labels)
-    lowest_u = np.where(labels.is_he1n & (labels.n == 1), np.minimum(v, 1) / 2, lowest_u)
-    low, high = _z_at(highest_u, v), _z_at(lowest_u, v)
+    lowest_u, highest_u = lobe_edges(labels, v)
+    low, high = np.maximum(_z_at(highest_u, v), lowest_z), _z_at(lowest_u, v)
     found = find_root(
         lambda z, index: equation[index].phase_error(z),
         (low, high),
@@ -58,9 +41,11 @@ def real_roots(equation: Equation) -> Floats:
         tolerances={"xatol": 1e-15},
     )
     # The sign fails to change only if the root lies below the floor.
-    z = np.where(found.success, found.x, _FLOOR)
-    deep = ~found.success & labels.is_he1n
-    z[deep] = -np.abs(he1n_limit(equation[deep]))
+    z = np.where(found.success, found.x, low)
+    deep = (z == FLOOR) & labels.is_he1n
+    if deep.any():
+        # Within rounding of cutoff, J₁(V) may have either sign.
+        z[deep] = -np.abs(he1n_limit(equation[deep]))
     return z
 
 
@@ -72,11 +57,12 @@ def he1n_limit(equation: Equation) -> Floats:
     return 2 * (LOG_K0_SCALE - np.log(v)) - exponent
 
 
-def _lobe_edges(labels: Labels) -> tuple[Floats, Floats]:
-    """Bounds on u. No mode of order m > 1 has u below m, where J(m) would underflow."""
+def lobe_edges(labels: Labels, v: Floats) -> tuple[Floats, Floats]:
+    """Bounds on u at `v` or above. Only HE11 has u below m, where J(m) soon underflows."""
     order, lobe = labels.order, labels.lobe
-    return np.maximum(j_zero(order, lobe), order), j_zero(order, lobe + 1)
+    least = np.where(order > 1, order, np.minimum(v, 1) / 2)
+    return np.maximum(j_zero(order, lobe), least), j_zero(order, lobe + 1)
 
 
 def _z_at(u: Floats, v: Floats) -> Floats:
-    return np.log(np.maximum((v - u) * (v + u) / u**2, np.exp(_FLOOR)))
+    return np.log(np.maximum((v - u) * (v + u) / u**2, np.exp(FLOOR)))

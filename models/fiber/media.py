@@ -54,12 +54,7 @@ class Media:
             ) from None
         with np.errstate(over="ignore"):
             v = np.asarray(wavenumber(frequency) * np.asarray(radius) * math.sqrt(self.contrast))
-        outside = (v < _V_RANGE[0]) | (v > _V_RANGE[1])
-        if outside.any():
-            raise InputError(
-                f"The fiber's V is {v[outside].flat[0]:.3g}, outside the range {_V_RANGE[0]:g} to "
-                f"{_V_RANGE[1]:g} that can be solved. Check the units of the radius and frequency."
-            )
+        require_solvable(v)
         return v
 
     def lossless_equation(self, labels: Labels, v: Floats) -> Equation:
@@ -72,6 +67,21 @@ class Media:
         eps2, mu2 = _with_share_of_loss(self.cladding, share)
         v = v * np.sqrt((eps1 * mu1 - eps2 * mu2) / self.contrast)
         return Equation(labels, v, eps1 / eps2, mu1 / mu2)
+
+
+def require_solvable(v: Floats) -> None:
+    """Refuse a normalised frequency that only a slip of units could give."""
+    outside = ~((v >= _V_RANGE[0]) & (v <= _V_RANGE[1]))
+    if outside.any():
+        raise InputError(
+            f"The fiber's V is {v[outside].flat[0]:.3g}, outside the range {_V_RANGE[0]:g} to "
+            f"{_V_RANGE[1]:g} that can be solved. Check the units of the radius and frequency."
+        )
+
+
+def without_loss(material: Material) -> Material:
+    """`material` with its loss tangents set to zero."""
+    return Material(material.eps, mu=material.mu)
 
 
 def is_lossy(material: Material) -> bool:

@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+import numpy as np
+
+from ..arrays import Floats
+
 # A float for one frequency and radius, and otherwise an array of their broadcast shape. Where a
 # figure does not exist it is None, or masked in a `numpy.ma` array.
 Figure: TypeAlias = Any
@@ -33,6 +37,8 @@ class FiberMode:
         elsasser_r: R of Eq. 25, without loss.
         b_lossless: B without loss.
         log10_b_lossless: Its logarithm, which is still known when B underflows.
+        radius: Of the core, in metres.
+        cladding_wavelength: Of a plane wave in the cladding without loss, in metres.
         v: Normalised frequency V (Eq. 9).
         cutoff_v: V at cutoff, without loss.
         cutoff_frequency: The same in Hz.
@@ -52,7 +58,22 @@ class FiberMode:
     elsasser_r: Figure
     b_lossless: Figure
     log10_b_lossless: Figure
+    radius: Figure
+    cladding_wavelength: Figure
     v: Figure
     cutoff_v: float
     cutoff_frequency: Figure
     warnings: tuple[str, ...] = ()
+
+
+def as_figure(values: Floats) -> Figure:
+    """`values`, in which NaN marks what does not exist, as users get them."""
+    missing = np.isnan(values)
+    if not values.ndim:
+        return None if missing else float(values)
+    return np.ma.masked_array(values, missing) if missing.any() else values
+
+
+def with_nan(figure: Figure) -> Floats:
+    """The reverse of `as_figure`."""
+    return np.ma.filled(np.ma.asarray(np.nan if figure is None else figure), np.nan)

@@ -3,8 +3,8 @@
 Lengths are in core radii and H is multiplied by the cladding's wave impedance. Each field has
 three parts, which vary as Bessel functions of order m − 1, m and m + 1:
 
-    Er = −j(e₋ + e₊) cos mφ     Eφ = −j(e₊ − e₋) sin mφ     Ez = e₀ cos mφ
-    Hr = −j(h₋ + h₊) sin mφ     Hφ = −j(h₋ − h₊) cos mφ     Hz = h₀ sin mφ
+    Er = (e₋ + e₊) cos mφ     Eφ = (e₊ − e₋) sin mφ     Ez = j e₀ cos mφ
+    Hr = (h₋ + h₊) sin mφ     Hφ = (h₋ − h₊) cos mφ     Hz = j h₀ sin mφ
 
 For TE and TM modes both angular factors are 1.
 """
@@ -27,8 +27,8 @@ _SQUARE_WEIGHTS = np.array([[2], [1], [2]])
 class Region:
     """The core or the cladding: the three parts of E and H, and the integral of each shape².
 
-    All integrals carry a common factor w²/u², but for the core's, which leaves it to the caller:
-    that keeps both finite when w underflows.
+    The cladding's integrals are multiplied by w²/u² (or its modulus), which keeps them finite
+    when w underflows.
     """
 
     e: Complexes

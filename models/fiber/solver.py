@@ -4,14 +4,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..constants import SPEED_OF_LIGHT
 from ..errors import InputError
 from ..material import AIR, Material, wavenumber
+from .catalogue import Catalogue
 from .figures import lossless_figures, lossy_figures
+from .folds import SAMPLES, may_fold
 from .labels import Labels
-from .lossless import cutoffs, guided_labels
 from .media import Media
-from .mode import CUT_OFF, GUIDED, UNBOUND, WEAK, WEAK_B, FiberMode, Figure
-from .roots import solve
+from .mode import CUT_OFF, GUIDED, UNBOUND, WEAK, WEAK_B, FiberMode, as_figure
+from .roots import Root, solve
 
 _HIGHEST_V_FOR_ALL_MODES = 600
 _MOST_ROOTS = 1_000_000
@@ -43,13 +45,14 @@ def fiber_mode(
     """
     media, labels = Media(core, cladding), Labels.parse(name)
     v = media.v(radius, frequency)
-    cutoff = cutoffs(labels, *media.ratios)
-    if v.size and v.max() <= cutoff[0]:
+    catalogue = Catalogue.of(media, labels)
+    (cutoff,) = catalogue.cutoff_v
+    if v.size and v.max() <= cutoff:
         raise InputError(
-            f"{labels.names[0]} is cut off: it needs V above {cutoff[0]:.6g}, and this fiber "
+            f"{labels.names[0]} is cut off: it needs V above {cutoff:.6g}, and this fiber "
             f"reaches {v.max():.6g}. Use a larger radius or a higher frequency."
         )
-    (mode,) = _modes(media, labels, cutoff, radius, frequency)
+    (mode,) = solve_modes(media, catalogue, radius, frequency)
     if v.size and np.isin(mode.status, (UNBOUND, CUT_OFF)).all():
         raise InputError(mode.warnings[-1])
     return mode
@@ -68,13 +71,14 @@ def fiber_modes(
     if not v.size:
         return ()
     count = v.max() ** 2 / 4
-    if v.max() > _HIGHEST_V_FOR_ALL_MODES or count * v.size > _MOST_ROOTS:
+    roots = count * (v.size + len(SAMPLES) * may_fold(*media.ratios))
+    if v.max() > _HIGHEST_V_FOR_ALL_MODES or roots > _MOST_ROOTS:
         sweep = f" at each of {v.size} points" if v.size > 1 else ""
         raise InputError(
             f"At V = {v.max():.4g} this fiber guides about {count:.2g} modes, too many to list"
             f"{sweep}. Check the units, or ask for modes by name."
         )
-    modes = _modes(media, *guided_labels(float(v.max()), *media.ratios), radius, frequency)
+    modes = solve_modes(media, Catalogue.guided_at(media, float(v.max())), radius, frequency)
     top = int(np.argmax(v))
 
     def rank(mode: FiberMode) -> tuple[bool, float, float]:
@@ -86,17 +90,18 @@ def fiber_modes(
     return tuple(sorted(modes, key=rank, reverse=True))
 
 
-def _modes(
-    media: Media, labels: Labels, cutoff: Floats, radius: ArrayLike, frequency: ArrayLike
+def solve_modes(
+    media: Media, catalogue: Catalogue, radius: ArrayLike, frequency: ArrayLike
 ) -> list[FiberMode]:
     """Solve every mode at every point above its cutoff, all in one batch."""
+    labels, cutoff, folds = catalogue.labels, catalogue.cutoff_v, catalogue.folds
     v = media.v(radius, frequency)
-    radii, frequencies = (np.broadcast_to(each, v.shape) for each in (radius, frequency))
+    radii, frequencies = (np.full(v.shape, each, dtype=float) for each in (radius, frequency))
+    wavelengths = SPEED_OF_LIGHT / frequencies / np.sqrt(media.cladding.eps * media.cladding.mu)
     above = v.ravel() > cutoff[:, None]
     row, column = np.nonzero(above)
-    status, figures = _figures(
-        media, labels[row], *(each.ravel()[column] for each in (v, radii, frequencies))
-    )
+    roots = solve(media, labels[row], folds[row], v.ravel()[column])
+    status, figures = _figures(media, roots, radii.ravel()[column], frequencies.ravel()[column])
 
     def table(values: Floats, fill: float | str) -> Floats:
         cells = np.full(above.shape, fill, dtype=values.dtype)
@@ -109,21 +114,24 @@ def _modes(
         FiberMode(
             name=name,
             status=statuses[i] if v.ndim else str(statuses[i]),
-            v=_figure(v),
+            radius=as_figure(radii),
+            cladding_wavelength=as_figure(wavelengths),
+            v=as_figure(v),
             cutoff_v=float(cutoff[i]),
-            cutoff_frequency=_figure(frequencies * cutoff[i] / v),
-            warnings=_warnings(name, statuses[i]),
-            **{key: _figure(values[i]) for key, values in tables.items()},
+            cutoff_frequency=as_figure(frequencies * cutoff[i] / v),
+            warnings=_fold_warnings(name, v, folds.low_v[i], folds.high_v[i])
+            + _status_warnings(name, statuses[i]),
+            **{key: as_figure(values[i]) for key, values in tables.items()},
         )
         for i, name in enumerate(labels.names)
     ]
 
 
 def _figures(
-    media: Media, labels: Labels, v: Floats, radius: Floats, frequency: Floats
+    media: Media, roots: tuple[Root, Root, Floats], radius: Floats, frequency: Floats
 ) -> tuple[Floats, dict[str, Floats]]:
     """Status and figures as flat arrays, with NaN for those that do not exist."""
-    lossless, lossy, bound = solve(media, labels, v)
+    lossless, lossy, bound = roots
     weak = lossy.point.z.real < np.log(WEAK_B)
     status = np.where(weak, WEAK, np.where(bound, GUIDED, UNBOUND))
     figures = {
@@ -136,13 +144,17 @@ def _figures(
     return status, figures | lossless_figures(media, lossless)
 
 
-def _figure(values: Floats) -> Figure:
-    if not values.ndim:
-        return None if np.isnan(values) else float(values)
-    return np.ma.masked_invalid(values) if np.isnan(values).any() else values
+def _fold_warnings(name: str, v: Floats, low: float, high: float) -> tuple[str, ...]:
+    if not np.any((low < v) & (v < high)):
+        return ()
+    return (
+        f"From V = {low:.5g} to {high:.5g} the dispersion curve of {name} folds back, and it has "
+        "more loosely bound roots too, one of them a backward wave. Only the most tightly bound "
+        "is given; design outside that band.",
+    )
 
 
-def _warnings(name: str, status: Floats) -> tuple[str, ...]:
+def _status_warnings(name: str, status: Floats) -> tuple[str, ...]:
     counts = {kind: np.count_nonzero(status == kind) for kind in _WARNINGS}
     return tuple(
         _WARNINGS[kind].format(

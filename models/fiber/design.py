@@ -1,0 +1,215 @@
+"""Design answers for a fiber that carries HE11 (Schweig 1982, Part I, Sections 3 and 6)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from ..arrays import Floats
+from ..errors import InputError, require_positive
+from ..material import AIR, Material, wavenumber
+from ..metal_guide import Guide
+from ..metals import CONDUCTIVITY
+from .approximations import bulk_loss
+from .bend import bend_radius_estimate
+from .catalogue import Catalogue
+from .labels import Labels
+from .media import Media, without_loss
+from .mode import FiberMode, with_nan
+from .solver import solve_modes
+
+_CLOSELY_CONFINED = 0.9
+_BEYOND_SINGLE_MODE = 2.5
+_NO_BEND = 1e100
+# Fine where the loss climbs through its knee, and out to where it has settled on the core's.
+_SEARCH_V = np.concatenate(
+    (np.geomspace(0.01, 1, 40), np.arange(1.01, 4, 0.01), np.geomspace(4, 1e3, 80))
+)
+
+
+@dataclass(frozen=True)
+class SingleModeBand:
+    """HE11 is alone below `cutoff_v`, and has 90 % of its power in the core above `confined_v`.
+
+    `confined_v` is None if the next mode turns on first. `aperture` is √(n₁² − n₂²).
+    """
+
+    confined_v: float | None
+    cutoff_v: float
+    aperture: float
+
+    def frequencies(self, radius: float) -> tuple[float | None, float]:
+        """The two limits in Hz, for a core `radius` in metres."""
+        require_positive("radius", radius)
+        return self._limits(radius)
+
+    def radii(self, frequency: float) -> tuple[float | None, float]:
+        """The two limits in metres of core radius, at `frequency` in Hz."""
+        require_positive("frequency", frequency)
+        return self._limits(frequency)
+
+    def _limits(self, other: float) -> tuple[float | None, float]:
+        per_v = 1 / (float(wavenumber(other)) * self.aperture)  # V ∝ radius × frequency
+        return self.confined_v and self.confined_v * per_v, self.cutoff_v * per_v
+
+
+@dataclass(frozen=True)
+class FiberDesign:
+    """A fiber that meets a loss budget. Lengths are in metres; both bends rest on an estimate.
+
+    Attributes:
+        radius: The core radius at which the straight fiber's loss equals the budget.
+        mode: HE11 at that radius.
+        equal_loss_bend: The bend on which that fiber radiates as much again as the budget.
+        tightest_bend: The tightest bend of any radius of core, with absorption and radiation
+            together within the budget. None if the cladding alone is over the budget.
+        tightest_bend_core_radius: The core radius that allows it.
+        metal_guide: The standard metal guide for the frequency, if there is one.
+        metal_loss_db_per_m: Its loss with smooth copper walls.
+    """
+
+    radius: float
+    mode: FiberMode
+    equal_loss_bend: float
+    tightest_bend: float | None
+    tightest_bend_core_radius: float | None
+    metal_guide: Guide | None
+    metal_loss_db_per_m: float | None
+    warnings: tuple[str, ...]
+
+
+def single_mode_band(core: Material, *, cladding: Material = AIR) -> SingleModeBand:
+    """The band in which only HE11 is guided, and its closely confined part. Loss plays no part."""
+    media = Media(without_loss(core), without_loss(cladding))
+    cutoff = _second_cutoff(media)
+    he11 = Catalogue.of(media, Labels.parse("HE11"))
+    radius_per_v = 1 / float(media.v(1, 1e9))
+
+    def excess(v: Floats) -> Floats:
+        (mode,) = solve_modes(media, he11, v * radius_per_v, 1e9)
+        return mode.core_fraction - _CLOSELY_CONFINED
+
+    v = np.linspace(0.1, cutoff, 100)
+    confined = _first_root(excess, v, excess(v))
+    return SingleModeBand(confined, cutoff, math.sqrt(media.contrast))
+
+
+def metal_guide_loss(frequency: float) -> tuple[Guide, float] | tuple[None, None]:
+    """The standard guide for `frequency` in Hz, and its loss in dB/m with smooth copper walls."""
+    guide = Guide.standard_for(frequency)
+    if guide is None:
+        return None, None
+    return guide, float(guide.loss_db_per_m(frequency, CONDUCTIVITY["copper"]))
+
+
+def design_fiber(
+    core: Material, frequency: float, loss_db_per_m: float, *, cladding: Material = AIR
+) -> FiberDesign:
+    """The smallest core whose HE11 loss equals `loss_db_per_m` at `frequency` in Hz.
+
+    Every thinner core then loses less, unless the cladding alone is over the budget; a warning
+    says so. Raises `InputError` if no radius gives that loss.
+    """
+    require_positive("loss budget", loss_db_per_m)
+    media = Media(core, cladding)
+    he11 = Catalogue.of(media, Labels.parse("HE11"))
+    radii = _SEARCH_V / float(media.v(1e-3, frequency)) * 1e-3
+    cladding_loss = float(bulk_loss(cladding, frequency))
+
+    def mode_at(radius: Floats | float) -> FiberMode:
+        return solve_modes(media, he11, radius, frequency)[0]
+
+    def excess(radius: Floats | float) -> Floats:
+        # As a mode comes unbound its loss tends to the cladding's.
+        loss = np.nan_to_num(with_nan(mode_at(radius).loss_db_per_m), nan=cladding_loss)
+        return loss - loss_db_per_m
+
+    scan = excess(radii)
+    radius = _first_root(excess, radii, scan)
+    if radius is None:
+        raise _no_radius(scan + loss_db_per_m, loss_db_per_m)
+    if abs(excess(radius)) > 1e-6 * loss_db_per_m:
+        raise InputError(
+            f"The loss of HE11 jumps past {loss_db_per_m:g} dB/m at a radius of "
+            f"{radius * 1e3:.6g} mm, where it changes branch. Choose another budget."
+        )
+    mode = mode_at(radius)
+    bend, bend_core = None, None
+    if cladding_loss < loss_db_per_m:
+        thinner = np.append(radii[radii < radius], radius)
+        bend, bend_core = _tightest_bend(mode_at, thinner, loss_db_per_m)
+    return FiberDesign(
+        radius,
+        mode,
+        bend_radius_estimate(mode, loss_db_per_m),
+        bend,
+        bend_core,
+        *metal_guide_loss(frequency),
+        mode.warnings + _design_warnings(media, mode, bend),
+    )
+
+
+def _first_root(function: Callable[[Any], Floats], grid: Floats, values: Floats) -> float | None:
+    """The lowest root of `function`, whose `values` on `grid` are known."""
+    (crossings,) = np.nonzero(np.diff(values > 0))
+    if not crossings.size:
+        return None
+    low, high = grid[crossings[0]], grid[crossings[0] + 1]
+    return brentq(lambda x: float(function(x)), low, high, xtol=1e-13 * low)
+
+
+def _tightest_bend(
+    mode_at: Callable[[Any], FiberMode], radii: Floats, budget: float
+) -> tuple[float, float]:
+    """The least bend radius, and its core's. A thicker core holds better but leaves less budget."""
+
+    def bend_at(radius: Floats | float) -> Floats:
+        mode = mode_at(radius)
+        spare = np.fmax(budget - with_nan(mode.loss_db_per_m), 1e-30 * budget)
+        return np.nan_to_num(with_nan(bend_radius_estimate(mode, spare)), nan=_NO_BEND)
+
+    best = int(np.argmin(bend_at(radii)))
+    low, high = radii[max(best - 1, 0)], radii[min(best + 1, len(radii) - 1)]
+    found = minimize_scalar(
+        lambda radius: float(bend_at(radius)), bounds=(low, high), options={"xatol": 1e-6 * low}
+    )
+    return float(found.fun), float(found.x)
+
+
+def _no_radius(losses: Floats, budget: float) -> InputError:
+    if losses.min() > budget:
+        return InputError(
+            f"No radius meets {budget:g} dB/m: the least loss is about {losses.min():.3g} dB/m. "
+            "Raise the budget, or use a cladding with less loss."
+        )
+    return InputError(
+        f"Every radius meets {budget:g} dB/m, as the greatest loss is about {losses.max():.3g} "
+        "dB/m. Choose the radius from the single-mode band instead."
+    )
+
+
+def _design_warnings(media: Media, mode: FiberMode, bend: float | None) -> tuple[str, ...]:
+    warnings = []
+    if bend is None:
+        warnings.append(
+            "The cladding alone loses more than the budget, so this radius is the least that meets "
+            "it. Do not make the core thinner."
+        )
+    elif bend < 10 * mode.radius:
+        warnings.append(
+            "The tightest bend is under ten core radii, where its estimate no longer holds. "
+            "Check such a bend with a full-wave solver."
+        )
+    if mode.v > _second_cutoff(media):
+        warnings.append(
+            f"At this radius V is {mode.v:.4g}, so other modes are guided too. Stay within the "
+            "single-mode band if only HE11 may travel."
+        )
+    return tuple(warnings)
+
+
+def _second_cutoff(media: Media) -> float:
+    return float(np.sort(Catalogue.guided_at(media, _BEYOND_SINGLE_MODE).cutoff_v)[1])
