@@ -26,8 +26,8 @@ _BEYOND_REPORT_WARNING = (
 )
 _UTD_NOTE = (
     "The utd coefficient is a heuristic that leaves out the rays inside the wedge. It is good near "
-    "the reflection boundaries and for a metal-like wedge; elsewhere it can be off by 10 dB or "
-    "more, most of all for a thin or low-index wedge and in soft polarisation."
+    "the reflection boundaries and for a metal-like wedge. Elsewhere expect a few dB of error, and "
+    "tens of dB for a thin or low-index wedge or in soft polarisation."
 )
 _FALLBACK_WARNING = (
     "The full-wave method needs both directions below 90° − α. The points outside that range use "
