@@ -140,9 +140,11 @@ def _solve(
         return np.empty((*arrays[0].shape, 2), complex)
     guide.require_propagating(frequency)
     eps, mu, k0 = eps.astype(complex), mu.astype(complex), wavenumber(frequency) * height
-    basis = _basis(fraction, float(np.max(k0 * np.sqrt(abs(eps * mu)))), resolution)
+    basis = layers(fraction, float(np.max(k0 * np.sqrt(abs(eps * mu)))), resolution)
     # Wall loss enters as a complex kx, so that every mode has the loss of the gapless TE10.
-    kx = np.sqrt(guide.gamma_squared(frequency, eps, mu, conductivity) * height**2 + k0**2 * eps * mu)
+    kx = np.sqrt(
+        guide.gamma_squared(frequency, eps, mu, conductivity) * height**2 + k0**2 * eps * mu
+    )
     kx_air = np.sqrt(guide.gamma_squared(frequency, 1, 1, conductivity) * height**2 + k0**2)
     skin = surface_impedance(frequency, conductivity) / (2j * np.pi * frequency * MU_0)
     columns = (k0, kx_air, length / height, backing / height, skin / height)
@@ -152,11 +154,3 @@ def _solve(
         modes = layered_modes(basis, k0[part], kx[part], eps[part], mu[part])
         results.append(solver(_Batch(basis, modes, *(column[part, None] for column in columns))))
     return np.concatenate(results).reshape(*arrays[0].shape, -1)
-
-
-def _basis(gap: float, phase: float, resolution: float) -> Layers:
-    """Enough functions for `phase` radians across the height, and for the gap's edge."""
-    in_sample = math.ceil(phase * (1 - gap) / 2 + 2 + 6 * resolution)
-    # Finer detail in the gap than the sample's side can match adds nothing.
-    in_gap = math.ceil(1.5 * in_sample * math.sqrt(gap))
-    return layers(gap, in_sample, in_gap)

@@ -69,14 +69,14 @@ def _roots(poles: Complexes, constant: Complexes, slope: Complexes, start: Compl
     roots, rows = start.copy(), np.arange(len(start))
     terms = np.stack((constant, slope, np.ones_like(slope)), axis=-1)
     residues = (constant - slope * poles)[:, :, None]
-    identity = np.eye(start.shape[1])
+    not_itself = 1e150 * np.eye(start.shape[1])
     for _ in range(_MAX_STEPS):
         z = roots[rows]
         to_poles = np.reciprocal(z[:, :, None] - poles[rows, None, :])
         sums = to_poles @ terms[rows]
         value = sums[..., 0] - z * sums[..., 1]
         derivative = -((to_poles * to_poles) @ residues[rows])[..., 0]
-        repulsion = np.reciprocal(z[:, :, None] - z[:, None, :] + identity).sum(axis=2) - 1
+        repulsion = np.reciprocal(z[:, :, None] - z[:, None, :] + not_itself).sum(axis=2)
         step = value / (derivative + value * (sums[..., 2] - repulsion))
         roots[rows] = z - step
         # Convergence is cubic, so a step this small leaves only rounding.
