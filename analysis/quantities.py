@@ -41,6 +41,7 @@ _EXAMPLES = {
     "level": "30dB",
     "fraction": "0.1%",
 }
+MOST_POINTS = 100_000
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
@@ -72,6 +73,23 @@ def parse_quantity(text: object, kind: str, name: str | None = None) -> float:
     if not math.isfinite(value):
         raise InputError(f"{what} is {str(text)!r}, which is too large. {example}")
     return math.radians(float(number)) if factor == UNITS["angle"]["deg"] else value
+
+
+def parse_quantities(text: object, kind: str, name: str | None = None) -> tuple[float, ...]:
+    """SI values of one quantity, a list ("82mm,81mm") or a range ("75GHz:110GHz:71")."""
+    if ":" not in str(text):
+        # A comma between digits is a decimal comma, which `parse_quantity` refuses by name.
+        items = re.split(r"(?<!\d),|,(?!\d)", str(text))
+        return tuple(parse_quantity(item, kind, name) for item in items)
+    *ends, count = (part.strip() for part in str(text).split(":"))
+    if len(ends) != 2 or not re.fullmatch(r"\d{1,9}", count) or not 2 <= int(count) <= MOST_POINTS:
+        raise InputError(
+            f"{name or f'The {kind}'} is {str(text)!r}, but a range is first:last:count, with 2 to "
+            f"{MOST_POINTS:,} points. Write it like 75GHz:110GHz:71."
+        )
+    first, last = (parse_quantity(end, kind, name) for end in ends)
+    steps = int(count) - 1
+    return (*(first + (last - first) * step / steps for step in range(steps)), last)
 
 
 def parse_guide(text: str) -> Guide:
