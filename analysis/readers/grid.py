@@ -1,0 +1,165 @@
+"""From rows of cells to a table: finding the header, and telling readings from remarks."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, count, islice
+from typing import TypeAlias
+
+import numpy as np
+
+from ...models.errors import InputError
+from .header import Column, is_header, parse_headings, plain_unit, select_columns
+from .numerals import BLANKS, is_number, split_numeral
+from .table import Cells, Table, Uncalculated
+
+MAX_ROWS = 2_000_000
+HEAD_ROWS = 300
+MAX_COLUMNS = 200
+
+Row: TypeAlias = tuple[int, list[str]]
+"""A row's number in its file, and its cells."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table's `columns`, from a header `width` cells wide. Readings follow row `last_row`."""
+
+    columns: list[Column]
+    width: int
+    last_row: int
+    preamble: list[str]
+
+
+def find_layout(rows: Iterable[Row]) -> Layout | None:
+    """The layout that the first header among `rows` gives, if there is one near the top."""
+    head = ((n, cells[:MAX_COLUMNS]) for n, cells in islice(rows, HEAD_ROWS) if any(cells))
+    preamble = []
+    for number, cells in head:
+        if len(cells) > 2 and is_header(columns := parse_headings(cells)):
+            below, units = next(head, (0, []))
+            if _is_unit_row(units):
+                number, columns = below, [_with_unit(column, units) for column in columns]
+            return Layout(columns, len(cells), number, preamble)
+        preamble.append(" ".join(cells))
+    return None
+
+
+def build_table(source: str, layout: Layout, rows: Iterable[Row], *, ragged: bool) -> Table:
+    """The readings among `rows`. If `ragged`, cells beyond the header's width are no fault."""
+    columns = select_columns(layout.columns, f"{source}, row {layout.last_row}")
+    body = (row for row in rows if row[0] > layout.last_row)
+    readings = _readings(source, replace(layout, columns=columns), body, ragged)
+    return replace(collect(source, columns, readings), preamble=layout.preamble)
+
+
+def collect(source: str, columns: Sequence[Column], readings: Iterator[Row]) -> Table:
+    """A table of `readings`, each of which has a cell for every column."""
+    coders = [defaultdict(count().__next__) for _ in columns]
+    codes: list[list[int]] = [[] for _ in columns]
+    numbers: list[int] = []
+    while batch := list(islice(readings, 256)):
+        row_numbers, rows = zip(*batch, strict=True)
+        numbers += row_numbers
+        for column, coder, coded in zip(columns, coders, codes, strict=True):
+            coded += [coder[row[column.index]] for row in rows]
+    if not numbers:
+        raise InputError(f"{source} has a header but no readings. Check that it was saved whole.")
+    cells = [
+        Cells(column, list(coder), np.array(coded, np.intp))
+        for column, coder, coded in zip(columns, coders, codes, strict=True)
+    ]
+    return Table(source, cells, np.array(numbers))
+
+
+def require_within_rows(source: str, rows: int) -> None:
+    """Refuse `source` if it has too many `rows`."""
+    if rows > MAX_ROWS:
+        raise InputError(
+            f"{source} is too large: the limit is {MAX_ROWS:,} rows. "
+            "Check that it is the right file, or split it."
+        )
+
+
+def _readings(source: str, layout: Layout, rows: Iterable[Row], ragged: bool) -> Iterator[Row]:
+    numeric = [column for column in layout.columns if column.kind != "text"]
+    key = next((c.index for c in numeric if c.role == "frequency"), 0)
+    width, numbers_seen, first_cells = layout.width, set(), set()
+    hashed: list[Row] = []
+    for row in rows:
+        number, cells = row
+        # Nearly every row is like one before it, and needs no closer look.
+        if len(cells) == width and cells[key] in numbers_seen and cells[0] in first_cells:
+            yield row
+            continue
+        cells = cells + [""] * (width - len(cells))
+        if _is_remark(f"{source}, row {number}", cells, layout, numeric):
+            continue
+        if cells[0].lstrip().startswith("#") and not re.match(r"\s*#\d+\s*$|\s*#N/A", cells[0]):
+            hashed.append(row)
+            continue
+        if not ragged and any(map(split_numeral, cells[width:])):
+            raise InputError(
+                f"{source}, row {number}, has {len(cells)} cells, but the header has {width}. "
+                "Put quotes round a name or number that has a comma in it."
+            )
+        if is_number(cells[key]):
+            numbers_seen.add(cells[key])
+        first_cells.add(cells[0])
+        yield number, cells
+    if any(column.index == 0 and column.role == "sample" for column in layout.columns):
+        _check_commented_out(source, hashed, first_cells)
+
+
+def _is_remark(where: str, cells: list[str], layout: Layout, numeric: list[Column]) -> bool:
+    """Whether a row holds no reading: it is empty, a title, a comment or the header again."""
+    own = [cells[column.index] for column in numeric]
+    filled = [cell for cell in cells if cell.strip().casefold() not in BLANKS]
+    commented = cells[0].lstrip().startswith(("#", "!", "%", "//"))
+    if len(filled) == 1 and not commented:
+        # A reading with the wrong delimiter lands in one cell.
+        words = re.split(r"[;\t|]|,(?!\d+(?:[;\t|]|$))", filled[0][:1000])
+        words = max(words, filled[0][:1000].split(), key=len)
+        if sum(map(is_number, words)) >= max(2, len(words) - 2):
+            raise InputError(f"{where}, is not split into cells as the header is. Correct it.")
+    if any(split_numeral(cell) or isinstance(cell, Uncalculated) for cell in own):
+        return False
+    if _is_unit_row(cells):
+        again = [_with_unit(replace(column, unit=""), cells) for column in numeric]
+    elif not is_header(again := parse_headings(cells[:MAX_COLUMNS])):
+        return commented or not any(re.match(r"\s*[-+=]?[.,]?\d|#", cell) for cell in own)
+    meant = {(column.index, column.role): column.unit for column in layout.columns}
+    if any(c.role and meant.get((c.index, c.role)) not in _or_any(c.unit, meant) for c in again):
+        raise InputError(
+            f"{where}, begins a table with other columns or units than the first. "
+            "Put each table in a file of its own."
+        )
+    return True
+
+
+def _or_any(unit: str, meant: dict[tuple[int, str], str]) -> Iterable[str]:
+    return [unit] if unit else meant.values()
+
+
+def _check_commented_out(source: str, hashed: list[Row], names: set[str]) -> None:
+    """A row that begins with # is passed over only if its sample has other rows."""
+    known = {name.strip().casefold() for name in names}
+    for number, cells in hashed:
+        if cells[0].lstrip("# \t").strip().casefold() not in known:
+            raise InputError(
+                f"{source}, row {number}: {cells[0][:40]!r} could be a sample's name or a row that "
+                "is commented out. Delete the row, or put an apostrophe before the name."
+            )
+
+
+def _is_unit_row(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip(" ()[]#").casefold() not in BLANKS]
+    units = [cell for cell in filled if plain_unit(cell) is not None]
+    return len(units) >= max(1, len(filled) - 1) and not any(map(is_number, filled))
+
+
+def _with_unit(column: Column, units: list[str]) -> Column:
+    cell = next(chain(units[column.index :], [""]))
+    unit = plain_unit(cell) if column.kind != "text" else None
+    return replace(column, unit=unit) if unit and not column.unit else column

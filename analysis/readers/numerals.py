@@ -1,0 +1,98 @@
+"""Numbers as they are typed or saved: with a decimal point or comma, grouped, or with a unit."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+
+import numpy as np
+
+from ...models.arrays import Floats
+from ...models.errors import InputError
+
+BLANKS = frozenset(["", "-", "--", "–", "—", "n/a", "na", "nan", "none", "null", "#n/a"])
+
+_NUMERAL = re.compile(r"([-+]?[.,]?\d[\d.,' ]*?)([eEdD][-+]?\d{1,4})? *([^\d\s.,+-]*)")
+# "1,234" and "1.234" are each a thousand and more in one half of the world.
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
+_UNGROUPED = re.compile(r"[-+]?\d*[.,]?\d*")
+_NOT_PLAIN = re.compile(r"[^0-9eE+\-. ]")
+_LONGEST = 100
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that its point is a decimal point."""
+
+
+def parse_decimal(decimal: str | None) -> str | None:
+    """The mark, "." or ",", that the user named."""
+    if decimal is None:
+        return None
+    marks = {".": ".", "point": ".", "dot": ".", "period": ".", ",": ",", "comma": ","}
+    if mark := marks.get(decimal.strip().casefold()):
+        return mark
+    raise InputError(f"--decimal is {decimal!r}. Give 'point' or 'comma'.")
+
+
+def split_numeral(text: str) -> tuple[str, str, str] | None:
+    """The digits, exponent and unit in a cell; None if it is not a number."""
+    if len(text) > _LONGEST:
+        return None
+    if not text.isascii():
+        text = re.sub("[−–‑]", "-", text).replace("’", "'").replace("\u200b", "")
+        # Superscripts stay as they are, or 10³ would become 103.
+        text = "".join(
+            c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text
+        )
+    match = _NUMERAL.fullmatch(text.strip().removeprefix("'"))
+    if not match or not (_UNGROUPED.fullmatch(match[1]) or _GROUPED.fullmatch(match[1])):
+        return None
+    return match[1], "e" + (match[2] or "e0")[1:], match[3]
+
+
+def is_number(text: str) -> bool:
+    """Whether a cell holds a number and nothing else."""
+    numeral = split_numeral(text)
+    return numeral is not None and not numeral[2]
+
+
+def ambiguous_mark(text: str) -> str | None:
+    """The mark in a cell that could be either a decimal mark or a thousands separator."""
+    numeral = None if isinstance(text, Stored) else split_numeral(text)
+    match = numeral and numeral[1] == "e0" and "e0" not in text and _AMBIGUOUS.fullmatch(numeral[0])
+    return match[1] if match else None
+
+
+def shows_decimal(texts: Iterable[str], mark: str) -> bool:
+    """Whether any of these cells has `mark` where it can only be a decimal mark."""
+    for text in texts:
+        if mark in text and not ambiguous_mark(text) and (numeral := split_numeral(text)):
+            digits = numeral[0]
+            if digits.count(mark) == 1 and digits.rpartition(mark)[2].isdigit():
+                return True
+    return False
+
+
+def exact_value(digits: str, exponent: str, *, grouped: bool) -> Decimal:
+    """The number that `split_numeral` found. If `grouped`, "1,234" is over a thousand."""
+    match = _GROUPED.fullmatch(digits)
+    if match and (grouped or not _AMBIGUOUS.fullmatch(digits)):
+        return Decimal(f"{match[1].replace(match[2], '')}.{match[3] or ''}{exponent}")
+    return Decimal(digits.replace(",", ".") + exponent)
+
+
+def plain_values(texts: list[str], mark: str, factor: Decimal) -> Floats | None:
+    """Quickly, the SI values of cells that all hold plain numbers; None if any does not."""
+    if mark == ",":
+        if any("." in text for text in texts):
+            return None
+        texts = [text.replace(",", ".") for text in texts]
+    if _NOT_PLAIN.search("".join(texts)):
+        return None
+    try:
+        # Scaled in decimal, so that 94750 MHz and 94.75 GHz are the same float.
+        values = map(float, texts) if factor == 1 else (float(Decimal(t) * factor) for t in texts)
+        return np.fromiter(values, float, len(texts))
+    except (ValueError, ArithmeticError):
+        return None

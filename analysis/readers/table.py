@@ -1,0 +1,204 @@
+"""A table's cells, column by column, read as numbers in SI or as names."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...models.arrays import Floats
+from ...models.errors import InputError
+from ..quantities import unit_factor
+from . import numerals
+from .header import Column, example_title, plain_unit
+from .names import sample_name
+
+MAX_RECORDS = 20_000
+
+# Units in which ordinary readings run to thousands.
+_SMALL_UNITS = ("hz", "khz", "mhz", "um", "nm", "mil", "mv", "uv", "nv")
+_DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}|\d\d?[-. ]+[A-Za-z]{3}\b|[A-Za-z]{3}[-. ]+\d\d")
+
+
+class Uncalculated(str):
+    """A workbook's formula whose value was not saved."""
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One column. Readings repeat, so it keeps each of its `texts` once, and a code a row."""
+
+    column: Column
+    texts: list[str]
+    codes: NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The readings under a header.
+
+    rows: each reading's row or line number in the file, which is named `source`.
+    preamble: the lines above the header.
+    decimal: the mark that the user named, if any.
+    usual_decimal: the mark that goes with the file's delimiter.
+    """
+
+    source: str
+    cells: Sequence[Cells]
+    rows: NDArray[np.intp]
+    preamble: Sequence[str] = ()
+    decimal: str | None = None
+    usual_decimal: str = "."
+
+    def has(self, role: str) -> bool:
+        """Whether there is a column for `role`."""
+        return bool(self.find(role))
+
+    def find(self, role: str) -> list[Cells]:
+        """The columns for `role`: one at most, or one as a ratio and one in dB."""
+        return [cells for cells in self.cells if cells.column.role == role]
+
+    def error(self, index: int, role: str, problem: str) -> InputError:
+        """The error for the cell of `role` in the reading at `index`."""
+        found = self.find(role)
+        filled = (cells for cells in found if cells.texts[cells.codes[index]].strip())
+        return self._cell_error(next(filled, found[0]), index, problem)
+
+    def refuse(self, wrong: NDArray[np.bool_], role: str, problem: str) -> None:
+        """Raise the error for the first reading that is `wrong`, if there is one."""
+        if wrong.any():
+            raise self.error(int(wrong.argmax()), role, problem)
+
+    def numbers(self, role: str, *, per_decade: float = 20) -> Floats:
+        """SI values for `role`, with NaN for blanks. A level is 10^(dB/`per_decade`)."""
+        merged = np.full(len(self.rows), np.nan)
+        for cells in sorted(self.find(role), key=lambda cells: cells.column.in_decibels):
+            values = self.values(cells)
+            if cells.column.in_decibels:
+                self.refuse(values > 100 * per_decade, role, "is too large for a level in dB.")
+                values = 10 ** (values / per_decade)
+            self.refuse(
+                np.abs(values - merged) > 0.05 * values,
+                role,
+                "disagrees with the same row's value in dB. Keep one of the two.",
+            )
+            merged = np.where(np.isnan(merged), values, merged)
+        return merged
+
+    def required(self, role: str) -> Floats:
+        """As `numbers`, but no cell may be blank."""
+        values = self.numbers(role)
+        self.refuse(np.isnan(values), role, "has no number. Fill it in, or delete the row.")
+        return values
+
+    def values(self, cells: Cells) -> Floats:
+        """One column's numbers in SI or dB, with NaN for blanks."""
+        column = cells.column
+        factor = Decimal(1) if column.in_decibels else unit_factor(column.unit, column.kind)
+        values = None
+        if factor and len(self._decimal_marks) == 1:
+            values = numerals.plain_values(cells.texts, self._decimal_marks, factor)
+        if values is None:
+            values = np.array([self._value(cells, i, factor) for i in range(len(cells.texts))])
+        values = values[cells.codes]
+        self.refuse(np.isinf(values), column.role, "is too large a number. Correct it.")
+        return values
+
+    def names(self, role: str) -> tuple[list[str], NDArray[np.intp]]:
+        """The different names in a column, and for each reading the index of its own."""
+        if not self.has(role):
+            return [""], np.zeros(len(self.rows), np.intp)
+        (cells,) = self.find(role)
+        codes: dict[str, int] = {}
+        recoded = []
+        for code, text in enumerate(cells.texts):
+            if isinstance(text, Uncalculated) or (role == "sample" and not text.strip()):
+                remedy = "has no name. Name the sample on every row, and merge no cells."
+                raise self._text_error(cells, code, remedy)
+            recoded.append(codes.setdefault(sample_name(text), len(codes)))
+        return list(codes), np.array(recoded)[cells.codes]
+
+    def groups(self, keys: Iterable[Floats]) -> list[NDArray[np.intp]]:
+        """Indices of the readings that agree in all `keys`, in the order of the file."""
+        table = np.nan_to_num(np.array(list(keys), float), nan=-1.0)
+        order = np.lexsort(table)
+        starts = np.flatnonzero(np.diff(table[:, order]).any(axis=0)) + 1
+        if len(starts) >= MAX_RECORDS:
+            raise InputError(
+                f"{self.source} has {len(starts) + 1:,} different loads, and the limit is "
+                f"{MAX_RECORDS:,}. Check that a load's sample and frequency are the same in "
+                "each of its rows."
+            )
+        return sorted(np.split(order, starts), key=lambda group: group[0])
+
+    @cached_property
+    def _shown_marks(self) -> str:
+        """The marks that the numbers themselves show to be decimal."""
+        numeric = [cells for cells in self.cells if cells.column.kind != "text"]
+        shown = [m for m in ".," if any(numerals.shows_decimal(c.texts, m) for c in numeric)]
+        if not shown:
+            large = (c.texts for c in numeric if c.column.unit not in _SMALL_UNITS)
+            shown = {numerals.ambiguous_mark(text) or "" for texts in large for text in texts}
+        return "".join(sorted(shown))
+
+    @property
+    def _decimal_marks(self) -> str:
+        return self.decimal or self._shown_marks or self.usual_decimal
+
+    def _value(self, cells: Cells, code: int, factor: Decimal | None) -> float:
+        text, column = cells.texts[code], cells.column
+        numeral = numerals.split_numeral(text)
+        if numeral is None and text.strip().casefold() in numerals.BLANKS:
+            return math.nan
+        if numeral is None:
+            raise self._text_error(cells, code, _why_no_number(text))
+        digits, exponent, unit = numeral
+        if unit and not (column.in_decibels and plain_unit(unit) == "db"):
+            factor = (
+                None if column.in_decibels else unit_factor(plain_unit(unit) or "?", column.kind)
+            )
+            if factor is None:
+                raise self._text_error(cells, code, _why_no_number(text))
+        if factor is None:
+            title = example_title(column.role, column.kind)
+            raise self._text_error(cells, code, f"has no unit. Head the column like {title!r}.")
+        grouped = self._is_grouped(cells, code)
+        return float(numerals.exact_value(digits, exponent, grouped=grouped) * factor)
+
+    def _is_grouped(self, cells: Cells, code: int) -> bool:
+        """Whether the mark in a cell such as "9,375" separates thousands."""
+        mark = numerals.ambiguous_mark(cells.texts[code])
+        if mark is None or mark == self._decimal_marks:
+            return False
+        counts_hertz = cells.column.kind == "frequency" and cells.column.unit in _SMALL_UNITS
+        if self.decimal or (counts_hertz and self._shown_marks not in ("", ",.")):
+            return True
+        raise self._text_error(
+            cells,
+            code,
+            f"is ambiguous: its {mark!r} could be a decimal mark or a thousands separator. "
+            "Write every number in one style, or give --decimal point or --decimal comma.",
+        )
+
+    def _text_error(self, cells: Cells, code: int, problem: str) -> InputError:
+        if isinstance(cells.texts[code], Uncalculated):
+            problem = "is a formula with no saved value. Open the workbook and save it again."
+        return self._cell_error(cells, int(np.argmax(cells.codes == code)), problem)
+
+    def _cell_error(self, cells: Cells, index: int, problem: str) -> InputError:
+        text = cells.texts[cells.codes[index]].strip()
+        shown = repr(text if len(text) <= 40 else text[:40] + "…") if text else "the empty cell"
+        return InputError(
+            f"{self.source}, row {self.rows[index]}, column {cells.column.title!r}: "
+            f"{shown} {problem}"
+        )
+
+
+def _why_no_number(text: str) -> str:
+    if _DATE.match(text.strip()):
+        return "is a date, as a spreadsheet may make of a number. Type the number again."
+    return "is not a number in this column's kind of unit. Correct it, or delete the row."

@@ -1,0 +1,1 @@
+"""Records and results as files that other programs, and our readers, can open."""

@@ -1,0 +1,41 @@
+"""CSV that is safe to open in a spreadsheet."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from itertools import chain
+
+import numpy as np
+
+from ..readers.names import guard
+
+# Semicolons and tabs too, for the spreadsheets that split on them.
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+
+
+class Numeral(str):
+    """A number already written out, which needs no guard although it may begin with a minus."""
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table with its `header` first, and lines that end in "\\n". Save it as UTF-8.
+
+    Numbers keep full precision. None, NaN and infinity are empty cells. Text that a spreadsheet
+    would run as a formula, or change, goes behind an apostrophe, which `read_records` removes.
+    """
+    return "".join(",".join(map(_cell, row)) + "\n" for row in chain([header], rows))
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, Numeral):
+        return value
+    if isinstance(value, float | np.floating):
+        return repr(float(value)) if math.isfinite(value) else ""
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, int | np.integer):
+        return str(value)
+    if value is None:
+        return ""
+    text = guard(str(value))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
