@@ -1,7 +1,8 @@
 """Materials and metal guides. The predictions are in `.fiber`, `.rect` and `.wedge`."""
 
+from .catalogue import PUBLISHED_MATERIALS, published_material
 from .errors import InputError
 from .material import AIR, Material
 from .metal_guide import Guide
 
-__all__ = ["AIR", "Guide", "InputError", "Material"]
+__all__ = ["AIR", "PUBLISHED_MATERIALS", "Guide", "InputError", "Material", "published_material"]

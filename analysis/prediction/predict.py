@@ -1,0 +1,130 @@
+"""One call from a result and a model to figures with uncertainties."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
+from typing import Any, Generic, TypeAlias, TypeVar
+
+import numpy as np
+
+from ...models.arrays import Floats
+from ...models.errors import InputError
+from ...models.material import Material
+from ..result import Result
+from .measured_material import MeasuredMaterial
+from .propagation import Figure, propagate
+
+T = TypeVar("T")
+Address: TypeAlias = tuple[str | int, ...]
+MaterialAt: TypeAlias = Callable[[float], Material]
+
+
+@dataclass(frozen=True)
+class Prediction(Generic[T]):
+    """What a model gave for the best estimate, as `value`, and a `Figure` for each float in it.
+
+    Index it as you would walk `value`: `p["loss_db_per_m"]`, `p["modes", "HE11", "n_eff"]` or
+    `p["echo_width_db", 3]`. Items that have a `name` go by it. `p[()]` is a lone float.
+    """
+
+    value: T
+    figures: Mapping[Address, Figure] = field(repr=False)
+    warnings: tuple[str, ...] = ()
+
+    def __getitem__(self, address: str | int | Address) -> Figure:
+        return self.figures[address if isinstance(address, tuple) else (address,)]
+
+
+def predict(
+    result: Result,
+    frequency: float,
+    model: Callable[[Material], T],
+    *,
+    tan_delta: float | None = None,
+) -> Prediction[T]:
+    """Run `model` on the material that `result` measured, as it is at `frequency` (Hz).
+
+    The model may return a float, an array, or dataclasses, dicts and lists of them. An ambiguous
+    result is refused, and so is one with unknown loss unless `tan_delta` stands in for it.
+    """
+    measured = MeasuredMaterial(result, tan_delta=tan_delta)
+    return predict_over_band(measured, lambda material_at: model(material_at(frequency)))
+
+
+def predict_over_band(
+    measured: MeasuredMaterial,
+    model: Callable[[MaterialAt], T],
+    keys: Collection[str] | None = None,
+) -> Prediction[T]:
+    """As `predict`, for a model that asks for the material at each frequency that it needs.
+
+    With `keys`, only floats under those names become figures.
+    """
+    asked: set[float] = set()
+    value = model(lambda frequency: asked.add(frequency) or measured.at(frequency))
+    nominal = {at: x for at, x in floats_in(value) if keys is None or _key(at) in keys}
+
+    def outputs(material_at: MaterialAt) -> Floats:
+        try:
+            found = dict(floats_in(model(cache(material_at))))
+        except InputError:
+            found = {}
+        return np.array([found.get(address, np.nan) for address in nominal])
+
+    def response(deviates: Floats) -> Floats:
+        constants = cache(lambda frequency: measured.constants(frequency, deviates))
+        passive = outputs(lambda f: Material(*np.maximum(constants(f), 0).tolist()))
+        if all(constants(frequency).min() >= 0 for frequency in asked):
+            return passive
+        # Models refuse gain. Mirroring through zero loss keeps the uncertainty from shrinking.
+        return 2 * passive - outputs(lambda f: Material(*np.abs(constants(f)).tolist()))
+
+    spread = propagate(response, np.array(list(nominal.values())), measured.uncertain)
+    figures = dict(zip(nominal, spread, strict=True))
+    warnings = measured.warnings(list(asked)) if asked else ()
+    return Prediction(value, figures, warnings + _fragility_warnings(figures))
+
+
+def floats_in(value: Any, address: Address = ()) -> Iterator[tuple[Address, float]]:
+    """Every finite float inside `value`, with the way to it."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, complex):
+        value = {"re": value.real, "im": value.imag}
+    if isinstance(value, float) and np.isfinite(value):
+        yield address, value
+    for step, part in parts_of(value):
+        yield from floats_in(part, (*address, step))
+
+
+def parts_of(value: Any) -> Iterator[tuple[str | int, Any]]:
+    """The fields, entries or items of `value`, each with its step of an address."""
+    if is_dataclass(value):
+        # Fields kept out of the repr are bulk, such as a mode's fields, and not figures.
+        yield from ((f.name, getattr(value, f.name)) for f in fields(value) if f.repr)
+    elif isinstance(value, Mapping):
+        yield from value.items()
+    elif isinstance(value, list | tuple):
+        # Modes swap places as the material changes, and keep their names.
+        seen: Counter[str] = Counter()
+        for index, item in enumerate(value):
+            name = item.get("name") if isinstance(item, Mapping) else getattr(item, "name", None)
+            if not isinstance(name, str):
+                yield index, item
+                continue
+            seen[name] += 1
+            yield (name if seen[name] == 1 else f"{name} {seen[name]}"), item
+
+
+def _key(address: Address) -> str | None:
+    return next((step for step in reversed(address) if isinstance(step, str)), None)
+
+
+def _fragility_warnings(figures: Mapping[Address, Figure]) -> tuple[str, ...]:
+    if not any(figure.fragile for figure in figures.values()):
+        return ()
+    return (
+        "Within the material's uncertainty some of these figures cease to exist, as a mode does "
+        "at its cutoff. Their uncertainties hold only where they do exist.",
+    )

@@ -1,0 +1,5 @@
+"""The `tandelta` command. Plot functions are in `.plots`."""
+
+from .cli import main
+
+__all__ = ["main"]

@@ -1,0 +1,46 @@
+"""tandelta analyze"""
+
+from ..options import (
+    CsvFile,
+    Db,
+    FileOptions,
+    FixtureOptions,
+    Json,
+    PlotFile,
+    RunId,
+    UncertaintyOptions,
+)
+
+
+def analyze(
+    run: RunId,
+    db: Db,
+    given: FixtureOptions,
+    uncertainties: UncertaintyOptions,
+    how: FileOptions,
+    csv: CsvFile = None,
+    plot: PlotFile = None,
+    as_json: Json = False,
+) -> None:
+    """Reanalyse a logged run, and store the result.
+
+    Options override the logged ones for this analysis alone. 'report', 'export' and --run then use
+    the analysis stored last.
+
+    Example: tandelta analyze 1 --db lab.sqlite --gap 5um
+    """
+    from ...db import Log
+    from ..logged import analyse_run
+    from ..result_files import ResultFiles
+    from ..result_text import show_result
+    from ..settings import fixture_from, options_from, read_empty_holder
+
+    with Log(db) as log:
+        logged = log.run(run)
+        fixture = fixture_from(given, logged.fixture)
+        options = options_from(given, uncertainties, logged.options)
+        saved = ResultFiles(csv, plot, inputs=[given.empty])
+        empty_holder = read_empty_holder(given.empty, how) if given.empty else None
+        result = analyse_run(log, run, fixture, options, empty_holder)
+    saved.write(result)
+    show_result(result, fixture, as_json=as_json, extra={"run": run})

@@ -1,0 +1,156 @@
+"""Options that several commands share. Quantities stay text here, so that help starts quickly.
+
+A command takes a whole group as one parameter, annotated with the group's class.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def option(metavar: str, text: str, *names: str) -> Any:
+    """An option whose value is shown in the help as `metavar`."""
+    return typer.Option(*names, metavar=metavar, help=text)
+
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object at full precision.")]
+Db = Annotated[Path, option("FILE", "The SQLite log.", "--db")]
+RunId = Annotated[int, typer.Argument(metavar="RUN", help="The run's id, as 'runs' lists it.")]
+CsvFile = Annotated[Path | None, option("FILE", "Save the result as CSV.", "--csv")]
+PlotFile = Annotated[Path | None, option("FILE", "Save a plot: .png, .svg or .pdf.", "--plot")]
+Files = Annotated[
+    list[Path],
+    typer.Argument(metavar="FILE...", help="Tables (CSV, TSV, xlsx) or network-analyser files."),
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class MaterialOptions:
+    """Where a prediction's material comes from."""
+
+    eps: Annotated[float | None, option("X", "The material's ε′.")] = None
+    tan_delta: Annotated[
+        float | None, option("X", "Its loss tangent. With --run, replaces the measured one.")
+    ] = None
+    material: Annotated[
+        str | None,
+        option(
+            "NAME", "As Schweig (1982) measured it: KRS-5, KRS-6, Rexolite, Teflon.", "--material"
+        ),
+    ] = None
+    run: Annotated[
+        int | None, option("RUN", "Take the material and its uncertainty from this run.", "--run")
+    ] = None
+    db: Annotated[Path | None, option("FILE", "The log that holds the run.")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MagneticMaterialOptions(MaterialOptions):
+    """As `MaterialOptions`, for a model that takes a permeability."""
+
+    mu: Annotated[float | None, option("X", "With --eps: the material's μ′ (default 1).")] = None
+    mu_tan_delta: Annotated[float | None, option("X", "Its magnetic loss tangent (default 0).")] = (
+        None
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileOptions:
+    """How to read a file that does not say so itself."""
+
+    columns: Annotated[
+        str | None, option("FORMAT", "For an analyser file with no header, such as Hz,DB.")
+    ] = None
+    encoding: Annotated[str | None, option("NAME", "The text encoding, such as cp1251.")] = None
+    decimal: Annotated[str | None, option("MARK", "The decimal mark: point or comma.")] = None
+    sheet: Annotated[str | None, option("NAME", "The worksheet of an xlsx file.")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class UncertaintyOptions:
+    """Standard uncertainties of the inputs; the budget shows the defaults."""
+
+    u_length: Annotated[
+        str | None, option("LENGTH", "Standard uncertainty of each sample's length, such as 2um.")
+    ] = None
+    u_backing: Annotated[str | None, option("LENGTH", "... of each backing.")] = None
+    u_offset: Annotated[str | None, option("LENGTH", "... of each of --offsets.")] = None
+    u_guide: Annotated[str | None, option("LENGTH", "... of the guide's width and height.")] = None
+    u_frequency: Annotated[str | None, option("FREQ", "... of the frequency, such as 1MHz.")] = None
+    u_scale: Annotated[
+        str | None, option("FRACTION", "... of the position scale, such as 0.01%.")
+    ] = None
+    u_gap: Annotated[str | None, option("LENGTH", "... of the air gap (0 without --gap).")] = None
+    u_walls: Annotated[str | None, option("FRACTION", "... of the conductivity, such as 30%.")] = (
+        None
+    )
+    u_detector: Annotated[str | None, option("X", "... of the detector law's exponent.")] = None
+    u_position: Annotated[str | None, option("LENGTH", "... of a position read by hand.")] = None
+    u_vswr: Annotated[str | None, option("FRACTION", "... of a VSWR read by hand, such as 5%.")] = (
+        None
+    )
+    u_s: Annotated[str | None, option("X", "... of each part of an S-parameter.")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FixtureOptions:
+    """The fixture and the search. None leaves the default, or what the log has."""
+
+    guide: Annotated[
+        str | None,
+        option("GUIDE", "The line: a name like WR10, 22.86x10.16mm, or coax.", "--guide"),
+    ] = None
+    mount: Annotated[
+        str | None,
+        option(
+            "wafer|insert",
+            "Where the reference short stood: at the sample's front face (wafer) or its back "
+            "face (insert). Needed for slotted-line tables.",
+        ),
+    ] = None
+    scale: Annotated[
+        str | None,
+        option("WAY", "The position scale rises toward-source (default) or toward-short."),
+    ] = None
+    walls: Annotated[
+        str | None,
+        option("METAL", "copper (default), another metal, 2e7S/m, perfect, or measured."),
+    ] = None
+    line_length: Annotated[
+        str | None, option("LENGTH", "From the zero of the position scale to the reference short.")
+    ] = None
+    gap: Annotated[str | None, option("LENGTH", "One air gap along a broad wall, such as 5um.")] = (
+        None
+    )
+    gap_model: Annotated[str | None, option("MODEL", "full-wave (default) or capacitor.")] = None
+    length: Annotated[
+        list[str] | None,
+        option(
+            "LENGTH",
+            "Analyser files: the sample's length, or one for each file: 2mm,3mm.",
+            "--length",
+        ),
+    ] = None
+    offsets: Annotated[
+        str | None,
+        option("LENGTHS", "Analyser files: the air from each port to the sample: 82mm,81mm."),
+    ] = None
+    backing: Annotated[
+        str | None, option("LENGTH", "One-port files: the air between sample and short.")
+    ] = None
+    empty: Annotated[
+        Path | None, option("FILE", "Two-port files: the empty holder, to measure its length.")
+    ] = None
+    magnetic: Annotated[
+        bool | None,
+        typer.Option("--magnetic/--no-magnetic", help="Two-port files: solve for μ too."),
+    ] = None
+    eps_near: Annotated[float | None, option("X", "Take the fitting branch nearest this ε′.")] = (
+        None
+    )
+    eps_max: Annotated[float | None, option("X", "The top of the search (default 100).")] = None
+    monte_carlo: Annotated[
+        int | None, option("TRIALS", "Check the uncertainty by this many random trials.")
+    ] = None

@@ -1,0 +1,158 @@
+"""A result as tables of text, for the terminal and the report alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..analysis.fixture import Fixture
+from ..analysis.quantities import format_frequency, format_length
+from ..analysis.result import Estimate, Point, Result
+from .rounding import UNKNOWN, number, plus_minus
+
+_MOST_POINTS = 24
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells of text. The first `left` columns hold words and the others numbers."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: int = 1
+
+
+def headline(result: Result) -> list[tuple[str, str]]:
+    """Each material constant's symbol and value."""
+    lines = [("ε′", plus_minus(result.eps, result.u_eps, 4)), ("tan δ", _loss_text(result))]
+    if result.mu is not None:
+        lines.append(("μ′", plus_minus(result.mu, result.u_mu, 4)))
+        lines.append(("tan δμ", plus_minus(result.mu_tan_delta, result.u_mu_tan_delta, 3)))
+    return lines
+
+
+def headline_caption(result: Result) -> str:
+    """What the headline's figures are."""
+    caption = "± is one standard uncertainty"
+    if result.correlation is not None and result.loss == "measured":
+        caption += f"; ε′ and tan δ have a correlation of {round(result.correlation, 2) + 0.0:+.2f}"
+    if result.dispersive:
+        caption += ". No constant material fits, so these only sum up the points below"
+    return caption + "."
+
+
+def fixture_text(fixture: Fixture, result: Result) -> str:
+    """The fixture in one line."""
+    walls = fixture.walls if isinstance(fixture.walls, str) else f"{fixture.walls:.3g} S/m"
+    parts = [f"{result.method} method in {fixture.guide.name}"]
+    if result.method == "slotted-line":
+        parts += [f"{fixture.mount} mount", f"scale rising {fixture.scale.replace('-', ' the ')}"]
+    if fixture.guide.width is not None:
+        parts.append(f"{walls} walls")
+        gap = f"{format_length(fixture.gap)} air gap ({fixture.gap_model} model)"
+        parts.append(gap if fixture.gap else "no air gap")
+    if fixture.offsets:
+        parts.append(f"offsets {' and '.join(map(format_length, fixture.offsets))}")
+    text = ", ".join(parts)
+    return text[0].upper() + text[1:]
+
+
+def candidates_table(result: Result) -> Table:
+    rows = [[*_constants(result, c), number(c.chi_squared, 3)] for c in result.candidates]
+    return Table("Branches that fit", [*_constant_names(result), "χ²"], rows, left=0)
+
+
+def points_table(result: Result) -> Table:
+    points = [point for point in result.points if point.eps is not None]
+    title = "By sample and frequency"
+    if len(points) > _MOST_POINTS:
+        title += f" ({_MOST_POINTS // 2} of {len(points)} points; CSV and JSON have them all)"
+        picks = np.linspace(0, len(points) - 1, _MOST_POINTS // 2).round().astype(int)
+        points = [points[index] for index in picks]
+    header = ["sample", "length", "frequency", *_constant_names(result), ""]
+    rows = [
+        [
+            *(point.sample, _size(point), format_frequency(point.frequency)),
+            *_constants(result, point),
+            "ill-conditioned" if point.ill_conditioned else "",
+        ]
+        for point in points
+    ]
+    return Table(title, header, rows)
+
+
+def classical_table(result: Result) -> Table:
+    rows = [
+        [
+            *(point.sample, format_frequency(point.frequency)),
+            *(f"{x * 1e3:.4f} mm" for x in (point.guide_wavelength, point.first_minimum)),
+            *(number(point.vswr, 4), number(point.eps, 5), number(point.tan_delta, 3)),
+        ]
+        for point in result.classical[:_MOST_POINTS]
+    ]
+    title = "Classical route, to check by hand"
+    if len(rows) < len(result.classical):
+        title += f" (the first {len(rows)} of {len(result.classical)})"
+    return Table(title, ["sample", "frequency", "λg", "z₀", "VSWR", "ε′", "tan δ"], rows)
+
+
+def corrections_table(result: Result) -> Table:
+    rows = [
+        [entry.name, _signed(entry.eps_change), _signed(entry.tan_delta_change)]
+        for entry in result.corrections
+    ]
+    return Table("What each correction changed", ["correction", "ε′", "tan δ"], rows)
+
+
+def budget_table(result: Result) -> Table:
+    rows = [
+        [line.source, line.assumed, number(line.u_eps, 2), number(line.u_tan_delta, 2)]
+        for line in result.budget
+    ]
+    return Table("Uncertainty budget", ["source", "taken as", "u(ε′)", "u(tan δ)"], rows, left=2)
+
+
+def monte_carlo_table(result: Result) -> Table:
+    header = ["", "standard uncertainty", "95 % interval"]
+    if (check := result.monte_carlo) is None:
+        return Table("Monte Carlo", header, [])
+    rows = [["ε′", number(check.u_eps, 2), "{:.6g} to {:.6g}".format(*check.eps_interval)]]
+    if check.tan_delta_interval:
+        interval = "{:.4g} to {:.4g}".format(*check.tan_delta_interval)
+        rows.append(["tan δ", number(check.u_tan_delta, 2), interval])
+    return Table(f"Monte Carlo, {check.trials} trials", header, rows)
+
+
+def _loss_text(result: Result) -> str:
+    if result.tan_delta is None:
+        return "unknown"
+    if result.loss == "measured":
+        return plus_minus(result.tan_delta, result.u_tan_delta, 3)
+    bound = max(result.tan_delta, 0) + 2 * (result.u_tan_delta or 0)
+    reason = "too small to resolve" if result.loss == "unresolved" else "includes the line's loss"
+    return f"< {bound:.2g} (upper bound: {reason})"
+
+
+def _constant_names(result: Result) -> list[str]:
+    return ["ε′", "tan δ", *(("μ′", "tan δμ") if _is_magnetic(result) else ())]
+
+
+def _constants(result: Result, estimate: Estimate) -> list[str]:
+    pairs = [(estimate.eps, estimate.u_eps), (estimate.tan_delta, estimate.u_tan_delta)]
+    if _is_magnetic(result):
+        pairs += [(estimate.mu, estimate.u_mu), (estimate.mu_tan_delta, estimate.u_mu_tan_delta)]
+    return [plus_minus(value, u, 4) for value, u in pairs]
+
+
+def _is_magnetic(result: Result) -> bool:
+    return any(estimate.mu is not None for estimate in (result, *result.candidates))
+
+
+def _size(point: Point) -> str:
+    length = UNKNOWN if point.length is None else format_length(point.length)
+    return f"{length} + {format_length(point.backing)} air" if point.backing else length
+
+
+def _signed(change: float | None) -> str:
+    return UNKNOWN if change is None else f"{change:+.2g}"

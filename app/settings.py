@@ -1,0 +1,101 @@
+"""Command-line text as a fixture, options and records."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any, get_type_hints
+
+from ..analysis.fixture import Fixture
+from ..analysis.options import Options, Uncertainties
+from ..analysis.quantities import parse_guide, parse_quantities, parse_quantity, parse_walls
+from ..analysis.readers import read_records
+from ..analysis.records import NetworkSweep, Record
+from ..analysis.serialization import quantity_kind
+from ..models.errors import InputError
+from .options import FileOptions, FixtureOptions, UncertaintyOptions
+
+
+def fixture_from(given: FixtureOptions, logged: Fixture | None = None) -> Fixture:
+    """The `logged` fixture, or the default one, with whatever is `given` in its place."""
+    changes = _present(
+        guide=_parsed(given.guide, parse_guide),
+        mount=_parsed(given.mount, str.casefold),
+        scale=_parsed(given.scale, str.casefold),
+        walls=_parsed(given.walls, parse_walls),
+        line_length=_length(given.line_length, "--line-length"),
+        gap=_length(given.gap, "--gap"),
+        gap_model=_parsed(given.gap_model, str.casefold),
+        lengths=_lengths(given.length, "--length"),
+        offsets=_lengths(None if given.offsets is None else [given.offsets], "--offsets"),
+        backing=_length(given.backing, "--backing"),
+    )
+    if logged:
+        return replace(logged, **changes)
+    if given.guide is None:
+        raise InputError("Name the line with --guide, such as WR90, 22.86x10.16mm or coax.")
+    return Fixture(**changes)
+
+
+def options_from(
+    given: FixtureOptions, uncertainties: UncertaintyOptions, logged: Options | None = None
+) -> Options:
+    """The `logged` options, or the default ones, with whatever is given in their place."""
+    logged = logged or Options()
+    changes = _present(
+        eps_near=given.eps_near,
+        eps_max=given.eps_max,
+        magnetic=given.magnetic,
+        monte_carlo=given.monte_carlo,
+    )
+    stated = uncertainties_from(uncertainties, logged.uncertainties)
+    return replace(logged, uncertainties=stated, **changes)
+
+
+def uncertainties_from(given: UncertaintyOptions, logged: Uncertainties) -> Uncertainties:
+    """The `logged` uncertainties, with those `given` in their place."""
+    hints = get_type_hints(Uncertainties, include_extras=True)
+    stated = {key.removeprefix("u_"): text for key, text in _present(**asdict(given)).items()}
+    changes = {
+        name: parse_quantity(text, quantity_kind(hints[name]) or "fraction", f"--u-{name}")
+        for name, text in stated.items()
+    }
+    return replace(logged, **changes)
+
+
+def read_files(paths: list[Path], how: FileOptions, empty: Path | None = None) -> list[Record]:
+    """The records of all the files, with the `empty` holder's last."""
+    resolved = [path.resolve() for path in paths]
+    if twice := next((p for p in resolved if resolved.count(p) > 1), None):
+        raise InputError(f"{twice.name} is named twice, which would count its readings twice.")
+    records = [record for path in paths for record in read_records(path, **asdict(how))]
+    if empty is None:
+        return records
+    return [*filter(_is_not_empty_holder, records), read_empty_holder(empty, how)]
+
+
+def read_empty_holder(path: Path, how: FileOptions) -> NetworkSweep:
+    """The sweep of the empty holder in the file at `path`."""
+    sweep, *others = read_records(path, **asdict(how))
+    if others or not isinstance(sweep, NetworkSweep) or sweep.ports != 2:
+        raise InputError(f"--empty needs one two-port sweep, and {path} holds something else.")
+    return replace(sweep, empty=True)
+
+
+def _is_not_empty_holder(record: Record) -> bool:
+    return not (isinstance(record, NetworkSweep) and record.empty)
+
+
+def _present(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def _parsed(text: str | None, parse: Callable[[str], Any]) -> Any:
+    return None if text is None else parse(text)
+
+
+def _length(text: str | None, flag: str) -> float | None:
+    return None if text is None else parse_quantity(text, "length", flag)
+
+
+def _lengths(texts: list[str] | None, flag: str) -> tuple[float, ...] | None:
+    return tuple(x for text in texts or () for x in parse_quantities(text, "length", flag)) or None
