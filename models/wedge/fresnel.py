@@ -5,10 +5,22 @@ import cmath
 import numpy as np
 
 from ..arrays import Complexes, Floats
+from ..errors import InputError
 from ..material import Material
 
 # The ground plane's reflection coefficient for Hz (hard) and for Ez (soft).
 GROUND_REFLECTION = {"hard": 1.0, "soft": -1.0}
+_SMALLEST, _LARGEST = 1e-12, 1e30
+
+
+def require_moderate(material: Material) -> None:
+    """Refuse an ε or μ so extreme that the arithmetic would fail."""
+    for name, value in (("ε", material.permittivity), ("μ", material.permeability)):
+        if not _SMALLEST <= abs(value) <= _LARGEST:
+            raise InputError(
+                f"The wedge's |{name}| cannot be {abs(value):g}. "
+                f"Give one from {_SMALLEST:g} to {_LARGEST:g}."
+            )
 
 
 def refractive_index(material: Material) -> complex:

@@ -16,7 +16,6 @@ import math
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from ..errors import InputError
 from ..material import Material
 from .fresnel import flux_weight, refractive_index
 from .radial_mesh import RadialMesh, radial_mesh
@@ -26,7 +25,6 @@ _ORDERS = (5, 7, 9, 11)
 # Two orders can agree by chance, so the estimate never claims more than this.
 _ERROR_FLOOR = 1e-6
 _ROUNDING = 2e-15
-_SMALLEST, _LARGEST = 1e-12, 1e24
 
 
 def solve_full_wave(
@@ -37,7 +35,6 @@ def solve_full_wave(
     Each order also widens the mesh and refines the angle, so the change from the order before
     covers every source of error.
     """
-    _require_moderate(material)
     solutions = (
         _solve(material, angle, incidence, observation, polarization, order, margin)
         for margin, order in enumerate(_ORDERS)
@@ -128,12 +125,3 @@ def _ground_field(
 def _real_if_lossless(value: complex) -> complex:
     """Real arithmetic is faster, and lets a wedge of air cancel to exactly zero."""
     return value if value.imag else value.real
-
-
-def _require_moderate(material: Material) -> None:
-    for name, value in (("ε", material.permittivity), ("μ", material.permeability)):
-        if not _SMALLEST <= abs(value) <= _LARGEST:
-            raise InputError(
-                f"The full-wave method takes |{name}| from {_SMALLEST:g} to "
-                f"{_LARGEST:g}, not {abs(value):g}. Either end is as good as its limit."
-            )

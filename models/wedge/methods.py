@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, require_choice
 from ..material import Material
-from .fresnel import GROUND_REFLECTION, face_reflection
+from .fresnel import GROUND_REFLECTION, face_reflection, require_moderate
 from .full_wave import ACCURACY, solve_full_wave
 from .geometry import Geometry, checked_geometry
 from .herman_volakis import herman_volakis_coefficient
@@ -65,6 +65,7 @@ def diffraction(
         distance: From the tip to the observer in metres, for "utd". The default is the far field.
     """
     geometry = checked_geometry(angle, incidence, observation)
+    require_moderate(material)
     require_choice("polarization", polarization, GROUND_REFLECTION)
     require_choice("method", method, METHODS)
     if method == "utd":

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 from ..material import Material
-from .fresnel import flux_weight, refractive_index, step_reflection
+from .fresnel import flux_weight, refractive_index, require_moderate, step_reflection
 from .geometry import checked_geometry
 
 
@@ -65,6 +65,7 @@ def trace_rays(material: Material, angle: float, incidence: float) -> RayTrace:
     As in the report, the ray angles are real, and so are the cosines in the Fresnel coefficients.
     """
     checked_geometry(angle, incidence, None)
+    require_moderate(material)
     if angle >= math.pi / 2:
         raise InputError(
             f"The Herman–Volakis ray trace needs a wedge angle below 90°, not "

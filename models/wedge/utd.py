@@ -19,6 +19,8 @@ from ..material import wavenumber
 from .geometry import ANGLE_TOLERANCE, Geometry, broadcast_floats
 from .result import Diffraction, Masked, closed_form_result, sum_of_terms
 
+# Beyond this kρ, rounding spoils the phase.
+_FARTHEST = 1e12
 _NEAR_WARNING = (
     "The observer is less than a wavelength from the tip, where the uniform theory loses accuracy. "
     "Use a greater distance."
@@ -52,6 +54,10 @@ def utd_result(
         geometry.angle, geometry.incidence, geometry.observation, wavenumber(frequency), distance
     )
     geometry, k_distance = Geometry(*angles), k * radius
+    if np.any(k_distance > _FARTHEST):
+        raise InputError(
+            "The distance is too great to resolve the phase. Omit it for the far field."
+        )
     if np.any(k_distance < 2 * np.pi):
         notes += (_NEAR_WARNING,)
     d = _coefficient(walls, geometry, k_distance)

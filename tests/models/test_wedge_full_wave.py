@@ -180,6 +180,7 @@ def test_wedge_angles_and_frequencies_broadcast():
         ((20, 10), {"distance": 1, "frequency": 1e9}, "far field only"),
         ((20, 10), {"distance": 1, "method": "utd"}, "frequency"),
         ((20, 10), {"distance": 0, "frequency": 1e9, "method": "utd"}, "distance"),
+        ((20, 10), {"distance": 1e200, "frequency": 1e9, "method": "utd"}, "too great"),
     ],
 )
 def test_impossible_input_is_refused(angles_deg, options, message):
@@ -188,5 +189,5 @@ def test_impossible_input_is_refused(angles_deg, options, message):
 
 
 def test_a_permittivity_beyond_reason_is_refused():
-    with pytest.raises(InputError, match="not 1e\\+200"):
+    with pytest.raises(InputError, match="cannot be 1e\\+200"):
         diffraction(Material(1e200), radians(20), radians(10))
