@@ -8,11 +8,12 @@ from dataclasses import replace
 from ...models.errors import InputError
 from ..records import REFERENCE
 from .grid import HEAD_ROWS, Layout, Row, build_table, find_layout, require_within_rows
+from .headerless import find_block, named_layout
 from .names import sample_name
 from .table import Table
 
 SPACES = " "
-DELIMITERS = ("\t", ";", ",", "|", SPACES)
+_DELIMITERS = ("\t", ";", ",", "|", SPACES)
 
 _LINE = re.compile(r"[^\r\n]+(?:\r\r\n|\r\n|\r|\n)?|\r\n|\r|\n")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: +[(\[][^\s)\]]*[)\]])*)')
@@ -32,29 +33,9 @@ def split_lines(source: str, text: str) -> list[str]:
     return lines
 
 
-def find_header(lines: Sequence[str]) -> tuple[str, Layout] | None:
-    """The delimiter that makes the best header out of one of the first `lines`, and its layout."""
-    head = lines[:HEAD_ROWS]
-    found = []
-    for delimiter in DELIMITERS:
-        # Line by line, so that a stray quote in a title cannot swallow the header.
-        rows = ((n, split_line(line, delimiter)) for n, line in enumerate(head, 1))
-        if layout := find_layout(rows):
-            found.append((delimiter, replace(layout, preamble=list(head[: layout.last_row]))))
-            if delimiter != SPACES:
-                break
-    return found[0] if found else None
-
-
-def split_line(line: str, delimiter: str) -> list[str]:
-    """The cells of one line."""
-    if delimiter == SPACES:
-        return [quoted or word for quoted, word in _WORD.findall(line)]
-    return next(csv.reader([line.rstrip("\r\n")], delimiter=delimiter, skipinitialspace=True))
-
-
-def read_table(source: str, lines: Sequence[str], delimiter: str, layout: Layout) -> Table:
-    """The table in `lines`."""
+def read_table(source: str, lines: Sequence[str], columns: str | None) -> Table:
+    """The table in `lines`. `columns` stands in for its header if it has none."""
+    delimiter, layout = _find_header(lines) or _name_columns(source, lines, columns)
     body = lines[layout.last_row :]
     if delimiter == SPACES:
         rows = _spaced_rows(source, body, layout)
@@ -69,12 +50,39 @@ def require_whole_last_line(source: str, lines: Sequence[str], delimiter: str) -
     """Refuse a last line with no ending that stops short of the form that those above all have."""
     if lines[-1].endswith(("\n", "\r")) or len(lines) < 7:
         return
-    *above, last = (_form(split_line(line, delimiter)) for line in lines[-21:][1:])
+    *above, last = (_form(_split_line(line, delimiter)) for line in lines[-21:][1:])
     if len(set(above)) == 1 and last < above[0] and _begins_alike(lines[-1], lines[-2]):
         raise InputError(
             f"{source}, row {len(lines)}, stops short of the rows above, so the file seems to be "
             "cut off. Copy it again; or if that row is whole, end it with a line break."
         )
+
+
+def _find_header(lines: Sequence[str]) -> tuple[str, Layout] | None:
+    for delimiter in _DELIMITERS:
+        if layout := find_layout(_head(lines, delimiter)):
+            return delimiter, layout
+    return None
+
+
+def _name_columns(source: str, lines: Sequence[str], columns: str | None) -> tuple[str, Layout]:
+    blocks = {d: block for d in _DELIMITERS if (block := find_block(_head(lines, d)))}
+    if not blocks:
+        what = "has no table of readings" if any(map(str.strip, lines)) else "is empty"
+        raise InputError(f"{source} {what}. Give a CSV, TSV, .xlsx or Touchstone file.")
+    delimiter = max(blocks, key=lambda d: blocks[d].fit)
+    return delimiter, named_layout(source, blocks[delimiter], columns)
+
+
+def _head(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
+    """The first rows, split line by line so that a title's stray quote cannot swallow them."""
+    return ((n, _split_line(line, delimiter)) for n, line in enumerate(lines[:HEAD_ROWS], 1))
+
+
+def _split_line(line: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        return [quoted or word for quoted, word in _WORD.findall(line)]
+    return next(csv.reader([line.rstrip("\r\n")], delimiter=delimiter, skipinitialspace=True))
 
 
 def _form(cells: list[str]) -> tuple[int, int, int]:
@@ -110,7 +118,7 @@ def _spaced_rows(source: str, lines: Iterable[str], layout: Layout) -> Iterator[
     index = {column.role: column.index for column in layout.columns}
     unfilled = sorted(index[role] for role in ("length", "backing") if role in index)
     for number, line in enumerate(lines, layout.last_row + 1):
-        cells = split_line(line, SPACES) if '"' in line else line.split()
+        cells = _split_line(line, SPACES) if '"' in line else line.split()
         if len(cells) + len(unfilled) == layout.width and REFERENCE in map(sample_name, cells):
             for place in unfilled:
                 cells.insert(place, "")

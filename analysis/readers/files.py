@@ -5,10 +5,19 @@ from pathlib import Path
 
 from ...models.errors import InputError
 from ..records import Record
-from .delimited import find_header, read_table, split_lines
-from .loads import fabry_perot_records, slotted_line_records
+from .delimited import read_table, split_lines
+from .loads import WAVES, fabry_perot_records, slotted_line_records
 from .numerals import parse_decimal
+from .sweeps import parameters_in, sweep_records
+from .table import Table
 from .text import decode, read_bytes
+from .touchstone import is_touchstone, read_touchstone
+from .workbook import is_workbook, read_workbook
+
+_HEADERS = (
+    "A scan has sample,length_mm,frequency_GHz,position_mm,voltage_V; hand readings have "
+    "minimum_mm in place of the last two, and Fabry–Perot readings have transmitted or reflected."
+)
 
 
 def read_records(
@@ -19,13 +28,41 @@ def read_records(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> list[Record]:
-    """The records in a file."""
-    source = str(path)
-    lines = split_lines(source, decode(read_bytes(Path(path)), source, encoding))
-    found = find_header(lines)
-    if not found:
-        raise InputError(f"{source} has no header.")
-    table = replace(read_table(source, lines, *found), decimal=parse_decimal(decimal))
-    if table.has("transmitted") or table.has("reflected"):
+    """The records in a table (text or .xlsx) or a Touchstone file, in the order of the file.
+
+    Each option settles what a file leaves open, and is passed over where the file does not:
+
+    columns: for a file with no header, a sweep's format ("Hz,DB") or a list of headings.
+    encoding: for text with no byte-order mark, such as "cp1251".
+    decimal: "point" or "comma", for numbers such as 9,375.
+    sheet: a workbook's sheet, by name or by number from 1.
+    """
+    source, mark = str(path), parse_decimal(decimal)
+    data = read_bytes(Path(path))
+    if is_workbook(data):
+        table = read_workbook(source, data, sheet, columns)
+    else:
+        lines = split_lines(source, decode(data, source, encoding))
+        if is_touchstone(source, lines):
+            return [read_touchstone(source, lines, mark)]
+        table = read_table(source, lines, columns)
+    return _records(replace(table, decimal=mark), source)
+
+
+def _records(table: Table, source: str) -> list[Record]:
+    if parameters_in(table):
+        _require_columns(table, "frequency")
+        return sweep_records(table, source)
+    if table.has("minimum"):
+        _require_columns(table, "sample", "frequency")
+    elif any(map(table.has, WAVES)):
+        _require_columns(table, "sample", "length", "frequency")
         return fabry_perot_records(table)
+    else:
+        _require_columns(table, "sample", "frequency", "position", "voltage")
     return slotted_line_records(table)
+
+
+def _require_columns(table: Table, *roles: str) -> None:
+    if missing := [role for role in roles if not table.has(role)]:
+        raise InputError(f"{table.source} has no column for the {' or '.join(missing)}. {_HEADERS}")

@@ -129,17 +129,13 @@ def _is_remark(where: str, cells: list[str], layout: Layout, numeric: list[Colum
         again = [_with_unit(replace(column, unit=""), cells) for column in numeric]
     elif not is_header(again := parse_headings(cells[:MAX_COLUMNS])):
         return commented or not any(re.match(r"\s*[-+=]?[.,]?\d|#", cell) for cell in own)
-    meant = {(column.index, column.role): column.unit for column in layout.columns}
-    if any(c.role and meant.get((c.index, c.role)) not in _or_any(c.unit, meant) for c in again):
+    meant = {(c.index, c.role, unit) for c in layout.columns for unit in (c.unit, "")}
+    if any(c.role and c.kind != "text" and (c.index, c.role, c.unit) not in meant for c in again):
         raise InputError(
             f"{where}, begins a table with other columns or units than the first. "
             "Put each table in a file of its own."
         )
     return True
-
-
-def _or_any(unit: str, meant: dict[tuple[int, str], str]) -> Iterable[str]:
-    return [unit] if unit else meant.values()
 
 
 def _check_commented_out(source: str, hashed: list[Row], names: set[str]) -> None:

@@ -1,6 +1,7 @@
 """Slotted-line and Fabry–Perot tables as records."""
 
 import math
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +10,7 @@ from ...models.arrays import Floats
 from ..records import REFERENCE, HandReadings, Load, PowerReadings, Record, Scan
 from .table import Table
 
-WAVES = ("transmitted", "reflected")
+WAVES: tuple[Literal["transmitted", "reflected"], ...] = ("transmitted", "reflected")
 
 _FILL_IN = "has no number. Fill it in, or delete the row."
 
@@ -55,7 +56,8 @@ def fabry_perot_records(table: Table) -> list[Record]:
     table.refuse(np.isnan(list(powers.values())).all(axis=0), next(iter(powers)), _FILL_IN)
 
     found: list[tuple[int, Record]] = []
-    for wave, power in powers.items():
+    for wave in filter(table.has, WAVES):
+        power = powers[wave]
         table.refuse(
             (power > 1.5) | (power < -0.1),
             wave,
@@ -83,7 +85,7 @@ def require_constant(table: Table, role: str, values: Floats, groups: list[Float
         own = np.nan_to_num(values[rows], nan=np.inf)
         if (differs := own != own[0]).any():
             raise table.error(
-                rows[differs.argmax()],
+                int(rows[differs.argmax()]),
                 role,
                 f"differs from the same sample's {role} in row {table.rows[rows[0]]}. Give it "
                 "alike on every row, and give each piece of material a name of its own.",

@@ -68,7 +68,7 @@ class Table:
         filled = (cells for cells in found if cells.texts[cells.codes[index]].strip())
         return self._cell_error(next(filled, found[0]), index, problem)
 
-    def refuse(self, wrong: NDArray[np.bool_], role: str, problem: str) -> None:
+    def refuse(self, wrong: NDArray[np.bool_] | np.bool_, role: str, problem: str) -> None:
         """Raise the error for the first reading that is `wrong`, if there is one."""
         if wrong.any():
             raise self.error(int(wrong.argmax()), role, problem)

@@ -1,0 +1,170 @@
+"""Files with no header: the columns that the user names, and how to name them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ...models.arrays import Floats
+from ...models.errors import InputError, unknown_name
+from ..quantities import UNITS
+from .grid import HEAD_ROWS, MAX_COLUMNS, Layout, Row
+from .header import is_header, parse_headings
+from .numerals import exact_value, is_number, split_numeral
+
+_FORMATS = {
+    "DB": "db dba dbang dbangle dbdeg log logmag",
+    "MA": "ma mag magang magangle magphase lin linmag polar",
+    "RI": "ri reim re im real imag realimag complex",
+}
+_WORDS = {word: ("format", name) for name, words in _FORMATS.items() for word in words.split()}
+_WORDS |= {unit.casefold(): ("unit", unit) for unit in UNITS["frequency"]}
+_WORDS |= dict.fromkeys(["deg", "degree", "degrees"], ("angle", "deg"))
+_WORDS |= dict.fromkeys(["rad", "radian", "radians"], ("angle", "rad"))
+_FILLERS = ("s", "r", "50", "f", "freq", "frequency", "angle", "ang", "phase")
+_MEANING = {
+    "DB": "dB and degrees",
+    "MA": "magnitude and degrees",
+    "RI": "real and imaginary parts",
+}
+_ORDERS = {3: ["s11"], 9: ["s11", "s21", "s12", "s22"]}
+_HEADERS = {
+    4: "sample,length_mm,frequency_GHz,minimum_mm",
+    5: "sample,length_mm,frequency_GHz,position_mm,voltage_V",
+}
+
+
+@dataclass(frozen=True)
+class Block:
+    """The first `rows` of numbers in a file, each `width` cells wide, and the lines above."""
+
+    rows: list[Row]
+    width: int
+    preamble: list[str]
+
+    @property
+    def fit(self) -> tuple[int, int]:
+        """Grows with how well the delimiter suits: first fewer words, then more numbers."""
+        numbers = [is_number(cell) for _, cells in self.rows for cell in cells if cell.strip()]
+        return -numbers.count(False), numbers.count(True)
+
+
+def find_block(rows: Iterable[Row]) -> Block | None:
+    """The readings near the top of `rows`, if there are any."""
+    head = [(number, _trimmed(cells)) for number, cells in islice(rows, HEAD_ROWS)]
+    readings = [row for row in head if _is_reading(row[1])]
+    if not readings:
+        return None
+    ((width, _),) = Counter(len(cells) for _, cells in readings).most_common(1)
+    preamble = [" ".join(cells) for number, cells in head if number < readings[0][0]]
+    return Block(readings, width, preamble)
+
+
+def named_layout(source: str, block: Block, columns: str | None) -> Layout:
+    """The layout that `columns` gives to `block`: a sweep's format, or a heading for each."""
+    if columns is None:
+        raise InputError(f"{source} has no header that names its columns. {_advice(block)}")
+    titles = re.split("[,;]", columns)
+    if len(titles) != block.width and is_header(parse_headings(titles)):
+        raise InputError(
+            f"--columns has {len(titles)} headings, but {source} has {block.width} columns. "
+            "Give one for each, with nothing between the commas for a column to pass over."
+        )
+    if not is_header(parse_headings(titles)):
+        titles = _sweep_titles(source, block, columns)
+    return Layout(parse_headings(titles), block.width, block.rows[0][0] - 1, block.preamble)
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    filled = [i for i, cell in enumerate(cells[:MAX_COLUMNS]) if cell.strip()]
+    return cells[: filled[-1] + 1] if filled else []
+
+
+def _is_reading(cells: list[str]) -> bool:
+    numbers = sum(map(is_number, cells))
+    words = sum(bool(cell.strip()) for cell in cells) - numbers
+    return numbers >= 2 and words < numbers and not cells[0].lstrip().startswith(("#", "!", "%"))
+
+
+def _sweep_titles(source: str, block: Block, columns: str) -> list[str]:
+    chosen, order = _parse_format(columns)
+    if block.width not in _ORDERS or not {"unit", "format"} <= set(chosen):
+        raise InputError(f"--columns {columns} does not describe {source}. {_advice(block)}")
+    if order and sorted(order) != sorted(_ORDERS[block.width]):
+        raise InputError(
+            f"{source} has {block.width} columns, so --columns must name each of "
+            f"{', '.join(_ORDERS[block.width]).upper()} once, or none of them."
+        )
+    form, angle = chosen["format"], chosen.get("angle", "deg")
+    numbers = _numbers(block)
+    if numbers is not None and _evident_format(numbers) not in (None, form):
+        raise InputError(f"The numbers in {source} are not {_MEANING[form]}. {_advice(block)}")
+    parts = {"DB": ("dB", angle), "MA": ("mag", angle), "RI": ("re", "im")}[form]
+    pairs = (f"{name}_{part}" for name in order or _ORDERS[block.width] for part in parts)
+    return [f"frequency_{chosen['unit']}", *pairs]
+
+
+def _parse_format(columns: str) -> tuple[dict[str, str], list[str]]:
+    chosen: dict[str, str] = {}
+    order = []
+    for word in re.findall(r"[^\W_]+", columns.casefold()):
+        if re.fullmatch(r"s\d\d", word):
+            order.append(word)
+        elif word in _WORDS:
+            what, value = _WORDS[word]
+            if chosen.setdefault(what, value) != value:
+                raise InputError(f"--columns has both {chosen[what]} and {value}. Give one.")
+        elif word not in _FILLERS:
+            raise unknown_name("word in --columns", word, [*UNITS["frequency"], *_FORMATS, "rad"])
+    return chosen, order
+
+
+def _advice(block: Block) -> str:
+    numbers = _numbers(block)
+    if numbers is None or block.width not in _ORDERS:
+        header = _HEADERS.get(block.width, _HEADERS[5])
+        return (
+            f"Head its {block.width} columns with a row like {header}, or give such a list, with "
+            "the file's own order and units, as --columns."
+        )
+    unit, form = _evident_unit(numbers[:, 0]), _evident_format(numbers)
+    order = ", ".join(_ORDERS[block.width]).upper()
+    if unit and form:
+        return (
+            f"Its numbers look like frequency in {unit}, then {order} as {_MEANING[form]}: "
+            f"if so, give --columns {unit},{form}"
+        )
+    return (
+        f"If it holds frequency and then {order}, give the frequency's unit and DB (dB and "
+        "degrees), MA (magnitude and degrees) or RI (real and imaginary), like "
+        f"--columns {unit or 'GHz'},{form or 'MA'}"
+    )
+
+
+def _numbers(block: Block) -> Floats | None:
+    """The block as an array, or None if it has words among its numbers."""
+    rows: Sequence[list[str]] = [cells for _, cells in block.rows if len(cells) == block.width]
+    numerals = [numeral for cells in rows for numeral in map(split_numeral, cells) if numeral]
+    if len(numerals) != len(rows) * block.width:
+        return None
+    values = [float(exact_value(digits, power, grouped=False)) for digits, power, _ in numerals]
+    return np.reshape(values, (-1, block.width))
+
+
+def _evident_unit(frequency: Floats) -> str | None:
+    """The unit that puts a sweep among the microwaves, if only one does."""
+    top = frequency.max()
+    return "Hz" if top >= 5e8 else "MHz" if 2e3 <= top < 3e5 else "GHz" if top < 120 else None
+
+
+def _evident_format(numbers: Floats) -> str | None:
+    """The only format in which the pairs could be a passive sample's, if there is one."""
+    first, second = numbers[:, 1::2], np.abs(numbers[:, 2::2])
+    if second.max() <= 1.1 and np.abs(first).max() <= 1.1:
+        return "RI" if first.min() < 0 < first.max() else None
+    if not 2 * np.pi < second.max() <= 360 or first.max() > 1.1:
+        return None
+    return "MA" if first.min() >= 0 else "DB"

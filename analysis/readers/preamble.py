@@ -1,0 +1,74 @@
+"""What the lines above a sweep, or its comments, say about the sample and where it sits."""
+
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from decimal import Decimal
+
+from ...models.errors import InputError
+from ..quantities import unit_factor
+from ..records import NetworkSweep
+from .header import plain_unit
+from .numerals import exact_value, split_numeral
+
+_KEYS = {
+    "sample length": "length",
+    "sample thickness": "length",
+    "sample holder length": "holder",
+    "distance to sample": "offset1",
+    "sample offset 1": "offset1",
+    "sample offset 2": "offset2",
+    "sample backing": "backing",
+}
+_STATEMENT = re.compile(
+    r"[\s!#%\"]*([a-z][a-z\s_]*[12]?)\s*(?:[(\[](\w+)[)\]]\s*)?[=:,;\t](.*)", re.I
+)
+_NAME = re.compile(r'\s*!\s*Sample name = ("(?:[^"\\]|\\.)*")\s*')
+
+
+def with_statements(sweep: NetworkSweep, lines: Iterable[str], source: str) -> NetworkSweep:
+    """`sweep`, with the name, length, offsets and backing that any of `lines` state."""
+    stated: dict[str, Decimal] = {}
+    for line in lines:
+        if name := _NAME.fullmatch(line):
+            sweep = replace(sweep, sample=_name(name[1]) or sweep.sample)
+        elif statement := _statement(line[:200], source):
+            key, value = statement
+            if stated.setdefault(key, value) != value:
+                raise InputError(
+                    f"{source}: {line.strip()!r} contradicts a line above it. Delete one of them."
+                )
+    if "holder" in stated and "offset1" in stated and "length" in stated:
+        stated.setdefault("offset2", stated["holder"] - stated["offset1"] - stated["length"])
+    offsets = [float(stated[key]) for key in ("offset1", "offset2") if key in stated]
+    return replace(
+        sweep,
+        length=sweep.length or float(stated.get("length", 0)) or None,
+        offsets=sweep.offsets or tuple(offsets[: sweep.ports]) or None,
+        backing=sweep.backing or float(stated.get("backing", 0)),
+    )
+
+
+def _name(quoted: str) -> str | None:
+    try:
+        return json.loads(quoted).encode("utf-8", "replace").decode("utf-8")
+    except ValueError:
+        return None
+
+
+def _statement(line: str, source: str) -> tuple[str, Decimal] | None:
+    match = _STATEMENT.match(line)
+    key = match and _KEYS.get(" ".join(re.findall(r"[a-z]+|\d", match[1].casefold())))
+    if not match or not key:
+        return None
+    numeral = split_numeral(re.sub(r'["\s]+|[;,](?!\d)|(?<!\d)[;,]', " ", match[3]))
+    factor = numeral and unit_factor(plain_unit(numeral[2] or match[2] or "") or "", "length")
+    if numeral and factor:
+        return key, exact_value(numeral[0], numeral[1], grouped=False) * factor
+    if key == "length":  # Left unknown, it will be asked for; an offset would be taken as 0.
+        return None
+    raise InputError(
+        f"{source}: {line.strip()!r} does not give a length with its unit. "
+        f"Write it like '{match[1].strip()} = 2 mm', or delete the line."
+    )
