@@ -30,8 +30,21 @@ def bend_radius_estimate(mode: FiberMode, loss_db_per_m: ArrayLike) -> Figure:
     alpha = np.asarray(loss_db_per_m) / DB_PER_NEPER
     # Rα = exp(−cR) is solved by Lambert's W, written so that c = 0 is allowed.
     with np.errstate(invalid="ignore"):
-        bend = np.exp(-special.lambertw(_stiffness(mode) / alpha).real) / alpha
+        bend = (
+            np.exp(-np.real(special.lambertw(np.asarray(_stiffness(mode) / alpha, dtype=complex))))
+            / alpha
+        )
     return as_figure(bend)
+
+
+def bend_warnings(mode: FiberMode, bend_radius: ArrayLike) -> tuple[str, ...]:
+    """A warning if the exponent of Eq. 32 is below 1, where the estimate saturates at 1/R."""
+    if not np.any(np.multiply(bend_radius, _stiffness(mode)) < 1):
+        return ()
+    return (
+        f"{mode.name} is bound too loosely to follow this bend, so the estimate only says that "
+        "most of it is lost within a radian. Use a gentler bend or a thicker core.",
+    )
 
 
 def _stiffness(mode: FiberMode) -> Floats:

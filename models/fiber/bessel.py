@@ -11,6 +11,7 @@ from ..arrays import Complexes, Floats
 LOG_K0_SCALE = np.log(2) - np.euler_gamma  # K₀(w) → LOG_K0_SCALE − ln w as w → 0
 _LOG_TINY = -25.0  # below this ln w, that limit is exact to rounding
 _NEARLY_REAL = 1e-3
+_UNDERFLOW = 800  # exp(−this) is zero
 
 
 def j_pair(order: Floats, u: Complexes) -> Complexes:
@@ -29,6 +30,7 @@ def k_ratio(order: Floats, log_w: Complexes) -> Complexes:
     else:
         ratio = _k0_ratio(log_w)
     w_squared = np.exp(2 * log_w)
+    ratio = np.broadcast_to(ratio, np.broadcast_shapes(np.shape(order), ratio.shape))
     for below in range(int(np.max(order, initial=0))):
         ratio = np.where(order > below, w_squared / (ratio + 2 * below), ratio)
     return ratio
@@ -37,6 +39,7 @@ def k_ratio(order: Floats, log_w: Complexes) -> Complexes:
 def k_decay(order: int, log_w: complex, r: Floats) -> Complexes:
     """K(order) at wr over its value at w, for `r` ≥ 1."""
     w = np.exp(log_w)
+    r = np.minimum(r, 1 + _UNDERFLOW / w.real)
     decay = special.kve(0, w * r) / special.kve(0, w) * np.exp(w * (1 - r))
     far, near = _k0_ratio(log_w + np.log(r)), _k0_ratio(np.asarray(log_w))
     for below in range(order):
@@ -70,7 +73,7 @@ def _j_pair_slope(order: Floats, u: Complexes) -> Complexes:
 
 
 def _k0_ratio(log_w: Complexes) -> Complexes:
-    tiny = log_w.real < _LOG_TINY
+    tiny = np.real(log_w) < _LOG_TINY
     w = np.exp(np.where(tiny, 0, log_w))
     if np.iscomplexobj(w):
         ratio = w * special.kve(1, w) / special.kve(0, w)
@@ -93,9 +96,9 @@ def _keep_imaginary_part(
     """
     *orders, z = arguments
     value = function(*arguments)
-    near = np.abs(z.imag) < _NEARLY_REAL
+    near = np.abs(np.imag(z)) < _NEARLY_REAL
     if near.any():
-        x, y = z.real[near], z.imag[near]
+        x, y = np.real(z)[near], np.imag(z)[near]
         node = x + 1j * y / np.sqrt(3)
-        value.imag[..., near] = y * slope(*(order[near] for order in orders), node).real
+        np.imag(value)[..., near] = y * np.real(slope(*(order[near] for order in orders), node))
     return value

@@ -36,6 +36,9 @@ class Catalogue:
             for family in ((HE, EH) if m else (TE, TM))
             for n in range(1, int((v - m) / np.pi) + 3)
         ]
-        every = cls.of(media, Labels(*np.array(candidates).T))
-        guided = every.cutoff_v < v
-        return cls(every.labels[guided], every.cutoff_v[guided], every.folds[guided])
+        return cls.of(media, Labels(*np.array(candidates).T)).below(v)
+
+    def below(self, v: float) -> "Catalogue":
+        """Those of the modes whose cutoff is below `v`."""
+        guided = self.cutoff_v < v
+        return Catalogue(self.labels[guided], self.cutoff_v[guided], self.folds[guided])

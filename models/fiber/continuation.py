@@ -45,7 +45,7 @@ def follow(
         moved = active[good]
         velocity[moved] = (point.z[good] - z[moved]) / stride[good]
         z[moved], u[moved], radical[moved] = point.z[good], point.u[good], point.radical[good]
-        share[moved], angle[moved] = target[good], np.abs(point.log_w[good].imag)
+        share[moved], angle[moved] = target[good], np.abs(np.imag(point.log_w[good]))
     return z, radical, (share == 1) & (angle < np.pi / 2)
 
 
@@ -69,7 +69,7 @@ def _correct(equation: Equation, guess: Complexes, radical: Complexes) -> tuple[
     point = equation.at(point.z + change, radical)
     correction = np.abs(point.z - guess)
     # Where B is negligible the equation is linear in z, and a long correction is safe.
-    reach = np.maximum(1, -(guess.real + 40) / 2)
+    reach = np.maximum(1, -(np.real(guess) + 40) / 2)
     strain = np.maximum(correction / reach, np.abs(point.u - first.u)) / _MOST_CORRECTION
     # Newton's first step lands close unless another root is near.
     curvature = np.abs(point.z - guess - newton) / (correction + 1e-3 * scale)

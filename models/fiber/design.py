@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from ..arrays import Floats
+from ..constants import DB_PER_NEPER
 from ..errors import InputError, require_positive
 from ..material import AIR, Material, wavenumber
 from ..metal_guide import Guide
@@ -65,7 +66,8 @@ class FiberDesign:
         mode: HE11 at that radius.
         equal_loss_bend: The bend on which that fiber radiates as much again as the budget.
         tightest_bend: The tightest bend of any radius of core, with absorption and radiation
-            together within the budget. None if the cladding alone is over the budget.
+            together within the budget. None if no core within the budget holds the wave on a
+            bend, or if the cladding alone is over the budget.
         tightest_bend_core_radius: The core radius that allows it.
         metal_guide: The standard metal guide for the frequency, if there is one.
         metal_loss_db_per_m: Its loss with smooth copper walls.
@@ -148,7 +150,7 @@ def design_fiber(
         bend,
         bend_core,
         *metal_guide_loss(frequency),
-        mode.warnings + _design_warnings(media, mode, bend),
+        mode.warnings + _design_warnings(media, mode, bend, cladding_loss < loss_db_per_m),
     )
 
 
@@ -157,13 +159,13 @@ def _first_root(function: Callable[[Any], Floats], grid: Floats, values: Floats)
     (crossings,) = np.nonzero(np.diff(values > 0))
     if not crossings.size:
         return None
-    low, high = grid[crossings[0]], grid[crossings[0] + 1]
+    low, high = float(grid[crossings[0]]), float(grid[crossings[0] + 1])
     return brentq(lambda x: float(function(x)), low, high, xtol=1e-13 * low)
 
 
 def _tightest_bend(
     mode_at: Callable[[Any], FiberMode], radii: Floats, budget: float
-) -> tuple[float, float]:
+) -> tuple[float, float] | tuple[None, None]:
     """The least bend radius, and its core's. A thicker core holds better but leaves less budget."""
 
     def bend_at(radius: Floats | float) -> Floats:
@@ -176,6 +178,9 @@ def _tightest_bend(
     found = minimize_scalar(
         lambda radius: float(bend_at(radius)), bounds=(low, high), options={"xatol": 1e-6 * low}
     )
+    # An unguided wave loses a neper a radian in Eq. 32. A core must do better than that.
+    if found.fun >= DB_PER_NEPER / budget:
+        return None, None
     return float(found.fun), float(found.x)
 
 
@@ -191,12 +196,19 @@ def _no_radius(losses: Floats, budget: float) -> InputError:
     )
 
 
-def _design_warnings(media: Media, mode: FiberMode, bend: float | None) -> tuple[str, ...]:
+def _design_warnings(
+    media: Media, mode: FiberMode, bend: float | None, thinner_is_better: bool
+) -> tuple[str, ...]:
     warnings = []
-    if bend is None:
+    if not thinner_is_better:
         warnings.append(
             "The cladding alone loses more than the budget, so this radius is the least that meets "
             "it. Do not make the core thinner."
+        )
+    elif bend is None:
+        warnings.append(
+            "A core that meets this budget holds the wave too loosely to lead it round a bend. "
+            "Keep the fiber straight, raise the budget, or use a core with less loss."
         )
     elif bend < 10 * mode.radius:
         warnings.append(

@@ -60,7 +60,7 @@ class Equation:
         outside = m + w2 * kappa  # −w K′/K
         radical = np.sqrt(((e - g) * outside) ** 2 + 4 * e * g * m**2 * (1 + e * g * t) * (1 + t))
         if radical_near is not None:
-            radical = np.where((radical * radical_near.conj()).real < 0, -radical, radical)
+            radical = np.where(np.real(radical * radical_near.conj()) < 0, -radical, radical)
         # P = J(m − 1)/(u J(m)) solves e g w² P² − linear P + constant = 0.
         linear = (e + g) * outside + 2 * m * e * g * t
         constant = kappa * (m + outside + m * (e + g) * t) - (m / u) ** 2 * (e - 1) * (g - 1)

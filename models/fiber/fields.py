@@ -33,7 +33,7 @@ class FiberFields:
     @property
     def power_density(self) -> Floats:
         """The time-averaged axial Poynting vector in W/m²."""
-        return (self.e_r * self.h_phi.conj() - self.e_phi * self.h_r.conj()).real / 2
+        return np.real(self.e_r * self.h_phi.conj() - self.e_phi * self.h_r.conj()) / 2
 
 
 def fiber_fields(
@@ -82,8 +82,10 @@ def _parts(media: Media, labels: Labels, v: float, r: Floats) -> Complexes:
     m, u, log_w = int(labels.m[0]), root.point.u[0], root.point.log_w[0]
     admittance = 1 / (ETA_0 * impedance(media.cladding))
     flux = core.flux(core.e, (admittance * core.h).conj())
-    flux += cladding.flux(cladding.e, (admittance * cladding.h).conj()) / np.exp(root.point.z.real)
-    power = (np.pi if m else 2 * np.pi) * flux.real[0] / 2
+    flux += cladding.flux(cladding.e, (admittance * cladding.h).conj()) / np.exp(
+        np.real(root.point.z)
+    )
+    power = (np.pi if m else 2 * np.pi) * np.real(flux)[0] / 2
     if power <= 0:
         raise InputError(
             f"With this much loss {labels.names[0]} carries no power forward, so its fields "

@@ -34,17 +34,17 @@ def lossy_figures(media: Media, root: Root, bound: Floats, k0: Floats) -> dict[s
     contrast = bound * (index_squared(media.core) - n2_squared)
     b = _b(root.point.z)
     index = np.sqrt(n2_squared + contrast * b)
-    loss = 0.0 - DB_PER_NEPER * k0 * index.imag
+    loss = 0.0 - DB_PER_NEPER * k0 * np.imag(index)
     core_share, cladding_share = _absorbed_shares(media, root, bound)
     fraction, fraction_slope = _fraction_and_slope(root)
     group_excess = contrast * (fraction - b) / index  # Eq. 23
     group_index = index + group_excess
     group_slope = (contrast * fraction_slope - group_index * group_excess) / index
     # (Re n)² − n₂′², arranged so that a tiny B is not lost to rounding.
-    excess = (contrast * b).real + index.imag**2
+    excess = (contrast * b).real + np.imag(index) ** 2
     excess -= media.cladding.permittivity.imag * media.cladding.permeability.imag
     return {
-        "n_eff": index.real,
+        "n_eff": np.real(index),
         "b": excess / media.contrast,
         "loss_db_per_m": loss,
         "core_loss_db_per_m": loss * core_share,
@@ -89,6 +89,6 @@ def _absorbed_shares(media: Media, root: Root, bound: Floats) -> tuple[Floats, F
         return electric + magnetic / abs(impedance(media.cladding)) ** 2
 
     core, cladding = regions(root.equation, root.point, conjugate=True)
-    inside = bound * np.exp(root.point.z.real) * absorbed(core, media.core)
+    inside = bound * np.exp(np.real(root.point.z)) * absorbed(core, media.core)
     outside = absorbed(cladding, media.cladding)
     return inside / (inside + outside), outside / (inside + outside)

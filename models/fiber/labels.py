@@ -1,6 +1,7 @@
 """Which mode is meant: its family and its two indices."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -43,6 +44,13 @@ class Labels:
         if max(m, n) > HIGHEST_INDEX:
             raise InputError(f"The indices of {name!r} are too high. The limit is {HIGHEST_INDEX}.")
         return cls(np.array([family]), np.array([m]), np.array([n]))
+
+    @classmethod
+    def parse_all(cls, names: Sequence[str]) -> Self:
+        """The distinct modes among `names`."""
+        parsed = map(cls.parse, [names] if isinstance(names, str) else names)
+        rows = [(each.family[0], each.m[0], each.n[0]) for each in parsed]
+        return cls(*np.unique(np.array(rows, dtype=int).reshape(-1, 3), axis=0).T)
 
     def __getitem__(self, index: Floats) -> "Labels":
         return Labels(self.family[index], self.m[index], self.n[index])

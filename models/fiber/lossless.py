@@ -34,14 +34,15 @@ def real_roots(equation: Equation, lowest_z: Floats) -> Floats:
     labels, v = equation.labels, equation.v
     lowest_u, highest_u = lobe_edges(labels, v)
     low, high = np.maximum(_z_at(highest_u, v), lowest_z), _z_at(lowest_u, v)
+    # Searching in asinh z spares the bisections of the long, flat stretch down to the floor.
     found = find_root(
-        lambda z, index: equation[index].phase_error(z),
-        (low, high),
+        lambda y, index: equation[index].phase_error(np.sinh(y)),
+        (np.arcsinh(low), np.arcsinh(high)),
         args=(np.arange(len(labels)),),
         tolerances={"xatol": 1e-15},
     )
     # The sign fails to change only if the root lies below the floor.
-    z = np.where(found.success, found.x, low)
+    z = np.where(found.success, np.sinh(found.x), low)
     deep = (z == FLOOR) & labels.is_he1n
     if deep.any():
         # Within rounding of cutoff, J₁(V) may have either sign.

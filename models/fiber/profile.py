@@ -41,7 +41,7 @@ class Region:
 
     def square(self, field: Complexes) -> Floats:
         """∫|field|² r dr, summed over the two angular factors."""
-        return np.sum(_SQUARE_WEIGHTS * np.abs(field) ** 2 * self.integrals.real, axis=0)
+        return np.sum(_SQUARE_WEIGHTS * np.abs(field) ** 2 * np.real(self.integrals), axis=0)
 
 
 def regions(equation: Equation, point: Point, *, conjugate: bool) -> tuple[Region, Region]:
@@ -57,8 +57,8 @@ def regions(equation: Equation, point: Point, *, conjugate: bool) -> tuple[Regio
     ratio = k_ratio(orders, log_w)
     # Lommel's integrals.
     if conjugate:
-        inner = (u * j[2:] * j[1:4].conj()).imag / (u**2).imag
-        outer = ratio.imag / (np.abs(u) ** 2 * np.sin(2 * log_w.imag))
+        inner = np.imag(u * j[2:] * j[1:4].conj()) / np.imag(u**2)
+        outer = np.imag(ratio) / (np.abs(u) ** 2 * np.sin(2 * np.imag(log_w)))
     else:
         inner = (j[1:4] ** 2 - j[:3] * j[2:]) / 2
         outer = (ratio * (ratio + 2 * orders) / u**2 - np.exp(point.z)) / 2
@@ -108,4 +108,4 @@ def _five_orders(m: Floats, u: Complexes) -> Complexes:
 
 def _off_axis(z: Complexes) -> Complexes:
     """`z`, nudged so that Im f(z)/Im z is defined: on the real axis it becomes f′."""
-    return z.real + 1j * np.where(np.abs(z.imag) < 1e-60, 1e-60, z.imag)
+    return np.real(z) + 1j * np.where(np.abs(np.imag(z)) < 1e-60, 1e-60, np.imag(z))

@@ -1,5 +1,7 @@
 """The modes of a round step-index fiber with an infinite cladding."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -16,7 +18,7 @@ from .mode import CUT_OFF, GUIDED, UNBOUND, WEAK, WEAK_B, FiberMode, as_figure
 from .roots import Root, solve
 
 _HIGHEST_V_FOR_ALL_MODES = 600
-_MOST_ROOTS = 1_000_000
+_MOST_ROOTS = 500_000
 _LOG_SMALLEST_W = -600
 
 _WARNINGS = {
@@ -59,26 +61,29 @@ def fiber_mode(
 
 
 def fiber_modes(
-    core: Material, radius: ArrayLike, frequency: ArrayLike, *, cladding: Material = AIR
+    core: Material,
+    radius: ArrayLike,
+    frequency: ArrayLike,
+    *,
+    names: Sequence[str] | None = None,
+    cladding: Material = AIR,
 ) -> tuple[FiberMode, ...]:
-    """Every guided mode, by falling `n_eff`, for `radius` in metres and `frequency` in Hz.
+    """Every guided mode, or those guided among `names`, by falling `n_eff`. Units are m and Hz.
 
     In a sweep these are the modes at the highest V, in their order there, and each is masked
     below its cutoff. The two orientations of a hybrid mode count as one.
     """
     media = Media(core, cladding)
     v = media.v(radius, frequency)
-    if not v.size:
+    highest = float(v.max(initial=0))
+    if names is None:
+        _require_listable(media, highest, v.size)
+        catalogue = Catalogue.guided_at(media, highest)
+    else:
+        catalogue = Catalogue.of(media, Labels.parse_all(names)).below(highest)
+    if not len(catalogue.labels):
         return ()
-    count = v.max() ** 2 / 4
-    roots = count * (v.size + len(SAMPLES) * may_fold(*media.ratios))
-    if v.max() > _HIGHEST_V_FOR_ALL_MODES or roots > _MOST_ROOTS:
-        sweep = f" at each of {v.size} points" if v.size > 1 else ""
-        raise InputError(
-            f"At V = {v.max():.4g} this fiber guides about {count:.2g} modes, too many to list"
-            f"{sweep}. Check the units, or ask for modes by name."
-        )
-    modes = solve_modes(media, Catalogue.guided_at(media, float(v.max())), radius, frequency)
+    modes = solve_modes(media, catalogue, radius, frequency)
     top = int(np.argmax(v))
 
     def rank(mode: FiberMode) -> tuple[bool, float, float]:
@@ -127,20 +132,31 @@ def solve_modes(
     ]
 
 
+def _require_listable(media: Media, v: float, points: int) -> None:
+    count = v**2 / 4
+    roots = count * (points + len(SAMPLES) * may_fold(*media.ratios))
+    if v > _HIGHEST_V_FOR_ALL_MODES or roots > _MOST_ROOTS:
+        sweep = f" at each of {points} points" if points > 1 else ""
+        raise InputError(
+            f"At V = {v:.4g} this fiber guides about {count:,.0f} modes, too many to list{sweep}. "
+            "Check the units, or ask for modes by name."
+        )
+
+
 def _figures(
     media: Media, roots: tuple[Root, Root, Floats], radius: Floats, frequency: Floats
 ) -> tuple[Floats, dict[str, Floats]]:
     """Status and figures as flat arrays, with NaN for those that do not exist."""
     lossless, lossy, bound = roots
-    weak = lossy.point.z.real < np.log(WEAK_B)
+    weak = np.real(lossy.point.z) < np.log(WEAK_B)
     status = np.where(weak, WEAK, np.where(bound, GUIDED, UNBOUND))
     figures = {
         key: np.where(weak | bound, values, np.nan)
         for key, values in lossy_figures(media, lossy, bound, wavenumber(frequency)).items()
     }
     log_w = lossy.point.log_w
-    decays = bound & (log_w.real > _LOG_SMALLEST_W)
-    figures["reach"] = radius / np.where(decays, np.exp(log_w).real, np.nan)
+    decays = bound & (np.real(log_w) > _LOG_SMALLEST_W)
+    figures["reach"] = radius / np.where(decays, np.real(np.exp(log_w)), np.nan)
     return status, figures | lossless_figures(media, lossless)
 
 
