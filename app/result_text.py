@@ -14,7 +14,7 @@ from .output import print_json, print_table, print_warnings, say
 def show_result(
     result: Result, fixture: Fixture, *, as_json: bool, extra: Mapping[str, Any] | None = None
 ) -> None:
-    """Print the result, with `extra` keys in its JSON. Then raise if it is ambiguous, for exit 3."""
+    """Print the result, with `extra` keys in its JSON; then raise, for exit 3, if ambiguous."""
     if as_json:
         print_json({**(extra or {}), **result_json(result, fixture)})
     else:
