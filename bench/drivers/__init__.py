@@ -1,0 +1,30 @@
+"""Instrument drivers. The fields of each are the keys of its table in a bench file."""
+
+from .changer import SimulatedChanger
+from .driver import Driver
+from .esp300 import ESP300
+from .generators import E8257D, SMA100B
+from .hp8350b import HP8350B
+from .hp34401a import HP34401A
+from .sr830 import SR830
+from .zaber import Zaber
+
+DRIVERS: dict[str, dict[str, type]] = {
+    "source": {"e8257d": E8257D, "sma100b": SMA100B, "smb100a": SMA100B, "hp8350b": HP8350B},
+    "carriage": {"esp300": ESP300, "esp301": ESP300, "zaber": Zaber},
+    "readout": {"sr830": SR830, "34401a": HP34401A},
+    "changer": {"simulated": SimulatedChanger},
+}
+
+__all__ = [
+    "DRIVERS",
+    "E8257D",
+    "ESP300",
+    "HP8350B",
+    "HP34401A",
+    "SMA100B",
+    "SR830",
+    "Driver",
+    "SimulatedChanger",
+    "Zaber",
+]

@@ -1,0 +1,148 @@
+"""The whole virtual bench."""
+
+import threading
+from typing import Any, Self
+
+from .changer import Changer
+from .config import Setup
+from .esp300 import ESP300, ESP301
+from .faults import Fault
+from .generators import E8257D, SMA100B, SMB100A
+from .hp8350b import HP8350B
+from .hp34401a import HP34401A
+from .instrument import Instrument
+from .line import Load
+from .rig import FUNDAMENTAL, NOMINAL_POWER, Rig
+from .server import Server
+from .sr830 import SR830
+from .tables import driver_keys
+from .zaber import Zaber
+
+_MODELS: dict[str, type[Instrument]] = {
+    "e8257d": E8257D,
+    "sma100b": SMA100B,
+    "smb100a": SMB100A,
+    "hp8350b": HP8350B,
+    "esp300": ESP300,
+    "esp301": ESP301,
+    "zaber": Zaber,
+    "sr830": SR830,
+    "34401a": HP34401A,
+    "simulated": Changer,
+}
+
+
+class VirtualBench:
+    """Serves a source, a carriage, a readout and a changer for the length of a `with` block.
+
+    `resources` then holds the VISA resource string of each role. Units are SI.
+    """
+
+    def __init__(self, setup: Setup | None = None) -> None:
+        self.setup = setup or Setup()
+        self.resources: dict[str, str] = {}
+        self._rig = Rig(self.setup)
+        self._instruments = {
+            role: _MODELS[keys["driver"]](self._rig)
+            for role, keys in driver_keys(self.setup).items()
+        }
+        self._lock = threading.Lock()
+
+    def __repr__(self) -> str:
+        return f"VirtualBench({self.setup!r})"
+
+    def __enter__(self) -> Self:
+        self._server = server = Server(self._lock)
+        try:
+            for role, instrument in self._instruments.items():
+                serial = self.setup.serial and role in ("carriage", "readout")
+                add = server.add_terminal if serial else server.add_port
+                self.resources[role] = add(instrument)
+            server.start()
+        except BaseException:
+            server.stop()
+            raise
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._server.stop()
+
+    @property
+    def tables(self) -> dict[str, dict[str, Any]]:
+        """For each role, the bench-file table that drives it."""
+        keys = driver_keys(self.setup)
+        return {
+            role: {"driver": keys[role]["driver"], "resource": resource} | keys[role]
+            for role, resource in self.resources.items()
+        }
+
+    @property
+    def rf_on(self) -> bool:
+        """Whether the source's output is on."""
+        return self._rig.drive.on
+
+    @property
+    def frequency(self) -> float:
+        """In the guide, after the multiplier."""
+        return self._rig.drive.frequency * self.setup.multiplier
+
+    @property
+    def moving(self) -> bool:
+        """Whether the carriage is in motion."""
+        with self._lock:
+            return self._rig.stage.moving
+
+    @property
+    def position(self) -> float:
+        """Of the carriage, on its scale."""
+        with self._lock:
+            return self._rig.stage.position
+
+    @property
+    def mounted(self) -> tuple[float | None, float]:
+        """The sample's length (None for the reference short) and its backing."""
+        return self._rig.load
+
+    @property
+    def faults_fired(self) -> int:
+        """How often an injected fault has struck."""
+        return sum(instrument.faults.fired for instrument in self._instruments.values())
+
+    def transcript(self, role: str) -> list[str]:
+        """The command lines that an instrument has received, up to the last 100,000."""
+        with self._lock:
+            return list(self._instrument(role).transcript)
+
+    def true_voltage(
+        self,
+        position: float,
+        *,
+        frequency: float,
+        length: float | None = None,
+        backing: float = 0.0,
+    ) -> float:
+        """A reading without noise or drift, taken as `tables` says and approached from below."""
+        voltage = self._rig.detected(Load(length, backing), frequency, position, NOMINAL_POWER)
+        return voltage * (FUNDAMENTAL if self.setup.readout == "sr830" else 1) + self.setup.offset
+
+    def inject(self, fault: Fault) -> None:
+        """Add a fault. Its count starts now."""
+        instrument = self._instrument(fault.role)
+        if fault.kind not in instrument.FAULTS:
+            raise ValueError(
+                f"This {fault.role} has no fault {fault.kind!r}. "
+                f"Choose from: {', '.join(instrument.FAULTS)}."
+            )
+        with self._lock:
+            instrument.faults.add(fault)
+
+    def heal(self) -> None:
+        """Remove every fault, and revive dead instruments."""
+        with self._lock:
+            for instrument in self._instruments.values():
+                instrument.faults.clear()
+
+    def _instrument(self, role: str) -> Instrument:
+        if role not in self._instruments:
+            raise ValueError(f"Unknown role {role!r}. Choose from: {', '.join(self._instruments)}.")
+        return self._instruments[role]
