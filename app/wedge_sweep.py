@@ -11,11 +11,17 @@ from ..analysis.quantities import MOST_POINTS, format_frequency, parse_quantitie
 from ..models.arrays import Floats
 from ..models.errors import InputError
 from ..models.material import Material
-from ..models.wedge import Diffraction, RayTrace, conducting_wedge, diffraction, ray_parts
+from ..models.wedge import Diffraction, Ray, RayTrace, conducting_wedge, diffraction, ray_parts
 
 Row = dict[str, Any]
 
-FIGURES = ("d_re", "d_im", "echo_width_db", "total_re", "total_im", "total_db")
+_RAY_ANGLES = ("ground_angle", "face_angle", "exit_angle", "boundary")
+_RAY_PATHS = ("down_path", "up_path", "path")
+FIGURES = (
+    *("d_re", "d_im", "echo_width_db", "total_re", "total_im", "total_db"),
+    *(f"{name}_deg" for name in _RAY_ANGLES),
+    *(*_RAY_PATHS, "amplitude_re", "amplitude_im"),
+)
 
 
 @dataclass(frozen=True)
@@ -119,26 +125,23 @@ def sweep_payload(sweep: Sweep, material_at: MaterialAt) -> Row:
 
 def ray_payload(trace: RayTrace, observation: float | None) -> Row:
     """The JSON of a ray trace, and of each term of Eq. 70 toward `observation`."""
-    rays = [
-        {
-            "number": ray.number,
-            **{
-                f"{name}_deg": None
-                if (value := getattr(ray, name)) is None
-                else math.degrees(value)
-                for name in ("ground_angle", "face_angle", "exit_angle", "boundary")
-            },
-            **{name: getattr(ray, name) for name in ("down_path", "up_path", "path", "trapped")},
-            "amplitude_re": ray.amplitude.real,
-            "amplitude_im": ray.amplitude.imag,
-        }
-        for ray in trace.rays
-    ]
     parts = [
         {"name": name, "d_re": part.real.tolist(), "d_im": part.imag.tolist()}
         for name, part in ray_parts(trace, observation).items()
     ]
-    return {"rays": rays, "parts": parts}
+    return {"rays": [_ray_row(ray) for ray in trace.rays], "parts": parts}
+
+
+def _ray_row(ray: Ray) -> Row:
+    angles = {f"{name}_deg": getattr(ray, name) for name in _RAY_ANGLES}
+    return {
+        "number": ray.number,
+        "trapped": ray.trapped,
+        **{key: None if angle is None else math.degrees(angle) for key, angle in angles.items()},
+        **{name: getattr(ray, name) for name in _RAY_PATHS},
+        "amplitude_re": ray.amplitude.real,
+        "amplitude_im": ray.amplitude.imag,
+    }
 
 
 def _degrees(radians: Floats) -> Floats:

@@ -80,7 +80,7 @@ def plot_rays(trace: RayTrace, *, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     # Points are complex numbers x + jy, in units of the distance x′ from the tip to the entry.
     along = cmath.exp(1j * trace.angle)
-    rays = trace.rays[:_MOST_RAYS]
+    rays = list(trace.rays[:_MOST_RAYS])
     reach = min(1.25 * rays[-1].radius, 6.0) if len(rays) > 1 else 2.0
     length = 0.5 * reach
     source = along + length * _toward(trace.incidence)

@@ -59,11 +59,11 @@ class Diffraction:
 def sum_of_terms(terms: Collection[Masked]) -> Masked:
     """The sum, masked where any term is, and zero where only rounding is left of it.
 
-    The terms do cancel: in a metal corner of 90°, and for some waves that graze a wall.
+    The terms do cancel: in a metal corner of 180°/m, and for some waves that graze a wall.
     """
     values = np.array([term.data for term in terms], dtype=np.complex128)
     total = values.sum(axis=0)
-    cancelled = abs(total) < _ROUNDING * abs(values).sum(axis=0)
+    cancelled = abs(total) < _ROUNDING * (1 + abs(values).sum(axis=0))
     poles = np.any([term.mask for term in terms], axis=0)
     return np.ma.masked_array(np.where(cancelled, 0, total), poles)
 

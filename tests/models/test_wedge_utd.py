@@ -140,8 +140,9 @@ def test_total_reflection_takes_the_branch_of_a_vanishing_loss():
     assert_allclose(utd(Material(0.25), *angles).d, utd(Material(0.25, 1e-12), *angles).d)
 
 
-def test_a_metal_corner_has_no_diffracted_field():
-    result = conducting_wedge(np.pi / 2, radians(30), radians([10, 70]))
+@pytest.mark.parametrize("angle_deg", [90, 120])
+def test_a_metal_corner_that_images_solve_has_no_diffracted_field(angle_deg):
+    result = conducting_wedge(radians(angle_deg), radians([0, 30]), radians([30, 10]))
     assert result.d.tolist() == [0, 0]
     assert result.echo_width_db(1e10).tolist() == [None, None]
 
