@@ -1,0 +1,131 @@
+"""From a bench file to a plan and its instruments. No instrument is touched."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, get_args, get_type_hints
+
+from ...analysis.fixture import Fixture
+from ...analysis.options import Options, Uncertainties
+from ...analysis.quantities import parse_guide, parse_quantity, parse_walls
+from ...bench.drivers import DRIVERS
+from ...bench.instruments import ROLES, Instruments
+from ...bench.manual import MANUAL
+from ...bench.operator import Operator
+from ...bench.plan import MinimaSearch, Placement, Plan, ProbeScan, Sample
+from ...bench.setup import settings_of
+from ...models.errors import InputError
+from ...models.units import Hertz
+from .document import read_document
+from .plugins import load_class
+from .table import Table, plain, spelled_as
+
+_NEEDED = ("fixture", "scan", "samples", "source", "carriage", "readout")
+_OPTIONAL = ("changer", "analysis", "uncertainties", "run")
+
+
+def read_bench_file(path: Path, operator: Operator) -> tuple[Plan, Instruments]:
+    """What the file at `path` describes. Its manual roles will prompt `operator`."""
+    document = read_document(path)
+    try:
+        tables = _tables(document)
+        return _plan(tables), _instruments(tables, path.parent, operator)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _tables(document: Mapping[str, Any]) -> dict[str, Any]:
+    tables: dict[str, Any] = {}
+    for written, entries in document.items():
+        if not isinstance(entries, dict | list):
+            raise InputError(f"The key {written} stands above every [table]. Move it into its own.")
+        name = spelled_as(written, (*_NEEDED, *_OPTIONAL), "table")
+        if name in tables:
+            raise InputError(f"The table {name} is spelled in two ways. Keep to one.")
+        tables[name] = entries
+    if absent := [name for name in _NEEDED if name not in tables]:
+        headings = ["[[samples]]" if name == "samples" else f"[{name}]" for name in absent]
+        raise InputError(f"A bench file needs {', '.join(headings)}. See docs/bench-file.md.")
+    return {"changer": {"driver": "manual"}, **tables}
+
+
+def _table(tables: Mapping[str, Any], name: str) -> Table:
+    return Table(f"[{name}]", tables.get(name, {}))
+
+
+def _plan(tables: Mapping[str, Any]) -> Plan:
+    scan = _table(tables, "scan")
+    if (frequencies := scan.take("frequencies")) is None:
+        raise scan.missing("frequencies")
+    parts = {
+        "fixture": _fixture(_table(tables, "fixture")),
+        "frequencies": scan.value("frequencies", frequencies, tuple[Hertz, ...]),
+        "scan": _scan(scan),
+        "samples": _samples(tables["samples"]),
+        "options": _options(_table(tables, "analysis"), _table(tables, "uncertainties")),
+    }
+    return Plan(**parts, **_table(tables, "run").arguments(Plan, omit=parts))
+
+
+def _fixture(table: Table) -> Fixture:
+    parsers = {"guide": lambda x: parse_guide(str(x)), "walls": lambda x: parse_walls(str(x))}
+    omit = ("lengths", "offsets", "backing")
+    return Fixture(**table.arguments(Fixture, omit=omit, parsers=parsers))
+
+
+def _scan(table: Table) -> ProbeScan | MinimaSearch:
+    methods = (*get_args(Placement), "minima")
+    method: Any = spelled_as(table.take("method", "adaptive"), methods, "[scan] method")
+    if method == "minima":
+        return MinimaSearch(**table.arguments(MinimaSearch))
+    return ProbeScan(method=method, **table.arguments(ProbeScan, omit=["method"]))
+
+
+def _samples(entries: object) -> tuple[Sample, ...]:
+    listed = entries if isinstance(entries, list) else [entries]
+    tables = [Table(f"[[samples]] #{number}", entry) for number, entry in enumerate(listed, 1)]
+    return tuple(Sample(**table.arguments(Sample)) for table in tables)
+
+
+def _options(analysis: Table, uncertainties: Table) -> Options:
+    # A key may be written as its flag is, u-length, or without the prefix.
+    entries = {plain(key).removeprefix("u_"): v for key, v in uncertainties.entries.items()}
+    if len(entries) < len(uncertainties.entries):
+        raise InputError("[uncertainties] gives one key twice, in two spellings. Keep one.")
+    uncertainties.entries = entries
+    fractions = {
+        key: partial(parse_quantity, kind="fraction", name=f"[uncertainties] {key}")
+        for key, hint in get_type_hints(Uncertainties, include_extras=True).items()
+        if float in get_args(hint)
+    }
+    given = uncertainties.arguments(Uncertainties, omit=("offset", "s"), parsers=fractions)
+    choices = analysis.arguments(Options, omit=("magnetic", "uncertainties"))
+    return Options(**choices, uncertainties=Uncertainties(**given))
+
+
+def _instruments(tables: Mapping[str, Any], folder: Path, operator: Operator) -> Instruments:
+    made = {role: _driver(role, _table(tables, role), folder, operator) for role in ROLES}
+    drivers = {role: driver for role, (driver, _) in made.items()}
+    return Instruments(**drivers, keys={role: keys for role, (_, keys) in made.items()})
+
+
+def _driver(role: str, table: Table, folder: Path, operator: Operator) -> tuple[Any, dict]:
+    """The driver, and the keys that describe it."""
+    if (name := table.take("driver")) is None:
+        raise table.missing("driver")
+    if ":" in str(name):
+        kind = load_class(str(name), folder)
+    else:
+        known = {**DRIVERS[role], "manual": MANUAL[role]}
+        name = spelled_as(name, [*known, "file.py:Class"], f"[{role}] driver")
+        kind = known[name]
+    supplied = {"operator": operator} if name == "manual" else {}
+    arguments = table.arguments(kind, omit=supplied)
+    try:
+        driver = kind(**supplied, **arguments)
+    except InputError as error:
+        raise InputError(f"{table.heading} {error}") from error
+    except (Exception, SystemExit) as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"{table.heading} {name} refused its keys: {cause}") from error
+    return driver, {**arguments, **settings_of(driver), "driver": name}

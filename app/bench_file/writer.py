@@ -1,0 +1,31 @@
+"""Tables as the text of a bench file."""
+
+import json
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any, get_type_hints
+
+from ...analysis.quantities import UNITS
+from ...analysis.serialization import quantity_kind
+
+_WRITTEN_IN = {"length": "mm", "frequency": "GHz", "time": "ms", "voltage": "mV", "power": "dBm"}
+
+
+def table_text(heading: str, entries: Mapping[str, Any], *kinds: type) -> str:
+    """One table. An entry that is a quantity in any of the dataclasses `kinds` gets its unit."""
+    hints = {k: v for kind in kinds for k, v in get_type_hints(kind, include_extras=True).items()}
+    lines = [
+        f"{key} = {_value(value, quantity_kind(hints.get(key)))}"
+        for key, value in entries.items()
+        if value is not None
+    ]
+    return "\n".join([heading, *lines, ""])
+
+
+def _value(value: Any, kind: str | None) -> str:
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(_value(item, kind) for item in value)}]"
+    if kind:
+        unit = "kHz" if kind == "frequency" and value < 1e6 else _WRITTEN_IN[kind]
+        value = f"{(Decimal(repr(float(value))) / UNITS[kind][unit]).normalize():f}{unit}"
+    return json.dumps(value, ensure_ascii=False)

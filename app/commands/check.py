@@ -1,0 +1,64 @@
+"""tandelta check"""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..options import Json
+
+if TYPE_CHECKING:
+    from ...bench import Finding
+
+
+def check(
+    bench: Annotated[Path, typer.Argument(metavar="BENCH.toml", help="The bench file.")],
+    as_json: Json = False,
+) -> None:
+    """Identify each instrument and check its limits.
+
+    Nothing moves, and no RF comes on. Exit status 4 means that an instrument failed, and 2 that
+    the bench file asks for more than one can do.
+
+    Example: tandelta check bench.toml
+    """
+    from ...bench import InstrumentError, Operator, verification
+    from ..bench_file import read_bench_file
+    from ..keyboard import read_line, tell
+    from ..output import print_json, print_table, say
+
+    with redirect_stdout(sys.stderr):
+        plan, instruments = read_bench_file(bench, Operator(read_line, tell))
+        findings = verification.check(plan, instruments)
+    problems = [finding.problem for finding in findings if finding.problem]
+    if as_json:
+        print_json({"ok": not problems, "instruments": [_json(f) for f in findings]})
+    else:
+        header = ("role", "driver", "status", "must cover", "identity")
+        print_table(header, map(_row, findings), left=len(header))
+    if problems:
+        faults = [problem for problem in problems if isinstance(problem, InstrumentError)]
+        worst = (faults or problems)[0]
+        for other in problems:
+            if other is not worst:
+                worst.add_note(f"Also: {other}")
+        raise worst
+    if not as_json:
+        say("\nThe bench is ready. Nothing has moved, and no RF was switched on.")
+
+
+def _row(finding: "Finding") -> tuple[str, ...]:
+    status = "FAILED" if finding.problem else "ok"
+    return finding.role, finding.driver, status, finding.limits or "-", finding.identity or "-"
+
+
+def _json(finding: "Finding") -> dict[str, object]:
+    return {
+        "role": finding.role,
+        "driver": finding.driver,
+        "identity": finding.identity,
+        "ok": not finding.problem,
+        "problem": finding.problem and str(finding.problem),
+    }

@@ -1,0 +1,43 @@
+"""tandelta measure"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..options import CsvFile, Db, Json, PlotFile, option
+
+
+def measure(
+    bench: Annotated[Path, typer.Argument(metavar="BENCH.toml", help="The bench file.")],
+    db: Db,
+    resume: Annotated[int | None, option("RUN", "Finish this run, as 'runs' lists it.")] = None,
+    csv: CsvFile = None,
+    plot: PlotFile = None,
+    as_json: Json = False,
+) -> None:
+    """Measure on a bench, log the readings and analyse them.
+
+    Each reading is in the log before it is shown. Progress and prompts go to standard error.
+    Ctrl-C switches RF off and stops the carriage, and --resume then carries on.
+
+    Example: tandelta measure bench.toml --db lab.sqlite
+    """
+    from ...db import Log
+    from ..logged import analyse_run
+    from ..measuring import acquire_file
+    from ..quoting import command_line
+    from ..result_files import ResultFiles
+    from ..result_text import show_result
+
+    saved = ResultFiles(csv, plot, inputs=[bench])
+    run, plan = acquire_file(bench, db, resume=resume)
+    try:
+        with Log(db) as log:
+            result = analyse_run(log, run, plan.fixture, plan.options)
+    except BaseException as error:
+        command = command_line("analyze", run, "--db", db)
+        error.add_note(f"The run is complete and logged. Analyse it with: {command}")
+        raise
+    saved.write(result)
+    show_result(result, plan.fixture, as_json=as_json, extra={"run": run})

@@ -1,0 +1,81 @@
+"""tandelta simulate"""
+
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..options import Json, option
+
+
+def simulate(
+    write: Annotated[Path, option("BENCH.toml", "The bench file to write, once listening.")],
+    eps: Annotated[float, option("X", "The simulated material's ε′.")] = 31.6,
+    tan_delta: Annotated[float, option("X", "Its loss tangent.")] = 0.017,
+    seed: Annotated[int, option("N", "Seeds the noise.")] = 0,
+    delay: Annotated[str, option("TIME", "Added to each reading, such as 20ms.")] = "0ms",
+    source: Annotated[str, option("MODEL", "e8257d, sma100b, smb100a or hp8350b.")] = "e8257d",
+    carriage: Annotated[str, option("MODEL", "esp300, esp301 or zaber.")] = "esp300",
+    readout: Annotated[str, option("MODEL", "sr830 or 34401a.")] = "sr830",
+    noise: Annotated[str, option("FRACTION", "Of each reading.")] = "0.3%",
+    drift: Annotated[str, option("FRACTION", "Of the signal per reading, such as 0.1%.")] = "0%",
+    fault: Annotated[
+        list[str] | None,
+        option(
+            "ROLE:KIND[:AFTER][:always]",
+            "Inject late, half, drop, garbage, dead, reject, overload, unlock or stall after that "
+            "many operations, such as readout:late:40. May be repeated.",
+        ),
+    ] = None,
+    instant: Annotated[
+        bool, typer.Option("--instant", help="No time for motion or settling.")
+    ] = False,
+    serial: Annotated[
+        bool, typer.Option("--serial", help="Put the carriage and readout on pseudo-terminals.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Serve a virtual W-band bench until stopped.
+
+    Its instruments speak their real protocols on this computer's loopback address. Measure it
+    from another terminal, and stop it with Ctrl-C.
+
+    Example: tandelta simulate --write bench.toml --eps 9.8 --tan-delta 0.0005
+    """
+    from ...analysis.quantities import parse_quantity
+    from ...bench.signals import StopSignals
+    from ...simulators import Setup
+    from ..output import print_json, print_table, say
+    from ..quoting import command_line
+    from ..simulation import parse_fault, refusing_bad_values, simulated_bench
+
+    with refusing_bad_values():
+        setup = Setup(
+            eps=eps,
+            tan_delta=tan_delta,
+            seed=seed,
+            delay=parse_quantity(delay, "time", "--delay"),
+            source=source.casefold(),
+            carriage=carriage.casefold(),
+            readout=readout.casefold(),
+            noise=parse_quantity(noise, "fraction", "--noise"),
+            drift=parse_quantity(drift, "fraction", "--drift"),
+            realtime=not instant,
+            serial=serial,
+        )
+    faults = [parse_fault(text) for text in fault or ()]
+    serving = simulated_bench(write, setup, faults=faults)
+    with suppress(KeyboardInterrupt), StopSignals(final=True), serving as bench:
+        if as_json:
+            print_json({"bench_file": str(write), "resources": bench.resources})
+        else:
+            rows = [(role, keys["driver"], keys["resource"]) for role, keys in bench.tables.items()]
+            print_table(("role", "driver", "resource"), rows, left=3)
+            command = command_line("measure", write, "--db", "lab.sqlite")
+            say(f"\nServing until Ctrl-C. In another terminal: {command}")
+        sys.stdout.flush()
+        while True:
+            time.sleep(0.2)  # Windows delivers Ctrl-Break only between sleeps.

@@ -1,0 +1,30 @@
+"""Acquiring a bench file into a log, with progress and prompts on standard error."""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+
+from ..bench import Operator, Plan, ProbeScan, acquire
+from ..bench.signals import StopSignals
+from ..db import Log
+from .bench_file import read_bench_file
+from .progress import Display
+from .quoting import command_line
+
+
+def acquire_file(bench: Path, db: Path, *, resume: int | None = None) -> tuple[int, Plan]:
+    """Measure the `bench` file into the log `db`, and return the run's id and its plan."""
+    # Whatever a lab's own driver prints must stay out of the JSON.
+    with StopSignals(final=True), redirect_stdout(sys.stderr), Display() as display:
+        plan, instruments = read_bench_file(bench, Operator(display.prompt, display.noted))
+        display.typed = instruments.is_manual("carriage") or instruments.is_manual("readout")
+        if isinstance(plan.scan, ProbeScan):
+            display.span = plan.scan.start, plan.scan.stop
+        try:
+            with Log(db, create=resume is None) as log:
+                return acquire(plan, instruments, log, resume=resume, observer=display), plan
+        except BaseException as error:
+            if display.run is not None:
+                command = command_line("measure", bench, "--db", db, "--resume", display.run)
+                error.add_note(f"Every reading shown is logged. Resume with: {command}")
+            raise
