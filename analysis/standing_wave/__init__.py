@@ -1,0 +1,8 @@
+"""From probe scans and hand readings to reflections."""
+
+from .line import Line
+from .partial import PatternFit, fit_pattern
+from .reading import read_waves, reflections
+from .wave import Wave
+
+__all__ = ["Line", "PatternFit", "Wave", "fit_pattern", "read_waves", "reflections"]

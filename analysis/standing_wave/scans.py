@@ -1,0 +1,120 @@
+"""Probe scans as waves."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...models.arrays import Floats
+from ..records import Scan
+from ..reflection import Pattern
+from .line import Line, other_scale
+from .model import BETA, LAW, LOSS, OFFSET, PHASE
+from .scan_fit import ScanFit, fit_scans
+from .wave import Wave
+
+
+def scanned_waves(groups: list[list[Scan]], line: Line) -> list[Wave]:
+    """One wave for each of the `groups`, from one fit of them all."""
+    fit = fit_scans(groups, line)
+    remarks = (*_bench_warnings(fit), *_scale_warnings(fit))
+    return [_wave(fit, index, () if index else remarks) for index in range(len(groups))]
+
+
+def ratios(fit: ScanFit, index: int) -> tuple[Floats, Floats, Floats]:
+    """Magnitude and phase of each Γ over the reference's, and the gradient of β and of these."""
+    own = fit.own[index]
+    sizes, by_size = fit.blocks[index].sizes(own, fit.shared)
+    unit, ratio = np.eye(by_size.shape[1]), sizes[1:] / sizes[0]
+    by_ratio = (by_size[1:] - ratio[:, None] * by_size[0]) / sizes[0]
+    by_phase = unit[PHASE + 4 : len(own) + BETA : 4] - unit[PHASE]
+    phase = own[PHASE + 4 : BETA : 4] - own[PHASE] + np.pi * (ratio < 0)
+    gradient = np.vstack((unit[len(own) + BETA], np.sign(ratio)[:, None] * by_ratio, by_phase))
+    return abs(ratio), phase, gradient
+
+
+def _wave(fit: ScanFit, index: int, remarks: tuple[str, ...]) -> Wave:
+    block, own = fit.blocks[index], fit.own[index]
+    magnitude, phase, gradient = ratios(fit, index)
+    noise, probe, common = np.hsplit(
+        fit.solution.errors_of(index, gradient), [len(own) - 2, len(own)]
+    )
+    law, loss = fit.solution.shared_errors[[LAW, LOSS]]
+    u_loss = float(np.linalg.norm(loss))
+    walls = common @ loss / u_loss
+    common = common - np.outer(walls, loss / u_loss)
+    stated = common @ law / (law @ law) * (block.line.given.detector or 0.0)
+    sizes, by_size = block.sizes(own, fit.shared)
+    u_sizes = np.linalg.norm(fit.solution.errors_of(index, by_size), axis=1)
+    patterns = [fit.pattern(index, member) for member in range(len(block.scans))]
+    warnings = [
+        tuple(_scan_warnings(*each)) for each in zip(block.scans, patterns, u_sizes, strict=True)
+    ]
+    warnings[0] += remarks
+    return Wave(
+        loads=tuple(scan.load for scan in block.scans),
+        phase_constant=float(own[BETA]),
+        magnitude=magnitude,
+        phase=phase,
+        at_probe=abs(sizes),
+        own={"noise": noise, "detector": probe},
+        common={"detector": np.column_stack((common, stated)), "walls": -walls[:, None]},
+        patterns=tuple(patterns),
+        warnings=tuple(warnings),
+        walls=(block.line.conductivity * math.exp(-2 * fit.shared[LOSS]), 2 * u_loss),
+    )
+
+
+def _scan_warnings(scan: Scan, pattern: Pattern, u_size: float) -> Iterator[str]:
+    if len(pattern.outliers) > max(1, 0.02 * len(scan.position)):
+        yield (
+            f"{len(pattern.outliers)} of the {len(scan.position)} readings of {scan.load} lie far "
+            "from the pattern and were left out. Check for overload and loose contacts."
+        )
+    if scan.load.is_reference:
+        return
+    if 1 - pattern.magnitude < 3 * u_size:
+        yield (
+            f"The VSWR of {scan.load} is beyond what the bench resolves: its minima lie in the "
+            "noise. Use more power, more readings near the minima, or a longer sample."
+        )
+    if abs(pattern.magnitude) < 3 * u_size:
+        yield (
+            f"The scan of {scan.load} shows no standing wave above its noise. Unless the load is "
+            "matched, check the source and the detector."
+        )
+
+
+def _bench_warnings(fit: ScanFit) -> Iterator[str]:
+    law, offset = fit.shared[[LAW, OFFSET]]
+    u = np.linalg.norm(fit.solution.shared_errors, axis=1)
+    if not 0.9 < law < 2.6:
+        yield (
+            f"The detector's law fits as {law:.2f}, where 1 to 2 is usual. Check that the readout "
+            "is linear in volts and not overloaded."
+        )
+    if abs(offset) > 0.5 * fit.swing.max():
+        yield (
+            f"The detector's offset fits as {fit.polarity * offset:.3g} V, which rivals the signal "
+            "and leaves its polarity in doubt. Zero the readout with the source off."
+        )
+    elif fit.blocks[0].line.lossless and offset > max(4 * u[OFFSET], 1e-5 * fit.swing.max()):
+        yield (
+            f"The line was given as lossless, so the {fit.polarity * offset:.3g} V at the short's "
+            "minima was taken as the detector's offset. If it is the line's loss, loads seem "
+            "lossier than they are. Zero the readout with the source off to tell."
+        )
+
+
+def _scale_warnings(fit: ScanFit) -> Iterator[str]:
+    line, first = fit.blocks[0].line, [fit.blocks[0].scans]
+    if line.lossless or not line.guide_known or line.fixture.line_length is not None:
+        return
+    cost = fit.cost if len(fit.blocks) == 1 else fit_scans(first, line).cost
+    other = replace(line, fixture=replace(line.fixture, scale=other_scale(line.fixture.scale)))
+    if fit_scans(first, other).cost < cost - 20:
+        yield (
+            "The minima get deeper toward the source, which no lossy line does. The scale "
+            f"direction looks wrong: check whether it should be --scale {other.fixture.scale}."
+        )
