@@ -1,5 +1,7 @@
 """Radiation from a bend, by the order-of-magnitude estimate of Schweig (1982), Part I, Eq. 32."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
@@ -30,20 +32,19 @@ def bend_radius_estimate(mode: FiberMode, loss_db_per_m: ArrayLike) -> Figure:
     alpha = np.asarray(loss_db_per_m) / DB_PER_NEPER
     # Rα = exp(−cR) is solved by Lambert's W, written so that c = 0 is allowed.
     with np.errstate(invalid="ignore"):
-        bend = (
-            np.exp(-np.real(special.lambertw(np.asarray(_stiffness(mode) / alpha, dtype=complex))))
-            / alpha
-        )
+        exponent = special.lambertw(_stiffness(mode) / alpha)  # pyright: ignore[reportArgumentType]
+    bend = np.exp(-np.real(exponent)) / alpha
     return as_figure(bend)
 
 
-def bend_warnings(mode: FiberMode, bend_radius: ArrayLike) -> tuple[str, ...]:
+def bend_warnings(modes: Iterable[FiberMode], bend_radius: ArrayLike) -> tuple[str, ...]:
     """A warning if the exponent of Eq. 32 is below 1, where the estimate saturates at 1/R."""
-    if not np.any(np.multiply(bend_radius, _stiffness(mode)) < 1):
+    loose = [mode.name for mode in modes if np.any(np.multiply(bend_radius, _stiffness(mode)) < 1)]
+    if not loose:
         return ()
     return (
-        f"{mode.name} is bound too loosely to follow this bend, so the estimate only says that "
-        "most of it is lost within a radian. Use a gentler bend or a thicker core.",
+        "The bend estimate levels off at a neper a radian where a mode is bound too loosely to "
+        f"follow the bend ({', '.join(loose)}). Use a gentler bend or a thicker core.",
     )
 
 

@@ -27,7 +27,7 @@ class Catalogue:
         return cls(labels, np.minimum(cutoffs(labels, *media.ratios), folds.low_v), folds)
 
     @classmethod
-    def guided_at(cls, media: Media, v: float) -> Self:
+    def guided_at(cls, media: Media, v: float) -> "Catalogue":
         """Every mode whose cutoff is below `v`."""
         # The k-th zero of J(m) lies above m + (k − 1)π, and a mode's u lies above zero n − 1.
         candidates = [
@@ -38,7 +38,9 @@ class Catalogue:
         ]
         return cls.of(media, Labels(*np.array(candidates).T)).below(v)
 
+    def __getitem__(self, index: Floats) -> "Catalogue":
+        return Catalogue(self.labels[index], self.cutoff_v[index], self.folds[index])
+
     def below(self, v: float) -> "Catalogue":
         """Those of the modes whose cutoff is below `v`."""
-        guided = self.cutoff_v < v
-        return Catalogue(self.labels[guided], self.cutoff_v[guided], self.folds[guided])
+        return self[self.cutoff_v < v]

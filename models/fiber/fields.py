@@ -77,7 +77,7 @@ def fiber_fields(
 
 def _parts(media: Media, labels: Labels, v: float, r: Floats) -> Complexes:
     """The three parts of E and of H at `r`, for 1 W in a core of unit radius."""
-    _, root, _ = solve(media, labels, Catalogue.of(media, labels).folds, np.array([v]))
+    _, root, _ = solve(media, Catalogue.of(media, labels), np.array([v]))
     core, cladding = regions(root.equation, root.point, conjugate=True)
     m, u, log_w = int(labels.m[0]), root.point.u[0], root.point.log_w[0]
     admittance = 1 / (ETA_0 * impedance(media.cladding))

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from .catalogue import Catalogue
 from .continuation import follow
 from .equation import Equation, Point
-from .folds import Folds
-from .labels import Labels
 from .lossless import real_roots
 from .media import Media, is_lossy
+
+_CLEAR_OF_CUTOFF = 1e-7
 
 
 @dataclass(frozen=True)
@@ -21,18 +22,28 @@ class Root:
     point: Point
 
 
-def solve(media: Media, labels: Labels, folds: Folds, v: Floats) -> tuple[Root, Root, Floats]:
-    """The lossless and lossy roots of modes above cutoff, and where the lossy one is bound.
+def solve(media: Media, modes: Catalogue, v: Floats) -> tuple[Root, Root, Floats]:
+    """The lossless and lossy roots of `modes` above cutoff, and where the lossy one is bound.
 
     Where it is not, the lossless root stands in for it, to keep later arithmetic finite.
     """
-    equation = media.lossless_equation(labels, v)
-    lossless = Root(equation, equation.at(real_roots(equation, folds.lowest_z(v))))
+    lossless = _lossless(media, modes, v)
     if not (is_lossy(media.core) or is_lossy(media.cladding)):
         return lossless, lossless, np.ones(v.shape, dtype=bool)
-    z, radical, bound = follow(
-        lambda index, share: media.lossy_equation(labels[index], v[index], share), lossless.point
-    )
-    equation = media.lossy_equation(labels, v, bound.astype(float))
+    # A lossless root is ill-conditioned at its cutoff, though the lossy one is not: start clear.
+    lift = np.maximum(modes.cutoff_v * (1 + _CLEAR_OF_CUTOFF) - v, 0) * ~modes.labels.is_he1n
+    start = _lossless(media, modes, v + lift) if lift.any() else lossless
+
+    def equation_at(index: Floats, share: Floats) -> Equation:
+        lifted = v[index] + (1 - share) * lift[index]
+        return media.lossy_equation(modes.labels[index], lifted, share)
+
+    z, radical, bound = follow(equation_at, start.point)
+    equation = media.lossy_equation(modes.labels, v, bound.astype(float))
     point = equation.at(np.where(bound, z, lossless.point.z), radical)
     return lossless, Root(equation, point), bound
+
+
+def _lossless(media: Media, modes: Catalogue, v: Floats) -> Root:
+    equation = media.lossless_equation(modes.labels, v)
+    return Root(equation, equation.at(real_roots(equation, modes.folds.lowest_z(v))))

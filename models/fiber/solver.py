@@ -23,8 +23,8 @@ _LOG_SMALLEST_W = -600
 
 _WARNINGS = {
     WEAK: (
-        "{name} is too weakly bound to tell from a plane wave in the cladding{where}: its B is "
-        "below 1e-9. Use a larger radius or a higher frequency to guide it."
+        "{name} is too weakly bound to tell from a plane wave in the cladding{where}. "
+        "Use a larger radius or a higher frequency to guide it."
     ),
     UNBOUND: (
         "With this much loss {name} is no longer bound to the core{where}, so it has no index or "
@@ -105,7 +105,7 @@ def solve_modes(
     wavelengths = SPEED_OF_LIGHT / frequencies / np.sqrt(media.cladding.eps * media.cladding.mu)
     above = v.ravel() > cutoff[:, None]
     row, column = np.nonzero(above)
-    roots = solve(media, labels[row], folds[row], v.ravel()[column])
+    roots = solve(media, catalogue[row], v.ravel()[column])
     status, figures = _figures(media, roots, radii.ravel()[column], frequencies.ravel()[column])
 
     def table(values: Floats, fill: float | str) -> Floats:

@@ -152,7 +152,7 @@ def test_modes_just_above_cutoff_are_neither_dropped_nor_misnamed(core, excess):
 
 
 def test_lossy_root_is_continuous_down_to_cutoff():
-    losses = at_v(J01 * (1 + np.array([1e-6, 1e-8, 1e-10])), KRS5, "TE01").loss_db_per_m
+    losses = at_v(J01 * (1 + np.array([1e-6, 1e-8, 1e-11, 1e-15])), KRS5, "TE01").loss_db_per_m
     assert losses == pytest.approx(losses[0], rel=1e-4)
 
 
