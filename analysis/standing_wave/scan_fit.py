@@ -15,6 +15,7 @@ from .model import (
     LAW,
     LOSS,
     OFFSET,
+    REACH,
     SUSCEPTANCE,
     Block,
     Curve,
