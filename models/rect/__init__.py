@@ -1,8 +1,11 @@
 """Rectangular dielectric guides: full-vector modes, and the methods of Schweig (1982), Part II."""
 
+from .band import SingleModeBand, single_mode_band
 from .mode import Fields, RectMode, RectModes
 from .section import CrossSection, Rectangle
+from .slab import SlabMode, slab_modes
 from .solve import METHODS, fundamental_mode, rect_modes
+from .sweep import RectSweep, Track, sweep_modes
 
 __all__ = [
     "METHODS",
@@ -10,7 +13,14 @@ __all__ = [
     "Fields",
     "RectMode",
     "RectModes",
+    "RectSweep",
     "Rectangle",
+    "SingleModeBand",
+    "SlabMode",
+    "Track",
     "fundamental_mode",
     "rect_modes",
+    "single_mode_band",
+    "slab_modes",
+    "sweep_modes",
 ]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Complexes, Floats
 from .grid import Grid
-from .mode import Profile, one_watt
+from .mode import Profile, is_complex_mode, one_watt
 from .naming import name_of
 from .symmetry import copies, unfolded
 
@@ -30,10 +30,10 @@ class EdgeField:
 
     @property
     def is_complex_mode(self) -> bool:
-        """Whether it is one of a conjugate pair, which decays without loss and carries no power."""
+        """Whether it carries no power."""
         ex, ey = self.grid.ex, self.grid.ey
         norm = np.sum(self.ex * self.by * ex.nu) - np.sum(self.ey * self.bx * ey.nu)
-        return bool(abs(self.power) < 0.3 * abs(norm))
+        return is_complex_mode(self.power, norm)
 
     @property
     def core_fraction(self) -> float:
@@ -49,8 +49,8 @@ class EdgeField:
     @property
     def name(self) -> str:
         """Marcatili's name, read from the magnetic field, which is smooth at interfaces."""
-        h, at = (self.by, self.grid.ex) if self.x_fraction > 0.5 else (self.bx, self.grid.ey)
-        return name_of(self.grid.layout, self.walls, self.x_fraction, h, abs(at.core_nu))
+        hx, hy = (self.bx, abs(self.grid.ey.core_nu)), (self.by, abs(self.grid.ex.core_nu))
+        return name_of(self.grid.layout, self.walls, self.x_fraction, hx, hy)
 
     @property
     def profile(self) -> Profile:

@@ -8,16 +8,16 @@ from .edge_field import EdgeField
 from .layout import Layout
 from .mode import RectMode, loss_db_per_m
 from .sizing import WEAKEST_B, TooLargeError, decay_at, grid_for, most_modes, plan_mesh
-from .spectrum import Found, leading_modes
+from .spectrum import Found, binding, leading_modes
 
 _FIRST_TRUSTED_LEVEL = 2
 _LAST_LEVEL = 6
-# The quick survey sees modes down to this b.
-_WELL_GUIDED = 0.1
+# The survey looks down to the first b, and if that is not enough, to the second.
+_WELL_GUIDED, _WEAKLY_GUIDED = 0.1, 2e-4
 # The survey's error in b is below this.
 _SURVEY_MARGIN = 0.01
-# The deep survey runs at a higher frequency, so that its error cannot hide a mode near cutoff.
-_BOOST = 1.005
+# A mode that the survey puts this close to cutoff is looked for on finer meshes.
+_NEARLY_BOUND = 0.993
 # A level gains a factor of about 10. Two levels that agree far better do so by chance.
 _BEST_GAIN = 30
 
@@ -27,8 +27,8 @@ class _Class:
     """The search in one symmetry class. `history` holds the n² found at each level."""
 
     walls: str
-    history: list[list[complex]]
-    wanted: int
+    wanted: int = 0
+    history: list[list[complex]] = field(default_factory=list)
     fields: list[EdgeField] = field(default_factory=list)
     complex_pair: bool = False
 
@@ -52,7 +52,7 @@ def full_vector(layout: Layout, count: int, tolerance: float) -> tuple[list[Rect
         _mode(layout, twin, _error(layout, search, index), tolerance)
         for search in classes
         for index, found in enumerate(search.fields)
-        for twin in ([found, found.turned()] if _has_twin(layout, search) else [found])
+        for twin in ([found, found.turned()] if layout.multiplicity(search.walls) == 2 else [found])
     ]
     warnings = []
     if any(search.complex_pair for search in classes):
@@ -65,31 +65,31 @@ def full_vector(layout: Layout, count: int, tolerance: float) -> tuple[list[Rect
 
 def _survey(layout: Layout, count: int) -> list[_Class]:
     """Each class with the number of its modes that may be among the first `count`."""
-    count = min(count, 4 * most_modes(layout))
-    classes = _coarse(layout, count, _WELL_GUIDED)
-    if _last_b(layout, classes, count) > _WELL_GUIDED + 2 * _SURVEY_MARGIN:
-        _prune(layout, classes, count, _SURVEY_MARGIN)
-        return classes
-    boosted = _coarse(Layout(layout.section, layout.frequency * _BOOST), count, WEAKEST_B)
-    for search, deep in zip(classes, boosted, strict=True):
-        search.history[0] += deep.history[0][search.wanted :]
-        search.wanted = len(search.history[0])
+    each = min(count, most_modes(layout))
+    solved = layout.distinct_classes
+    classes = [_Class(walls) for walls in solved]
+    _look(layout, classes, each, _WELL_GUIDED)
+    if _last_b(layout, classes, count) < _WELL_GUIDED + _SURVEY_MARGIN:
+        weakest = decay_at(layout, WEAKEST_B)
+        grid = grid_for(layout, 0, each, weakest)
+        bound = [sum(binding(grid, walls, each, weakest) > _NEARLY_BOUND) for walls in solved]
+        # That count misses a backward wave with its forward partner, and is rough with much loss.
+        unusual = abs(layout.peak) > 20 * layout.cutoff.real or layout.relative_loss > 0.02
+        short = [s for s, n in zip(classes, bound, strict=True) if unusual or n > s.wanted]
+        _look(layout, short, each, _WEAKLY_GUIDED)
+        for search, expected in zip(classes, bound, strict=True):
+            search.wanted = max(search.wanted, expected)
+    _prune(layout, classes, count, _SURVEY_MARGIN)
     return classes
 
 
-def _coarse(layout: Layout, count: int, weakest_b: float) -> list[_Class]:
-    count, decay = min(count, most_modes(layout)), decay_at(layout, weakest_b)
-    grid, classes = grid_for(layout, 0, count, decay), []
-    for walls in layout.classes:
-        if not (walls == "ME" and layout.is_square):
-            found = leading_modes(grid, walls, count, decay)
-            values = [mode.n_squared for mode in found.fields]
-            classes.append(_Class(walls, [values], len(values), complex_pair=found.complex_pair))
-    return classes
-
-
-def _has_twin(layout: Layout, search: _Class) -> bool:
-    return search.walls == "EM" and layout.is_square
+def _look(layout: Layout, classes: list[_Class], count: int, weakest_b: float) -> None:
+    decay = decay_at(layout, weakest_b)
+    grid = grid_for(layout, 0, count, decay)
+    for search in classes:
+        found = leading_modes(grid, search.walls, count, decay)
+        search.history = [[mode.n_squared for mode in found.fields]]
+        search.wanted, search.complex_pair = len(found.fields), found.complex_pair
 
 
 def _last_b(layout: Layout, classes: list[_Class], count: int) -> float:
@@ -97,7 +97,7 @@ def _last_b(layout: Layout, classes: list[_Class], count: int) -> float:
     found = [
         float(layout.b(value))
         for search in classes
-        for value in search.history[-1] * (1 + _has_twin(layout, search))
+        for value in search.history[-1] * layout.multiplicity(search.walls)
     ]
     return sorted(found)[-count] if len(found) >= count else 0
 
@@ -105,7 +105,7 @@ def _last_b(layout: Layout, classes: list[_Class], count: int) -> float:
 def _prune(layout: Layout, classes: list[_Class], count: int, margin: float) -> None:
     """Give up the modes that cannot be among the first `count`."""
     last = _last_b(layout, classes, count)
-    least = last - margin * min(1, 4 * max(abs(1 - last), abs(layout.peak.imag) / layout.contrast))
+    least = last - margin * min(1, 4 * max(abs(1 - last), layout.relative_loss))
     for search in classes if least > 0 else []:
         search.wanted = sum(layout.b(value) >= least for value in search.history[-1])
         search.history[-1] = search.history[-1][: search.wanted]
@@ -153,7 +153,7 @@ def _settled(layout: Layout, search: _Class, tolerance: float) -> bool:
         return not search.wanted
     # The loss of a weak mode is in proportion to b, so b must also be right relatively.
     return all(
-        _error(layout, search, index) <= min(tolerance, 2e-3 * layout.b(mode.n_squared))
+        _error(layout, search, index) <= min(tolerance, 0.01 * layout.b(mode.n_squared))
         for index, mode in enumerate(search.fields)
     )
 

@@ -18,6 +18,8 @@ from ..arrays import Complexes, Floats
 from .axis import Axis
 from .layout import Layout
 
+_ROUNDING = 1e-13
+
 
 @dataclass(frozen=True)
 class Masses:
@@ -76,6 +78,18 @@ class Operator:
         )
         values = values * self._scale[rows] / self._scale[columns]
         self.matrix = sparse.csc_array((values, (rows, columns)), shape=(len(self._scale),) * 2)
+        self._density = np.concatenate([(at.eps / at.nu).ravel() for at in (ex, ey)])
+
+    def well(self) -> Complexes:
+        """The part of the diagonal that binds modes: excess εμ between the outermost interfaces."""
+        layout, x, y = self.grid.layout, self.grid.x, self.grid.y
+        between_x, between_y = layout.x.contains(x.points), layout.y.contains(y.points)
+        touching_x = (between_x @ abs(x.slope) > 0)[self._free[0]]
+        touching_y = (between_y @ abs(y.slope) > 0)[self._free[1]]
+        inside = np.concatenate(
+            (np.outer(between_x, touching_y).ravel(), np.outer(touching_x, between_y).ravel())
+        )
+        return inside * (self._density - self._density[np.argmin(self._density.real)])
 
     def unpack(self, vector: Complexes) -> tuple[Complexes, Complexes]:
         """Ex and Ey at all their points, with the zeros on electric walls and a fixed phase."""
@@ -107,11 +121,14 @@ def _rows(
     # The two operators' cross terms cancel in a uniform medium. Leaving those zeros out lets Ex
     # and Ey meet only at interfaces, which makes the factorisation several times cheaper.
     (gauss, node), (across_gauss, across_node) = np.nonzero(along), np.nonzero(across)
-    from_curl = hz[gauss][:, across_gauss] / nu[gauss][:, across_node]
-    from_div = other_eps[node][:, across_gauss] / ez[node][:, across_node]
-    p, q = np.nonzero(abs(from_curl - from_div) > 1e-13 * abs(from_curl))
-    cross = along[gauss, node][p] * across[across_gauss, across_node][q]
-    cross = cross * (from_curl[p, q] - from_div[p, q])
+    from_curl = hz[:, across_gauss] / nu[:, across_node]
+    from_div = other_eps[:, across_gauss] / ez[:, across_node]
+    both = np.vstack((from_curl, from_div))
+    q = np.flatnonzero(np.any(abs(both / both[0] - 1) > _ROUNDING, axis=0))
+    excess = from_curl[:, q][gauss] - from_div[:, q][node]
+    p, kept = np.nonzero(abs(excess) > _ROUNDING * abs(both[0, q]))
+    q = q[kept]
+    cross = along[gauss, node][p] * across[across_gauss, across_node][q] * excess[p, kept]
     return [
         (eps / nu, own, own),
         (grad_div, own[i], own[m]),

@@ -1,4 +1,4 @@
-"""Eigenvalues near a shift, by Arnoldi's method on the shifted inverse.
+"""Arnoldi's method, for eigenvalues near a shift and for the greatest of a compact operator.
 
 ARPACK must be told how many eigenvalues to find, and stalls when some of those belong to the
 crowd of radiation modes. This stops as soon as every eigenvalue in a given region has converged.
@@ -6,6 +6,7 @@ crowd of radiation modes. This stops as soon as every eigenvalue in a given regi
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -16,7 +17,9 @@ from ..arrays import Complexes, Floats
 # Steps before a region is taken to hold no more: enough to lift an eigenvalue at its edge out of
 # the crowd by a factor of 10⁴.
 _PATIENCE = 30
-_RESIDUAL = 1e-9
+_RESIDUAL = 1e-7
+
+Map: TypeAlias = Callable[[Complexes], Complexes]
 
 
 @dataclass(frozen=True)
@@ -40,57 +43,84 @@ def roots_near(
     An eigenvalue is found up to `repeats` times if it is degenerate.
     """
     size = matrix.shape[0]
-    shifted = matrix - (shift if shift.imag else shift.real) * sparse.eye_array(size, format="csc")
-    solve = splu(
-        shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=1e-3, relax=4, options={"SymmetricMode": True}
-    ).solve
-    space = _Space(size, shifted.dtype, repeats, solve)
-    steps = repeats * (_PATIENCE if enough is None else min(_PATIENCE, 4 + 3 * enough))
+    space = _Space(_inverse(matrix, np.full(size, shift)), size, repeats)
+    steps = repeats * (_PATIENCE if enough is None else min(_PATIENCE, 4 * enough))
     while True:
-        space.grow(min(steps, size - repeats))
-        inverses, mixes, settled = space.ritz()
+        inverses, mixes, residuals = space.ritz(steps)
         values = shift + 1 / inverses
         inside = np.flatnonzero(region(values))
         inside = inside[np.argsort(-np.sqrt(values[inside]).real, kind="stable")][:enough]
         complete = len(inside) == enough or steps >= repeats * _PATIENCE + 2 * len(inside)
-        if (complete and settled[inside].all()) or steps >= size - repeats:
+        if (complete and np.all(residuals[inside] < _RESIDUAL)) or steps >= size - repeats:
             return [Root(complex(values[at]), space.vector(mixes[:, at])) for at in inside]
-        steps += 3 + steps // 3
+        steps += 1 + steps // 4
+
+
+def strengths(
+    matrix: sparse.csc_array, well: Complexes, value: complex, count: int, repeats: int = 1
+) -> Floats:
+    """Re s, falling, where `matrix` has the eigenvalue `value` once its diagonal part `well` is
+    divided by s. Each s above 1 stands for an eigenvalue above `value` (Birman–Schwinger).
+
+    Returns the first `count`, but stops early after three that are well under 1.
+    """
+    solve = _inverse(matrix, well + value)
+    space = _Space(lambda vector: -solve(well * vector), matrix.shape[0], repeats)
+    steps = 10 * repeats
+    while True:
+        values, _, residuals = space.ritz(steps)
+        order = np.argsort(-values.real)
+        order = order[: min(count, 3 + np.count_nonzero(values.real > 0.9))]
+        if (
+            np.all(residuals[order] < np.where(values[order].real > 0.9, 1e-5, 1e-2))
+            or steps >= matrix.shape[0] - repeats
+        ):
+            return values[order].real
+        steps += 1 + steps // 4
+
+
+def _inverse(matrix: sparse.csc_array, diagonal: Complexes) -> Map:
+    """Solves with `matrix` less `diagonal`, in real arithmetic where that will do."""
+    shifted = matrix - sparse.diags_array(diagonal if diagonal.imag.any() else diagonal.real)
+    options = {"SymmetricMode": True, "Equil": False}
+    return splu(
+        sparse.csc_array(shifted), "MMD_AT_PLUS_A", 1e-3, relax=1, panel_size=2, options=options
+    ).solve
 
 
 class _Space:
     """A Krylov space grown from `starts` fixed pseudo-random vectors, so that results repeat."""
 
-    def __init__(
-        self, size: int, dtype: np.dtype, starts: int, solve: Callable[[Complexes], Complexes]
-    ) -> None:
-        self._solve, self._starts = solve, starts
-        first = np.linalg.qr(np.random.default_rng(0).standard_normal((size, starts)))[0]
-        self._basis = first.T.astype(dtype)
-        self._hessenberg = np.zeros((starts, 0), dtype)
+    def __init__(self, apply: Map, size: int, starts: int) -> None:
+        self._apply, self._starts = apply, starts
+        # One application first takes out the mesh-scale part, and shows whether all is real.
+        noise = np.random.default_rng(0).standard_normal((starts, size))
+        self._basis = np.linalg.qr(np.array([apply(row) for row in noise]).T)[0].T.copy()
+        self._hessenberg = np.zeros((starts, 0), self._basis.dtype)
 
-    def grow(self, steps: int) -> None:
+    def ritz(self, steps: int) -> tuple[Complexes, Complexes, Floats]:
+        """After `steps` in all: eigenvalues, their vectors in the basis, and relative residuals."""
+        steps = min(steps, self._basis.shape[1] - self._starts)
+        self._grow(steps)
+        values, mixes = np.linalg.eig(self._hessenberg[:steps])
+        residuals = np.linalg.norm(self._hessenberg[steps:] @ mixes, axis=0)
+        return values.astype(complex), mixes, residuals / np.maximum(abs(values), 1e-300)
+
+    def vector(self, mix: Complexes) -> Complexes:
+        """The Ritz vector after one more, free, application of the map, which smooths it."""
+        weights = self._hessenberg @ mix
+        return weights.real @ self._basis + 1j * (weights.imag @ self._basis)
+
+    def _grow(self, steps: int) -> None:
         done = self._hessenberg.shape[1]
         self._basis = np.pad(self._basis, ((0, steps - done), (0, 0)))
         self._hessenberg = np.pad(self._hessenberg, (0, steps - done))
         for step in range(done, steps):
             known = self._basis[: step + self._starts]
-            vector = self._solve(known[step])
+            vector = self._apply(known[step])
             for _ in range(2):
                 overlaps = (known @ vector.conj()).conj()
                 vector -= overlaps @ known
                 self._hessenberg[: len(known), step] += overlaps
             self._hessenberg[len(known), step] = norm = np.linalg.norm(vector)
             self._basis[len(known)] = vector / norm
-
-    def ritz(self) -> tuple[Complexes, Complexes, Floats]:
-        """Eigenvalues of the inverse, their vectors in the basis, and which have converged."""
-        steps = self._hessenberg.shape[1]
-        inverses, mixes = np.linalg.eig(self._hessenberg[:steps])
-        residuals = np.linalg.norm(self._hessenberg[steps:] @ mixes, axis=0)
-        return inverses.astype(complex), mixes, residuals <= _RESIDUAL * abs(inverses)
-
-    def vector(self, mix: Complexes) -> Complexes:
-        """The Ritz vector after one more, free, application of the inverse, which smooths it."""
-        weights = self._hessenberg @ mix
-        return weights.real @ self._basis + 1j * (weights.imag @ self._basis)

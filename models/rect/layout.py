@@ -49,6 +49,11 @@ class Layout:
         """The walls at the start of x and of y, for each symmetry class."""
         return [x + y for x, y in product(self.x.walls, self.y.walls)]
 
+    @property
+    def relative_loss(self) -> float:
+        """The greatest Im εμ on the scale of b."""
+        return float(abs(self.density.imag).max() / self.contrast)
+
     @cached_property
     def is_square(self) -> bool:
         """Whether swapping x and y changes nothing, so that class ME is class EM turned."""
@@ -56,6 +61,15 @@ class Layout:
             return False
         eps, mu, core = self.sampled.eps, self.sampled.mu, self.sampled.core
         return _same(self.sampled, Media(eps.T, mu.T, core.T))
+
+    @property
+    def distinct_classes(self) -> list[str]:
+        """The classes that need solving."""
+        return [walls for walls in self.classes if not (walls == "ME" and self.is_square)]
+
+    def multiplicity(self, walls: str) -> int:
+        """How many modes each mode of a distinct class stands for."""
+        return 2 if walls == "EM" and self.is_square else 1
 
     def media(self, x: Floats, y: Floats) -> Media:
         """The materials on a grid given in units of 1/k₀."""
@@ -90,7 +104,7 @@ class Layout:
     def first_element(self) -> float:
         """The size of the elements at an interface, from the fastest decay and the finest detail."""
         fastest = np.sqrt(abs(self.density - self.peak).max())
-        return min(1.5 / fastest, self.x.finest, self.y.finest)
+        return min(2 / fastest, self.x.finest, self.y.finest)
 
     def _use_mirrors(self) -> None:
         x, y = self.x.samples(), self.y.samples()

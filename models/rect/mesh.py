@@ -27,6 +27,8 @@ def mesh_elements(
     box; all in units of k₀.
     """
     outside = _from_interface(max(reach, first), level, first, 0)
+    if level == 0:  # far from the core, a survey can do with less
+        outside = [(size, order - (size > 8 * span.breaks[-1])) for size, order in outside]
     elements = outside[::-1] if span.start == "open" else []
     for index, (low, high) in enumerate(pairwise(span.breaks)):
         if index == 0 and span.start != "open":

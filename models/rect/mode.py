@@ -91,3 +91,11 @@ def loss_db_per_m(n_squared: complex, k0: float) -> float:
 def one_watt(power: float, k0: float) -> float:
     """The amplitude that scales a field with Re ∫E × η₀H* = `power`, over k₀x and k₀y, to 1 W."""
     return float(k0 * np.sqrt(2 * ETA_0 / abs(power)))
+
+
+def is_complex_mode(power: float, norm: complex) -> bool:
+    """Whether a field is one of a conjugate pair, which decays without loss and carries no power.
+
+    `power` is Re ∫E × H*, and `norm` the same integral with neither conjugate nor real part.
+    """
+    return bool(abs(power) < 0.3 * abs(norm))

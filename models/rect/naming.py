@@ -13,17 +13,24 @@ _SEPARABLE = 0.85
 # A lobe lower than this share of the highest is a ripple, as at the edge of a dense core.
 _LOBE = 0.25
 
+Sampled = tuple[Complexes, Floats]
+"""A field on a grid, and the area of core that each point stands for."""
+
 
 def marcatili_name(polarization: str, p: int, q: int) -> str:
     """As "Ex11" or "Ey21", with a comma once an index has two digits."""
     return f"E{polarization}{p}{',' if max(p, q) > 9 else ''}{q}"
 
 
-def name_of(layout: Layout, walls: str, x_fraction: float, h: Complexes, area: Floats) -> str:
-    """The name of a mode whose main magnetic component is `h`, at points with `area` of core."""
+def name_of(layout: Layout, walls: str, x_fraction: float, hx: Sampled, hy: Sampled) -> str:
+    """The name of a mode. E must be polarised as a whole, and H, across it, in the core."""
     polarization = polarization_of(x_fraction)
-    if polarization == "mixed":
+    hx_energy, hy_energy = (np.sum(abs(h) ** 2 * area) for h, area in (hx, hy))
+    if polarization == "mixed" or polarization != polarization_of(
+        hy_energy / (hx_energy + hy_energy)
+    ):
         return HYBRID
+    h, area = hy if polarization == "x" else hx
     inside = np.ix_(area.any(axis=1), area.any(axis=0))
     h, area = h[inside], area[inside]
     left, strengths, right = np.linalg.svd(h * np.sqrt(area), full_matrices=False)

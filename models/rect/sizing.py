@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import InputError
 from .grid import Grid
 from .layout import Layout
@@ -40,7 +41,7 @@ def plan_mesh(
         mesh_elements(span, level, first, _wavenumbers(layout, span, along, count), reach)
         for span, along in ((layout.x, room.max(axis=1)), (layout.y, room.max(axis=0)))
     )
-    _require_memory(x, y, count)
+    _check_size(x, y, count)
     return x, y
 
 
@@ -63,7 +64,7 @@ def _real_part(layout: Layout, decay: float) -> float:
     return max(decay**2 - (loss / (2 * decay)) ** 2, -loss)
 
 
-def _wavenumbers(layout: Layout, span: Span, room: np.ndarray, count: int) -> list[float]:
+def _wavenumbers(layout: Layout, span: Span, room: Floats, count: int) -> list[float]:
     """The fastest oscillation in each interval."""
     fastest = np.sqrt(span.by_interval(room).max(axis=1))
     if any(callable(block.material) for block in layout.section.rectangles):
@@ -72,12 +73,17 @@ def _wavenumbers(layout: Layout, span: Span, room: np.ndarray, count: int) -> li
     return list(np.minimum(fastest, (count + 0.5) * math.pi / np.diff(span.breaks)))
 
 
-def _require_memory(x: list[Element], y: list[Element], count: int) -> None:
+def _check_size(x: list[Element], y: list[Element], count: int) -> None:
     nx, ny = (sum(order for _, order in elements) for elements in (x, y))
     unknowns, longest = 2 * nx * ny, max(nx, ny)
     factors = 25 * math.log2(unknowns)
     vectors = 2 * (60 + 4 * count) + 12 * count
     needed = 16 * unknowns * (factors + vectors) + 8 * 40 * longest**2
+    require_memory(needed, unknowns)
+
+
+def require_memory(needed: float, unknowns: int) -> None:
+    """Refuse a problem of `needed` bytes before anything is allocated, if that is too many."""
     if needed > MAX_BYTES:
         raise TooLargeError(
             f"This problem needs about {needed / 1e9:.2g} GB ({unknowns:,} unknowns), and the limit "

@@ -56,6 +56,10 @@ class Span:
         """Positions along the span as coordinates of the cross-section."""
         return self.origin + position / self.k0
 
+    def contains(self, position: Floats) -> Floats:
+        """Which positions lie between the first break and the last."""
+        return (self.breaks[0] < position) & (position < self.breaks[-1])
+
     def samples(self) -> Floats:
         """Positions inside every interval, with one beyond each open end."""
         breaks = np.array(self.breaks)

@@ -12,9 +12,10 @@ import numpy as np
 from ..arrays import Complexes, Floats
 from .edge_field import EdgeField
 from .grid import Grid, Operator
-from .krylov import roots_near
+from .krylov import roots_near, strengths
+from .layout import Layout
 
-_TOP_SLICE = 10
+_TOP_SLICE = 12
 _LOWER_SLICE = 600
 _SHIFT_ABOVE_FLOOR = 30
 
@@ -51,8 +52,7 @@ def leading_modes(
 ) -> Found:
     """Up to `count` modes that decay at `slowest_decay` or faster; `near` is the first's n²."""
     layout, operator = grid.layout, Operator(grid, walls)
-    # Twin cores, or a pinwheel, can be degenerate within one class.
-    repeats = min(count, len(layout.section.cores) + (walls == "--"), 3)
+    repeats = _repeats(layout, walls, count)
     fields: list[EdgeField] = []
     complex_pair = False
     for shift, region in _slices(grid, slowest_decay, near):
@@ -74,16 +74,34 @@ def leading_modes(
     return Found(fields[:count], complex_pair)
 
 
+def binding(grid: Grid, walls: str, count: int, decay: float) -> Floats:
+    """How strongly the first `count` modes are bound: above 1 if they decay faster than `decay`.
+
+    In a uniform cladding this is the squared ratio of the frequency to that at which they just do.
+    It takes one factorisation, however weak the modes.
+    """
+    operator, repeats = Operator(grid, walls), _repeats(grid.layout, walls, count)
+    return strengths(operator.matrix, operator.well(), _edge(grid) + decay**2, count, repeats)
+
+
+def _repeats(layout: Layout, walls: str, count: int) -> int:
+    """Several cores, or a core with no mirror, can have degenerate modes within one class."""
+    return min(count, len(layout.section.cores) + (walls == "--"), 3)
+
+
+def _edge(grid: Grid) -> complex:
+    """The top of the radiation modes. A coarse mesh may put a surface wave above its true place."""
+    return max(grid.layout.cutoff, grid.layout.surface_wave(grid.x, grid.y), key=np.real)
+
+
 def _slices(
     grid: Grid, slowest_decay: float, near: complex | None
 ) -> Iterator[tuple[complex, _Slice]]:
     """Each slice with its shift, from the top down."""
-    layout = grid.layout
-    # On a coarse mesh a substrate's surface wave may lie above its true place.
-    edge = max(layout.cutoff, layout.surface_wave(grid.x, grid.y), key=np.real)
-    top = layout.peak - edge
+    edge = _edge(grid)
+    top = grid.layout.peak - edge
     if near is not None and abs(near - edge) > slowest_decay**2:
-        top = (near - edge) * (1 + 0.03 * max(1 - abs((near - edge) / top), 1e-3))
+        top = (near - edge) * (1 + 0.004 * max(1 - abs((near - edge) / top), 1e-3))
     floor = abs(top) / _TOP_SLICE
     yield edge + top, _Slice(grid, edge, slowest_decay, floor, np.inf)
     while floor > slowest_decay**2:

@@ -1,0 +1,85 @@
+"""The band in which only the fundamental mode is guided."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..constants import SPEED_OF_LIGHT
+from ..errors import InputError
+from ..material import Material
+from .layout import Layout
+from .section import CrossSection, Grading
+from .sizing import WEAKEST_B, decay_at, grid_for
+from .spectrum import binding
+
+# The search for a cutoff covers this factor either way.
+_RANGE = 100
+
+
+@dataclass(frozen=True)
+class SingleModeBand:
+    """From the cutoff of the first mode to that of the next, in Hz.
+
+    In a uniform cladding the fundamental has no cutoff, so `low` is zero, and its two
+    polarisations count as one mode.
+    """
+
+    low: float
+    high: float
+
+
+def single_mode_band(section: CrossSection) -> SingleModeBand:
+    """The single-mode band of `section` without its loss, by the full-vector method."""
+    blocks = tuple(replace(at, material=_lossless(at.material)) for at in section.rectangles)
+    cladding = Material(section.cladding.eps, mu=section.cladding.mu)
+    section = CrossSection(blocks, cladding, section.ground)
+    longest = max(high - low for low, high in section.core_box)
+    thin = Layout(section, 0.01 * SPEED_OF_LIGHT / longest)
+    start = 0.8 * SPEED_OF_LIGHT / longest / math.sqrt(thin.contrast)
+    strengths = cache(lambda frequency: _strengths(Layout(section, frequency)))
+    high = _cutoff(lambda frequency: strengths(frequency)[1], start)
+    if high is None:
+        raise InputError(
+            f"No second mode is guided up to {_RANGE * start / 1e9:.3g} GHz, so the single-mode "
+            "band has no upper edge. Check that the core is denser than its surroundings."
+        )
+    low = _cutoff(lambda frequency: strengths(frequency)[0], high) if thin.is_layered else None
+    return SingleModeBand(low or 0.0, high)
+
+
+def _lossless(material: Material | Grading) -> Material | Grading:
+    if isinstance(material, Material):
+        return Material(material.eps, mu=material.mu)
+    return lambda x, y: np.real(material(x, y))
+
+
+def _strengths(layout: Layout) -> tuple[float, float]:
+    """How strongly the first mode and the next are bound; each passes 1 at its cutoff."""
+    decay = decay_at(layout, WEAKEST_B)
+    grid = grid_for(layout, 1, 2, decay)
+    every, higher = [], []
+    for walls in layout.distinct_classes:
+        skipped = 0 if layout.is_layered else layout.fundamentals(walls)
+        found = list(binding(grid, walls, max(2, skipped + 1), decay))
+        every += found * layout.multiplicity(walls)
+        higher += found[skipped:]
+    every.sort(reverse=True)
+    return every[0], every[1] if layout.is_layered else max(higher)
+
+
+def _cutoff(strength: Callable[[float], float], start: float) -> float | None:
+    """The frequency where `strength`, which rises about as its square, passes 1."""
+
+    def excess(log_ratio: float) -> float:
+        return math.log(strength(start * math.exp(log_ratio)))
+
+    here, step = 0.0, -0.5 * excess(0.0) - math.copysign(0.05, excess(0.0))
+    while excess(here) * excess(here + step) > 0:
+        here, step = here + step, math.copysign(min(2 * abs(step), 0.7), step)
+        if abs(here) > math.log(_RANGE):
+            return None
+    return start * math.exp(brentq(excess, here, here + step, xtol=2e-5))
