@@ -1,5 +1,6 @@
 """A result as tables of text, for the terminal and the report alike."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -34,6 +35,8 @@ def headline(result: Result) -> list[tuple[str, str]]:
 
 def headline_caption(result: Result) -> str:
     """What the headline's figures are."""
+    if result.ambiguous:
+        return "No single answer: several permittivities fit."
     caption = "± is one standard uncertainty"
     if result.correlation is not None and result.loss == "measured":
         caption += f"; ε′ and tan δ have a correlation of {round(result.correlation, 2) + 0.0:+.2f}"
@@ -56,6 +59,26 @@ def fixture_text(fixture: Fixture, result: Result) -> str:
         parts.append(f"offsets {' and '.join(map(format_length, fixture.offsets))}")
     text = ", ".join(parts)
     return text[0].upper() + text[1:]
+
+
+def time_text(time: str) -> str:
+    """A time from the log, to the second."""
+    return time[:19].replace("T", " ")
+
+
+def reflections_table(result: Result) -> Table:
+    rows = [
+        [
+            *(load.sample, format_frequency(load.frequency)),
+            plus_minus(load.guide_wavelength * 1e3, load.u_guide_wavelength * 1e3),
+            number(load.vswr, 4),
+            plus_minus(None if load.gamma is None else abs(load.gamma), load.u_magnitude),
+            plus_minus(math.degrees(load.phase), math.degrees(load.u_phase)),
+        ]
+        for load in result.reflections[:_MOST_POINTS]
+    ]
+    title = _first_rows("Reflections at the plane of the reference short", result.reflections)
+    return Table(title, ["load", "frequency", "λg (mm)", "VSWR", "|Γ|", "phase (°)"], rows)
 
 
 def candidates_table(result: Result) -> Table:
@@ -91,9 +114,7 @@ def classical_table(result: Result) -> Table:
         ]
         for point in result.classical[:_MOST_POINTS]
     ]
-    title = "Classical route, to check by hand"
-    if len(rows) < len(result.classical):
-        title += f" (the first {len(rows)} of {len(result.classical)})"
+    title = _first_rows("Classical route, to check by hand", result.classical)
     return Table(title, ["sample", "frequency", "λg", "z₀", "VSWR", "ε′", "tan δ"], rows)
 
 
@@ -122,6 +143,11 @@ def monte_carlo_table(result: Result) -> Table:
         interval = "{:.4g} to {:.4g}".format(*check.tan_delta_interval)
         rows.append(["tan δ", number(check.u_tan_delta, 2), interval])
     return Table(f"Monte Carlo, {check.trials} trials", header, rows)
+
+
+def _first_rows(title: str, items: Sequence[object]) -> str:
+    cut = f" (the first {_MOST_POINTS} of {len(items)})"
+    return title + cut if len(items) > _MOST_POINTS else title
 
 
 def _loss_text(result: Result) -> str:

@@ -19,6 +19,11 @@ def show_result(
         print_json({**(extra or {}), **result_json(result, fixture)})
     else:
         _print_result(result, fixture)
+    require_single_answer(result)
+
+
+def require_single_answer(result: Result) -> None:
+    """Raise, for exit 3, if several permittivities fit."""
     if result.ambiguous:
         raise AmbiguousResultError(
             f"{len(result.candidates)} permittivities fit these readings. Measure a further length "
@@ -40,12 +45,9 @@ def print_titled(table: tables.Table) -> None:
 
 def _print_result(result: Result, fixture: Fixture) -> None:
     say(f"{tables.fixture_text(fixture, result)}\n")
-    if result.ambiguous:
-        say("No single answer: several permittivities fit.")
-    else:
-        for symbol, value in tables.headline(result):
-            say(f"  {symbol:<7}{value}")
-        say(f"\n{tables.headline_caption(result)}")
+    if not result.ambiguous:
+        say("".join(f"  {symbol:<7}{value}\n" for symbol, value in tables.headline(result)))
+    say(tables.headline_caption(result))
     print_warnings(result.warnings)
     if len(result.candidates) > 1:
         print_titled(tables.candidates_table(result))

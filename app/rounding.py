@@ -1,7 +1,7 @@
 """Numbers for people, rounded to their uncertainty."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 UNKNOWN = "–"
@@ -22,13 +22,19 @@ def plus_minus(value: float | None, u: float | None, digits: int = 6) -> str:
 
 def figure(row: Mapping[str, Any], key: str, digits: int = 6) -> str:
     """A predicted figure of a JSON `row`, with the uncertainty or interval that it has there."""
-    value, u, interval = row[key], row.get(f"u_{key}"), row.get(f"interval_{key}")
-    if value is None or interval is None:
+    return interval_text(row[key], row.get(f"u_{key}"), row.get(f"interval_{key}"), digits)
+
+
+def interval_text(
+    value: float | None, u: float | None, interval: Sequence[float] | None, digits: int = 6
+) -> str:
+    """`value` with its 95 % `interval` or, without one, its standard uncertainty `u`."""
+    if value is None or interval is None or interval[0] == interval[1]:
         return plus_minus(value, u, digits)
     low, high = interval
-    width = max(high - low, 1e-12 * abs(value), 1e-300)
-    places = 2 + max(0, math.floor(math.log10(max(abs(value), width) / width) + 0.7))
-    return f"{value:.{places + 1}g} (95 %: {low:.{places + 1}g} to {high:.{places + 1}g})"
+    digits = 3 + min(10, math.floor(math.log10(max(abs(value) / (high - low), 1))))
+    shown = [f"{float(f'{x:.{digits}g}'):.{max(digits, 6)}g}" for x in (value, low, high)]
+    return "{} (95 %: {} to {})".format(*shown)
 
 
 def _rounded(values: tuple[float, float], u: float) -> tuple[str, str, str]:

@@ -9,6 +9,7 @@ def runs(db: Db, as_json: Json = False) -> None:
     """List the runs in a log."""
     from ...db import Log
     from ..output import print_json, print_table, say
+    from ..result_tables import time_text
 
     with Log(db) as log:
         found = log.runs()
@@ -19,7 +20,7 @@ def runs(db: Db, as_json: Json = False) -> None:
     else:
         rows = [
             [
-                *(str(run.id), run.started[:19].replace("T", " "), run.status),
+                *(str(run.id), time_text(run.started), run.status),
                 *(run.fixture.guide.name, run.name, str(run.readings)),
             ]
             for run in found

@@ -10,6 +10,8 @@ from ...models.errors import InputError
 from ..files import check_destination, write_file
 
 _FORMATS = ("png", "svg", "pdf")
+_LONGEST_LABEL = 24
+_MOST_LEGEND_ENTRIES = 12
 
 
 def new_figure(width: float = 6.4, height: float = 4.2) -> Figure:
@@ -28,8 +30,18 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 def literal(text: str) -> str:
     """A user's `text` as a label, which Matplotlib neither reads as mathematics nor hides."""
-    shown = "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+    shown = text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"
+    shown = "".join(c if c.isprintable() else " " for c in shown).replace("$", r"\$")
     return f" {shown}" if shown.startswith("_") else shown
+
+
+def short_legend(ax: Axes) -> None:
+    """A legend above the axes, where it hides nothing, unless it would crowd them out."""
+    labels = ax.get_legend_handles_labels()[1]
+    if 0 < len(labels) <= _MOST_LEGEND_ENTRIES:
+        columns = max(1, min(4, 56 // (max(map(len, labels)) + 5)))
+        where = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.1}
+        ax.legend(ncols=columns, fontsize="small", frameon=False, columnspacing=1, **where)
 
 
 def check_plot_destination(path: Path) -> None:

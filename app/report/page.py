@@ -1,0 +1,44 @@
+"""One HTML page for a run, which needs no network."""
+
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from ...db import Analysis, Log
+from .. import result_tables as tables
+from . import sections
+from .outlook import Outlook
+
+
+def report_page(log: Log, run_id: int, analysis: Analysis, outlook: Outlook) -> str:
+    """The report of this `analysis` of the run."""
+    run, result = log.run(run_id), analysis.result
+    records = [*log.records(run_id), *filter(None, [analysis.empty_holder])]
+    instruments = log.instruments(run_id)
+    simulated = any(snapshot.driver == "simulated" for snapshot in instruments)
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+    )
+    return environment.get_template("page.html.jinja").render(
+        title=run.name or f"Run {run.id}",
+        subtitle=f"{tables.fixture_text(analysis.fixture, result)}."
+        + (" The readings are synthetic, from the simulated bench." if simulated else ""),
+        headline=[] if result.ambiguous else tables.headline(result),
+        caption=tables.headline_caption(result),
+        result_warnings=result.warnings,
+        sections=[
+            sections.readings(records, result),
+            sections.branches(result),
+            sections.points(result),
+            sections.corrections(result),
+            sections.budget(result),
+            sections.predictions(outlook),
+            sections.settings(run, analysis, instruments, log.notes(run_id)),
+        ],
+        footer=f"Run {run.id} of {log.path.name}: {run.readings} readings, {run.status}, begun "
+        f"{tables.time_text(run.started)} UTC. Analysis {analysis.id}, made "
+        f"{tables.time_text(analysis.time)} UTC by tandelta {analysis.version}.",
+    )

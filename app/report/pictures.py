@@ -1,0 +1,78 @@
+"""The report's plots, as images that the page carries inside itself."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...analysis.records import Scan
+from ...analysis.result import Result
+from ..plots.axes import new_figure, short_legend
+from ..plots.scan import plot_residuals, plot_scans
+from .outlook import Curve
+
+# Narrow enough that the lettering can still be read on a phone.
+_WIDTH = 4.8
+
+
+@dataclass(frozen=True)
+class Picture:
+    """An image as a data URI."""
+
+    source: str
+    caption: str
+
+
+def picture(draw: Callable[[Axes], object], caption: str, height: float = 3.3) -> Picture:
+    """What `draw` puts on new axes."""
+    figure = new_figure(_WIDTH, height)
+    draw(figure.add_subplot())
+    return _embedded(figure, caption)
+
+
+def scan_picture(scans: Sequence[Scan], result: Result, caption: str) -> Picture:
+    """Scans and their fits above their residuals."""
+    figure = new_figure(_WIDTH, 4.4)
+    upper, lower = figure.subplots(2, sharex=True, height_ratios=(2, 1))
+    plot_scans(scans, result, ax=upper).set_xlabel("")
+    plot_residuals(scans, result, ax=lower)
+    return _embedded(figure, caption)
+
+
+def plot_curve(curve: Curve, ax: Axes) -> None:
+    """A prediction with its 95 % band."""
+    rows = [
+        (f.value, *(f.interval or (f.value - 2 * (f.u or 0), f.value + 2 * (f.u or 0))))
+        if f
+        else (np.nan,) * 3
+        for f in curve.figures
+    ]
+    value, low, high = np.transpose(rows)
+    ax.plot(curve.x, value, "-" if len(rows) > 10 else ".-", lw=1)
+    ax.fill_between(curve.x, low, high, alpha=0.3, lw=0, label="95 % band")
+    ax.plot(curve.x[curve.chosen], value[curve.chosen], "o", color="C3", label="Tabulated")
+    if curve.metal is not None:
+        ax.plot(curve.x, curve.metal, "--", color="0.4", lw=1, label="Metal wedge")
+    ax.set(
+        xlabel=curve.xlabel,
+        ylabel=f"{'Loss' if curve.metal is None else 'Echo width'} ({curve.unit})",
+    )
+    ax.grid(alpha=0.3)
+    short_legend(ax)
+
+
+def _embedded(figure: Figure, caption: str) -> Picture:
+    image = io.BytesIO()
+    with rc_context({"svg.hashsalt": "tandelta"}), warnings.catch_warnings():
+        # A name in a script that the plot's font lacks still stands in the tables.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(image, format="svg", dpi=200, metadata={"Date": None})
+    return Picture(
+        f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}", caption
+    )
