@@ -42,7 +42,7 @@ def gap_fraction(guide: Guide, gap: float) -> float:
 
 
 def layers(gap: float, phase: float, resolution: float) -> Layers:
-    """The basis for a `gap`, as a fraction of the height, and waves of `phase` radians across it."""
+    """The basis for a `gap`, as a fraction of the height, and `phase` radians across it."""
     waves = phase / math.pi
     return _layers(gap, math.ceil(waves * (1 - gap) + 1.5), math.ceil(waves * gap), resolution)
 
