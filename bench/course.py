@@ -1,17 +1,23 @@
 """The course of one scan. Each next point follows from the readings alone, so a resume finds it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..analysis.records import Load
+from ..analysis.fixture import Fixture
+from ..analysis.records import Load, Scan
+from ..analysis.standing_wave import PatternFit, fit_pattern
 from ..db.entries import Reading
 from ..models.arrays import Floats
-from ..models.metal_guide import Guide
+from .placement import best_positions, coarse_positions, filling_positions, reflection_uncertainty
 from .plan import ProbeScan
 
 DRIFT = "drift"
+
+_FEWEST_COARSE = 12
+_FEWEST_IN_PASS = 8
 
 
 @dataclass(frozen=True)
@@ -23,14 +29,25 @@ class Target:
 
 
 class Course:
-    """The passes over one `load`, each up the scale, and then `repeats` of an early point."""
+    """The passes over one `load`, each up the scale, and then `repeats` of an early point.
 
-    def __init__(self, scan: ProbeScan, guide: Guide, load: Load, repeats: int) -> None:
+    `reference` holds the readings of the reference short at the load's frequency.
+    """
+
+    def __init__(
+        self,
+        scan: ProbeScan,
+        fixture: Fixture,
+        load: Load,
+        reference: Sequence[Reading],
+        repeats: int,
+    ) -> None:
         self._scan = scan
-        self._guide = guide
+        self._fixture = fixture
+        self._reference = reference
         self._load = load
         self._repeats = repeats
-        self._wavelength = float(guide.wavelength(load.frequency))
+        self._wavelength = float(fixture.guide.wavelength(load.frequency))
         self._passes: list[list[Target]] = []
 
     def next(self, taken: Sequence[Reading]) -> Target | None:
@@ -61,7 +78,45 @@ class Course:
         scan = self._scan
         if len(taken) >= scan.points:
             return []
-        return _targets(np.linspace(scan.start, scan.stop, scan.points), "uniform")
+        if scan.method == "uniform":
+            return _targets(np.linspace(scan.start, scan.stop, scan.points), "uniform")
+        if not taken:
+            return _targets(coarse_positions(scan.start, scan.stop, self._coarse_count()), "coarse")
+        count = min(self._adaptive_count(taken), scan.points - len(taken))
+        try:
+            fit = self._fit(taken)
+            if self._is_good_enough(fit, taken):
+                return []
+            return _targets(best_positions(fit, scan.start, scan.stop, count), "adaptive")
+        except (ValueError, ArithmeticError):
+            # Readings that fit no standing wave are still worth having; the analysis says why.
+            return _targets(filling_positions(scan.start, scan.stop, count, len(taken)), "coarse")
+
+    def _coarse_count(self) -> int:
+        scan = self._scan
+        to_follow = math.ceil(6 * (scan.stop - scan.start) / self._wavelength) + 1
+        share = 0 if scan.u_reflection else scan.points // 5
+        return max(_FEWEST_COARSE, to_follow, share)
+
+    def _adaptive_count(self, taken: Sequence[Reading]) -> int:
+        """Short passes where each may be the last; else one to find the minima, and the rest."""
+        left = self._scan.points - len(taken)
+        if self._scan.u_reflection:
+            return max(_FEWEST_IN_PASS, len(taken) // 4)
+        return max(_FEWEST_IN_PASS, left // 3) if len(taken) == self._coarse_count() else left
+
+    def _fit(self, taken: Sequence[Reading]) -> PatternFit:
+        reference = None if self._load.is_reference else _as_scan(self._reference)
+        guide, scale = self._fixture.guide, self._fixture.scale
+        return fit_pattern(_as_scan(taken), guide, reference=reference, scale=scale)
+
+    def _is_good_enough(self, fit: PatternFit, taken: Sequence[Reading]) -> bool:
+        goal = self._scan.u_reflection
+        # The coarse pass alone has too few readings to show their own noise.
+        if goal is None or len(taken) == self._coarse_count():
+            return False
+        # Every sample is measured against the reference, which must leave room for theirs.
+        return reflection_uncertainty(fit) <= (goal / 2 if self._load.is_reference else goal)
 
 
 def anchor(taken: Sequence[Reading], wavelength: float) -> Reading:
@@ -70,6 +125,11 @@ def anchor(taken: Sequence[Reading], wavelength: float) -> Reading:
     limit = (first.position or 0.0) + wavelength / 2
     early = [r for r in taken if r.purpose == first.purpose and (r.position or 0.0) <= limit]
     return max(early, key=lambda reading: abs(reading.voltage or 0.0))
+
+
+def _as_scan(readings: Sequence[Reading]) -> Scan:
+    positions, voltages = np.transpose([(r.position, r.voltage) for r in readings])
+    return Scan(readings[0].load, positions, voltages)
 
 
 def _targets(positions: Floats, purpose: str) -> list[Target]:

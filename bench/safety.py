@@ -40,7 +40,7 @@ def _insist(station: Station, command: Callable[[], None]) -> bool:
         return True
     for attempt in range(_ATTEMPTS):
         try:
-            if attempt or not station.is_open:
+            if attempt:
                 station.open()
             command()
         except BaseException:

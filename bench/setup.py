@@ -11,7 +11,7 @@ from .plan import Plan
 
 # How an instrument is reached, as opposed to what it is and how it is set.
 _CONNECTION = re.compile(
-    r"(^|_)(resource|backend|adapter|port|host|hostname|ip|url|address|timeout"
+    r"(^|_)(resource|backend|adapter|interface|port|host|hostname|ip|url|address|timeout"
     r"|baud|baudrate|parity|bits|flow|termination)(_|$)"
 )
 _SECRET = re.compile("password|passwd|secret|token|api_?key", re.IGNORECASE)

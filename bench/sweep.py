@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 
-from ..analysis.records import Load
+from ..analysis.records import REFERENCE, Load
 from ..db import Reading, Recorder
 from .course import Course, Target
 from .instruments import ROLES, Instruments
@@ -117,7 +117,9 @@ class Sweep:
 
     def _course(self, load: Load, scan: ProbeScan) -> Course:
         if load not in self._courses:
-            self._courses[load] = Course(scan, self._plan.fixture.guide, load, self._repeats(scan))
+            reference = self.taken[Load(sample=REFERENCE, frequency=load.frequency)]
+            fixture = self._plan.fixture
+            self._courses[load] = Course(scan, fixture, load, reference, self._repeats(scan))
         return self._courses[load]
 
     def _repeats(self, scan: ProbeScan) -> int:

@@ -12,12 +12,6 @@ from tandelta.db import Log
 from tandelta.models.errors import InputError
 
 
-@pytest.fixture
-def log(tmp_path):
-    with Log(tmp_path / "lab.sqlite", create=True) as log:
-        yield log
-
-
 def test_each_sample_is_mounted_once_with_rf_off_and_read_at_every_frequency(log):
     table, plan = Table(), small_plan()
     run = acquire(plan, table.instruments(), log)

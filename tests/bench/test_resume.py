@@ -9,12 +9,6 @@ from tandelta.db import Log, LogError
 from tandelta.models.errors import InputError
 
 
-@pytest.fixture
-def log(tmp_path):
-    with Log(tmp_path / "lab.sqlite", create=True) as log:
-        yield log
-
-
 def stop_after(readings, plan, log, resume=None, **others):
     table, shown = Table(trouble={"readout.read": at(readings + 1, KeyboardInterrupt())}), Shown()
     with pytest.raises(KeyboardInterrupt):

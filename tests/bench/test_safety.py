@@ -1,19 +1,14 @@
 import signal
 import threading
+from contextlib import suppress
 
 import pytest
 
 from support.bench import Shown, Table, at, onward, small_plan
 from tandelta.bench import InstrumentError, acquire
-from tandelta.db import Log, LogError, Recorder
+from tandelta.db import LogError, Recorder
 
 STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-
-
-@pytest.fixture
-def log(tmp_path):
-    with Log(tmp_path / "lab.sqlite", create=True) as log:
-        yield log
 
 
 def after_last_reading(table):
@@ -74,10 +69,8 @@ def test_a_second_signal_cannot_cut_the_clean_up_short(log, number):
 
 def test_ctrl_c_works_even_if_a_driver_swallows_it(log):
     def swallow(count):
-        try:
+        with suppress(KeyboardInterrupt):
             send(signal.SIGINT, [3])(count)
-        except KeyboardInterrupt:
-            return None
 
     table = Table(trouble={"readout.read": swallow})
     with pytest.raises(KeyboardInterrupt):
@@ -114,6 +107,7 @@ def test_a_stuck_source_does_not_keep_the_carriage_moving(log):
 def test_a_dead_carriage_does_not_keep_rf_on(log):
     dead = at(onward(2), OSError("dead"))
     table = Table(trouble={"carriage.move": at(9, OSError("dead")), "carriage.open": dead})
+    table.trouble["carriage.stop"] = dead
     with pytest.raises(InstrumentError, match="carriage failed at 'move'") as fault:
         acquire(small_plan(), table.instruments(), log)
     assert not table.rf

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from tandelta.analysis import Fixture
-from tandelta.bench import Instruments, Observer, Plan, ProbeScan, Sample
+from tandelta.bench import Instruments, Observer, Operator, Plan, ProbeScan, Sample
 from tandelta.models.metal_guide import Guide
 
 WR10 = Guide.named("WR10")
@@ -165,18 +165,28 @@ def points(log, run):
 
 
 @contextmanager
-def virtual(path, *, timeout=None, frequencies=(94.75e9,), scan=SCAN, **setup):
+def virtual(path, *, timeout=None, retries=3, frequencies=(94.75e9,), uniform=False, **setup):
     """The virtual bench with no delays, and at `path` a bench file of two samples."""
     from tandelta.app.simulation import simulated_bench
     from tandelta.simulators import Setup
 
+    scan = replace(SCAN, method="uniform") if uniform else SCAN
     setup = Setup(**{"realtime": False, **setup})
     with simulated_bench(path, setup, samples=SAMPLES, frequencies=frequencies, scan=scan) as bench:
-        text = path.read_text(encoding="utf-8") + '\n[run]\nretries = 2\nretry_wait = "0s"\n'
+        text = (
+            path.read_text(encoding="utf-8") + f'\n[run]\nretries = {retries}\nretry_wait = "0s"\n'
+        )
         if timeout:
             text = re.sub(r"(?m)^resource = .*$", rf'\g<0>\ntimeout = "{timeout}s"', text)
         path.write_text(text, encoding="utf-8")
         yield bench
+
+
+def read_bench(path):
+    """The plan and instruments of a bench file with no manual role."""
+    from tandelta.app.bench_file import read_bench_file
+
+    return read_bench_file(path, Operator(input, print))
 
 
 def wrong_readings(log, run, bench):
