@@ -129,14 +129,16 @@ def _add_modes(request: Request, core: Material, points: list[Payload]) -> list[
     v = Media(core, request.cladding).v(radius, frequency)
     for point, each in zip(points, v.ravel().tolist(), strict=True):
         point.update(v=each, modes=[])
-    warnings = []
+    warnings, bends = [], []
     for mode in modes:
         figures = {key: getattr(mode, attribute) for key, attribute in _MODE_KEYS.items()}
         warnings += mode.warnings
         if bend is not None:
             figures["bend_loss_db_per_m"] = bend_loss_estimate(mode, bend)
+            bends.append((mode, bend))
         if request.budget is not None:
             figures["tightest_bend_m"] = _bend_within(mode, request.budget)
+            bends.append((mode, figures["tightest_bend_m"]))
         columns = (_cells(figure, len(points)) for figure in figures.values())
         for point, *cells in zip(points, *columns, strict=True):
             row = {"name": mode.name, **dict(zip(figures, cells, strict=True))}
@@ -144,7 +146,7 @@ def _add_modes(request: Request, core: Material, points: list[Payload]) -> list[
                 point["modes"].append(row)
     for point in points:
         point["modes"].sort(key=lambda row: -(row["n_eff"] or 0))
-    return warnings if bend is None else [*warnings, *bend_warnings(modes, bend)]
+    return [*warnings, *bend_warnings(bends)]
 
 
 def _bend_within(mode: FiberMode, budget: float) -> Figure:

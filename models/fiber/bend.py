@@ -37,15 +37,26 @@ def bend_radius_estimate(mode: FiberMode, loss_db_per_m: ArrayLike) -> Figure:
     return as_figure(bend)
 
 
-def bend_warnings(modes: Iterable[FiberMode], bend_radius: ArrayLike) -> tuple[str, ...]:
-    """A warning if the exponent of Eq. 32 is below 1, where the estimate saturates at 1/R."""
-    loose = [mode.name for mode in modes if np.any(np.multiply(bend_radius, _stiffness(mode)) < 1)]
-    if not loose:
-        return ()
-    return (
-        "The bend estimate levels off at a neper a radian where a mode is bound too loosely to "
-        f"follow the bend ({', '.join(loose)}). Use a gentler bend or a thicker core.",
-    )
+def bend_warnings(bends: Iterable[tuple[FiberMode, Figure]]) -> tuple[str, ...]:
+    """Where Eq. 32 fails, among pairs of a mode and its bend radius in metres."""
+    loose, sharp = {}, False
+    for mode, figure in bends:
+        bend = with_nan(figure)
+        sharp |= np.any(bend < 10 * mode.radius)
+        if np.any(bend * _stiffness(mode) < 1):
+            loose[mode.name] = None
+    warnings = []
+    if loose:
+        warnings.append(
+            "The bend estimate levels off at a neper a radian where a mode is bound too loosely to "
+            f"follow the bend ({', '.join(loose)}). Use a gentler bend or a thicker core."
+        )
+    if sharp:
+        warnings.append(
+            "The bend estimate does not hold for a bend of under ten core radii. "
+            "Check such a bend with a full-wave solver."
+        )
+    return tuple(warnings)
 
 
 def _stiffness(mode: FiberMode) -> Floats:

@@ -15,7 +15,7 @@ from ..material import AIR, Material, wavenumber
 from ..metal_guide import Guide
 from ..metals import CONDUCTIVITY
 from .approximations import bulk_loss
-from .bend import bend_radius_estimate
+from .bend import bend_radius_estimate, bend_warnings
 from .catalogue import Catalogue
 from .labels import Labels
 from .media import Media, without_loss
@@ -210,11 +210,8 @@ def _design_warnings(
             "A core that meets this budget holds the wave too loosely to lead it round a bend. "
             "Keep the fiber straight, raise the budget, or use a core with less loss."
         )
-    elif bend < 10 * mode.radius:
-        warnings.append(
-            "The tightest bend is under ten core radii, where its estimate no longer holds. "
-            "Check such a bend with a full-wave solver."
-        )
+    else:
+        warnings += bend_warnings([(mode, bend)])
     if mode.v > _second_cutoff(media):
         warnings.append(
             f"At this radius V is {mode.v:.4g}, so other modes are guided too. Stay within the "

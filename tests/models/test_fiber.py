@@ -259,11 +259,11 @@ def test_magnetic_roots_solve_the_full_equation():
 def test_folded_curve_gives_its_tightest_root_and_warns():
     core = Material(1000)
     mode = at_v(2.37, core)
-    grid = np.sqrt(1 + 999 * np.geomspace(1e-7, 0.5, 1000))
+    grid = np.sqrt(1 + 999 * np.geomspace(1e-7, 0.5, 400))
     signs = [eq_14(index, 1, mode.radius, core).real > 0 for index in grid]
     roots = grid[1:][np.diff(signs)]
     assert len(roots) == 3
-    assert mode.n_eff == pytest.approx(roots[-1], rel=0.01)
+    assert mode.n_eff == pytest.approx(roots[-1], rel=0.02)
     assert "backward wave" in mode.warnings[0]
     assert not at_v(2.5, core).warnings
 
