@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Complexes, Floats
+from .krylov import Map, inverse
 from .layout import Layout
 from .span import Span
 
@@ -82,12 +83,12 @@ def line_of(span: Span, total: int, inside: int, reach: float = 0) -> Line:
 
 
 class DifferenceGrid:
-    """The matrix for one symmetry class. It acts on wx, wy and ψ."""
+    """The eigenproblem for one symmetry class. It acts on wx, wy and ψ."""
 
     def __init__(self, layout: Layout, x: Line, y: Line, walls: str) -> None:
         self.layout, self.x, self.y, self.walls = layout, x, y, walls
         media = layout.media(x.centres, y.centres)
-        self.eps, self.core = media.eps.real if layout.is_lossless else media.eps, media.core
+        self.eps, self.core = np.real(media.eps) if layout.is_lossless else media.eps, media.core
         self.area = np.outer(x.weights, y.weights)
         # Hz is even in an electric wall and Ez odd; the box is electric.
         self._parities = [-1 if wall == "M" else 1 for wall in walls]
@@ -95,15 +96,31 @@ class DifferenceGrid:
         self.psi_value, self.psi_gradient = self._corner_operators(-1)
         area, eps = self.area.ravel(), per_corner(self.eps).ravel()
         areas, both_eps = (sparse.diags_array(np.tile(value, 2)) for value in (area, eps))
-        turn = sparse.kron([[0, -1], [1, 0]], sparse.eye_array(len(area)))
+        turn = sparse.eye_array(2 * len(area), k=-len(area)) - sparse.eye_array(
+            2 * len(area), k=len(area)
+        )
         phi_mass, psi_mass = abs(self.phi_value).T @ area, abs(self.psi_value).T @ (area * eps)
         self.divergence = -sparse.diags_array(1 / phi_mass) @ phi_gradient.T @ areas
         flux = -sparse.diags_array(1 / psi_mass) @ self.psi_gradient.T @ areas @ both_eps
-        blocks = [
-            [both_eps + phi_gradient @ self.divergence, both_eps @ turn @ self.psi_gradient],
-            [-flux @ turn, flux @ self.psi_gradient],
-        ]
-        self.matrix = sparse.csc_array(sparse.block_array(blocks))
+        self.size = 2 * len(area) + len(psi_mass)
+        self._eps, self._laplacian = np.tile(eps, 2), flux @ self.psi_gradient
+        self._to_w = sparse.hstack([phi_gradient, both_eps @ turn @ self.psi_gradient], "csr")
+        self._from_w = sparse.vstack([self.divergence, -flux @ turn], "csr")
+
+    def inverse(self, shift: complex) -> Map:
+        """Solves with the matrix less `shift`. Eliminating w leaves the thesis's own Eq. 55."""
+        shift = shift if shift.imag else shift.real
+        resolvent, nodes = 1 / (self._eps - shift), self.size - len(self._eps)
+        own = sparse.block_diag([sparse.csr_array((nodes, nodes)), self._laplacian])
+        reduced = own - self._from_w @ sparse.diags_array(resolvent) @ self._to_w
+        solve = inverse(sparse.csc_array(reduced), np.repeat([1, shift], nodes))
+
+        def apply(vector: Complexes) -> Complexes:
+            w, psi = np.split(vector, [len(resolvent)])
+            nodal = solve(np.pad(psi, (nodes, 0)) - self._from_w @ (resolvent * w))
+            return np.concatenate((resolvent * (w - self._to_w @ nodal), nodal[nodes:]))
+
+        return apply
 
     def _corner_operators(self, sign: int) -> tuple[sparse.csr_array, sparse.csr_array]:
         """From the nodes to the value, and to the gradient, at every element's corners."""

@@ -60,7 +60,7 @@ def _class_modes(layout: Layout, x: Line, y: Line, walls: str, margin: float) ->
         away = abs(n_squared[:, None] - materials).min(axis=1) > 1e-7 * layout.contrast
         fits = layout.decay(n_squared) * margin > _LEAST_MARGIN
         b = layout.b(n_squared)
-        return away & fits & (low < b) & (b <= high) & (n_squared.real > 0)
+        return away & fits & (low < b) & (b <= high) & (np.real(n_squared) > 0)
 
     grid = DifferenceGrid(layout, x, y, walls)
     materials = np.unique(grid.eps)
@@ -68,7 +68,7 @@ def _class_modes(layout: Layout, x: Line, y: Line, walls: str, margin: float) ->
     for low, middle, high in _SLICES:
         shift = layout.cutoff + middle * (layout.peak - layout.cutoff)
         if decay_at(layout, high) * margin > _LEAST_MARGIN:
-            roots = roots_near(grid.matrix, shift, partial(guided, low, high))
+            roots = roots_near(grid.inverse(shift), grid.size, shift, partial(guided, low, high))
             fields += [_Field(grid, root) for root in roots]
     return [field.mode() for field in _real_ones(fields) if not field.is_complex_mode]
 

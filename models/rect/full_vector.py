@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .edge_field import EdgeField
+from .grid import Grid
 from .layout import Layout
 from .mode import RectMode, loss_db_per_m
 from .sizing import WEAKEST_B, TooLargeError, decay_at, grid_for, most_modes, plan_mesh
@@ -17,7 +18,7 @@ _WELL_GUIDED, _WEAKLY_GUIDED = 0.1, 2e-4
 # The survey's error in b is below this.
 _SURVEY_MARGIN = 0.01
 # A mode that the survey puts this close to cutoff is looked for on finer meshes.
-_NEARLY_BOUND = 0.993
+_CUTOFF_MARGIN = 0.007
 # A level gains a factor of about 10. Two levels that agree far better do so by chance.
 _BEST_GAIN = 30
 
@@ -70,9 +71,8 @@ def _survey(layout: Layout, count: int) -> list[_Class]:
     classes = [_Class(walls) for walls in solved]
     _look(layout, classes, each, _WELL_GUIDED)
     if _last_b(layout, classes, count) < _WELL_GUIDED + _SURVEY_MARGIN:
-        weakest = decay_at(layout, WEAKEST_B)
-        grid = grid_for(layout, 0, each, weakest)
-        bound = [sum(binding(grid, walls, each, weakest) > _NEARLY_BOUND) for walls in solved]
+        grid = grid_for(layout, 0, each, decay_at(layout, WEAKEST_B))
+        bound = [_nearly_bound(grid, walls, each, 0) for walls in solved]
         # That count misses a backward wave with its forward partner, and is rough with much loss.
         unusual = abs(layout.peak) > 20 * layout.cutoff.real or layout.relative_loss > 0.02
         short = [s for s, n in zip(classes, bound, strict=True) if unusual or n > s.wanted]
@@ -81,6 +81,12 @@ def _survey(layout: Layout, count: int) -> list[_Class]:
             search.wanted = max(search.wanted, expected)
     _prune(layout, classes, count, _SURVEY_MARGIN)
     return classes
+
+
+def _nearly_bound(grid: Grid, walls: str, count: int, level: int) -> int:
+    """How many modes, up to `count`, are guided or within this level's error of it."""
+    strengths = binding(grid, walls, count, decay_at(grid.layout, WEAKEST_B))
+    return int(np.count_nonzero(strengths > 1 - _CUTOFF_MARGIN / 10**level))
 
 
 def _look(layout: Layout, classes: list[_Class], count: int, weakest_b: float) -> None:
@@ -107,7 +113,7 @@ def _prune(layout: Layout, classes: list[_Class], count: int, margin: float) -> 
     last = _last_b(layout, classes, count)
     least = last - margin * min(1, 4 * max(abs(1 - last), layout.relative_loss))
     for search in classes if least > 0 else []:
-        search.wanted = sum(layout.b(value) >= least for value in search.history[-1])
+        search.wanted = sum(float(layout.b(value)) >= least for value in search.history[-1])
         search.history[-1] = search.history[-1][: search.wanted]
         search.fields = search.fields[: search.wanted]
 
@@ -124,7 +130,13 @@ def _expected_decay(layout: Layout, search: _Class) -> float:
 
 
 def _refine(layout: Layout, search: _Class, level: int) -> None:
-    weakest, decay = decay_at(layout, WEAKEST_B), _expected_decay(layout, search)
+    weakest, known = decay_at(layout, WEAKEST_B), len(search.history[-1])
+    if known < search.wanted:  # a count is cheaper than a vain search
+        grid = grid_for(layout, level, search.wanted, weakest)
+        search.wanted = max(known, _nearly_bound(grid, search.walls, search.wanted, level))
+    if not search.wanted:
+        return
+    decay = _expected_decay(layout, search)
     found = _solve(layout, search, level, decay, max(weakest, 0.7 * decay))
     if len(found.fields) < search.wanted and decay > weakest:
         found = _solve(layout, search, level, weakest, weakest)
@@ -151,16 +163,17 @@ def _error(layout: Layout, search: _Class, index: int) -> float:
 def _settled(layout: Layout, search: _Class, tolerance: float) -> bool:
     if len(search.history) <= _FIRST_TRUSTED_LEVEL:
         return not search.wanted
-    # The loss of a weak mode is in proportion to b, so b must also be right relatively.
+    # The loss of a weak mode is in proportion to b, so one more level may go to relative accuracy.
+    share = 0.01 if len(search.history) == _FIRST_TRUSTED_LEVEL + 1 else np.inf
     return all(
-        _error(layout, search, index) <= min(tolerance, 0.01 * layout.b(mode.n_squared))
+        _error(layout, search, index) <= min(tolerance, share * layout.b(mode.n_squared))
         for index, mode in enumerate(search.fields)
     )
 
 
 def _mode(layout: Layout, found: EdgeField, error: float, tolerance: float) -> RectMode:
     b, name, warnings = float(layout.b(found.n_squared)), found.name, []
-    if error > min(tolerance, b / 50):
+    if error > min(tolerance, b / 10):
         warnings.append(
             f"The mode {name} with b = {b:.3g} has converged only to {error:.1g} on the finest "
             "mesh. Its loss and core fraction may be as rough in proportion."

@@ -49,7 +49,7 @@ class Grid:
         self.hz_mu = self._typed(layout.media(x.points, y.points).mu)
 
     def _typed(self, values: Complexes) -> Complexes:
-        return values.real if self.layout.is_lossless else values
+        return np.real(values) if self.layout.is_lossless else values
 
     def _masses(self, x: Floats, along_x: Floats, y: Floats, along_y: Floats) -> Masses:
         media = self.layout.media(x, y)
@@ -77,7 +77,8 @@ class Operator:
             np.concatenate([block[part].ravel() for block in blocks]) for part in range(3)
         )
         values = values * self._scale[rows] / self._scale[columns]
-        self.matrix = sparse.csc_array((values, (rows, columns)), shape=(len(self._scale),) * 2)
+        size = len(self._scale)
+        self.matrix = sparse.csc_array((values, (rows, columns)), shape=(size, size))
         self._density = np.concatenate([(at.eps / at.nu).ravel() for at in (ex, ey)])
 
     def well(self) -> Complexes:

@@ -31,7 +31,8 @@ class Root:
 
 
 def roots_near(
-    matrix: sparse.csc_array,
+    solve: Map,
+    size: int,
     shift: complex,
     region: Callable[[Complexes], Floats],
     *,
@@ -40,16 +41,16 @@ def roots_near(
 ) -> list[Root]:
     """The eigenvalues for which `region` holds, by falling Re √n², or just the first `enough`.
 
-    An eigenvalue is found up to `repeats` times if it is degenerate.
+    `solve` inverts the matrix less `shift`. An eigenvalue is found up to `repeats` times if it is
+    degenerate.
     """
-    size = matrix.shape[0]
-    space = _Space(_inverse(matrix, np.full(size, shift)), size, repeats)
+    space = _Space(solve, size, repeats)
     steps = repeats * (_PATIENCE if enough is None else min(_PATIENCE, 4 * enough))
     while True:
         inverses, mixes, residuals = space.ritz(steps)
         values = shift + 1 / inverses
         inside = np.flatnonzero(region(values))
-        inside = inside[np.argsort(-np.sqrt(values[inside]).real, kind="stable")][:enough]
+        inside = inside[np.argsort(-np.real(np.sqrt(values[inside])), kind="stable")][:enough]
         complete = len(inside) == enough or steps >= repeats * _PATIENCE + 2 * len(inside)
         if (complete and np.all(residuals[inside] < _RESIDUAL)) or steps >= size - repeats:
             return [Root(complex(values[at]), space.vector(mixes[:, at])) for at in inside]
@@ -64,24 +65,26 @@ def strengths(
 
     Returns the first `count`, but stops early after three that are well under 1.
     """
-    solve = _inverse(matrix, well + value)
+    solve = inverse(matrix, well + value)
     space = _Space(lambda vector: -solve(well * vector), matrix.shape[0], repeats)
     steps = 10 * repeats
     while True:
         values, _, residuals = space.ritz(steps)
-        order = np.argsort(-values.real)
-        order = order[: min(count, 3 + np.count_nonzero(values.real > 0.9))]
+        order = np.argsort(-np.real(values))
+        order = order[: min(count, 3 + np.count_nonzero(np.real(values) > 0.9))]
         if (
-            np.all(residuals[order] < np.where(values[order].real > 0.9, 1e-5, 1e-2))
+            np.all(residuals[order] < np.where(np.real(values[order]) > 0.9, 1e-5, 1e-2))
             or steps >= matrix.shape[0] - repeats
         ):
-            return values[order].real
+            return np.real(values[order])
         steps += 1 + steps // 4
 
 
-def _inverse(matrix: sparse.csc_array, diagonal: Complexes) -> Map:
+def inverse(matrix: sparse.csc_array, diagonal: Complexes) -> Map:
     """Solves with `matrix` less `diagonal`, in real arithmetic where that will do."""
-    shifted = matrix - sparse.diags_array(diagonal if diagonal.imag.any() else diagonal.real)
+    shifted = matrix - sparse.diags_array(
+        diagonal if np.imag(diagonal).any() else np.real(diagonal)
+    )
     options = {"SymmetricMode": True, "Equil": False}
     return splu(
         sparse.csc_array(shifted), "MMD_AT_PLUS_A", 1e-3, relax=1, panel_size=2, options=options
@@ -109,7 +112,7 @@ class _Space:
     def vector(self, mix: Complexes) -> Complexes:
         """The Ritz vector after one more, free, application of the map, which smooths it."""
         weights = self._hessenberg @ mix
-        return weights.real @ self._basis + 1j * (weights.imag @ self._basis)
+        return np.real(weights) @ self._basis + 1j * (np.imag(weights) @ self._basis)
 
     def _grow(self, steps: int) -> None:
         done = self._hessenberg.shape[1]

@@ -28,7 +28,7 @@ class Layout:
         self._use_mirrors()
         self.sampled = self.media(self.x.samples(), self.y.samples())
         self.density = self.sampled.eps * self.sampled.mu
-        self.is_lossless = not (self.sampled.eps.imag.any() or self.sampled.mu.imag.any())
+        self.is_lossless = not (np.imag(self.sampled.eps).any() or np.imag(self.sampled.mu).any())
         self.peak = complex(max(self.density.flat, key=lambda value: (value.real, -value.imag)))
         """εμ of the densest material."""
         far = np.concatenate((self.density[self.x.ends].flat, self.density[:, self.y.ends].flat))
@@ -52,7 +52,7 @@ class Layout:
     @property
     def relative_loss(self) -> float:
         """The greatest Im εμ on the scale of b."""
-        return float(abs(self.density.imag).max() / self.contrast)
+        return float(abs(np.imag(self.density)).max() / self.contrast)
 
     @cached_property
     def is_square(self) -> bool:
@@ -77,14 +77,14 @@ class Layout:
 
     def b(self, n_squared: Complexes | complex) -> Floats:
         """The normalised propagation constant (Eq. 70), from the real part of the index."""
-        return (np.sqrt(n_squared + 0j).real ** 2 - self.cutoff.real) / self.contrast
+        return (np.real(np.sqrt(n_squared + 0j)) ** 2 - self.cutoff.real) / self.contrast
 
     def decay(self, n_squared: Complexes | complex) -> Floats:
         """The slowest decay rate of the field outside, in units of k₀."""
-        return np.sqrt(n_squared - self.cutoff + 0j).real
+        return np.real(np.sqrt(n_squared - self.cutoff + 0j))
 
     def fundamentals(self, walls: str) -> int:
-        """How many modes of a class are fundamental: one for each plane wave that fits its walls."""
+        """How many modes of a class are fundamental: one for each plane wave that fits it."""
         return (walls[0] != "M" and walls[1] != "E") + (walls[0] != "E" and walls[1] != "M")
 
     def surface_wave(self, x: Axis, y: Axis) -> complex:
@@ -96,13 +96,13 @@ class Layout:
                 stack = self.media(self.x.samples()[[end]], y.points)
                 waves.append(top_surface_wave(y, self.y.walls, stack.eps[0], stack.mu[0]))
         for end in self.y.ends:
-            if self.density[:, end].real.max() > beyond:
+            if np.real(self.density[:, end]).max() > beyond:
                 stack = self.media(x.points, self.y.samples()[[end]])
                 waves.append(top_surface_wave(x, self.x.walls, stack.eps[:, 0], stack.mu[:, 0]))
         return max(waves, key=lambda wave: wave.real)
 
     def first_element(self) -> float:
-        """The size of the elements at an interface, from the fastest decay and the finest detail."""
+        """The element size at an interface, from the fastest decay and the finest detail."""
         fastest = np.sqrt(abs(self.density - self.peak).max())
         return min(2 / fastest, self.x.finest, self.y.finest)
 
@@ -130,7 +130,7 @@ class Layout:
         for block in self.section.cores:
             x, y = (np.linspace(*sides, 131)[1:-1] for sides in (block.x, block.y))
             media = self.section.media(*((x, y) if callable(block.material) else (x[::8], y[::8])))
-            densest = max(densest, (media.eps.real * media.mu.real * media.core).max())
+            densest = max(densest, (np.real(media.eps) * np.real(media.mu) * media.core).max())
         return float(densest)
 
 

@@ -41,8 +41,8 @@ def two_slabs(layout: Layout, count: int, method: str) -> tuple[list[RectMode], 
     rod = _rod(layout, method)
     pairs = [pair for polarization in "xy" for pair in _pairs(rod, polarization, count, method)]
     pairs.sort(key=lambda pair: -layout.b(pair.n_squared))
-    modes = [pair.mode() for pair in pairs[:count]]
-    return modes, _range_warnings(rod, modes, method)
+    modes = [pair.mode() for pair in pairs[: count + 1]]
+    return modes, _range_warnings(rod, modes[:count], method)
 
 
 def _rod(layout: Layout, method: str) -> _Rod:
@@ -125,7 +125,7 @@ class _Pair:
         )
 
     def _profile(self, x: Floats, y: Floats) -> Complexes:
-        """Eq. 1 to the order to which it is matched, so that the main E is continuous along faces."""
+        """Eq. 1 to the order to which it is matched: tangential E is continuous at the faces."""
         layout, (left, bottom) = self.rod.layout, self.rod.corner
         u, v, n = layout.k0 * (x - left), layout.k0 * (y - bottom), cmath.sqrt(self.n_squared)
         eps = layout.section.media(x, y).eps

@@ -27,7 +27,7 @@ def name_of(layout: Layout, walls: str, x_fraction: float, hx: Sampled, hy: Samp
     polarization = polarization_of(x_fraction)
     hx_energy, hy_energy = (np.sum(abs(h) ** 2 * area) for h, area in (hx, hy))
     if polarization == "mixed" or polarization != polarization_of(
-        hy_energy / (hx_energy + hy_energy)
+        float(hy_energy / (hx_energy + hy_energy))
     ):
         return HYBRID
     h, area = hy if polarization == "x" else hx

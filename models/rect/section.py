@@ -37,7 +37,7 @@ class Rectangle:
             return
         if not callable(self.material):
             raise InputError(
-                f"A rectangle is made of a Material or a function of x and y, not {self.material!r}."
+                f"A rectangle holds a Material or a function of x and y, not {self.material!r}."
             )
         if not self.is_bounded:
             raise InputError("A graded rectangle must be bounded. Give it four finite sides.")
@@ -159,7 +159,7 @@ def _density(material: Material) -> float:
 
 def _graded(grading: Grading, x: Floats, y: Floats) -> Complexes:
     eps = np.asarray(grading(*np.meshgrid(x, y, indexing="ij")), dtype=complex)
-    if not np.all(np.isfinite(eps) & (eps.real > 0) & (eps.imag <= 0)):
+    if not np.all(np.isfinite(eps) & (np.real(eps) > 0) & (np.imag(eps) <= 0)):
         raise InputError(
             "A graded permittivity must be finite, with a real part above zero and an imaginary "
             "part of zero or less, as in ε′(1 − j tan δ)."

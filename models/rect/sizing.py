@@ -36,7 +36,7 @@ def plan_mesh(
     first, reach = layout.first_element(), decay_lengths(level) / decay
     # With loss, n² also moves sideways, so the decay rate says less about the oscillation inside.
     lowest = layout.cutoff.real + (decay**2 if layout.is_lossless else _real_part(layout, decay))
-    room = np.maximum(layout.density.real - lowest, 0)
+    room = np.maximum(np.real(layout.density) - lowest, 0)
     x, y = (
         mesh_elements(span, level, first, _wavenumbers(layout, span, along, count), reach)
         for span, along in ((layout.x, room.max(axis=1)), (layout.y, room.max(axis=0)))
@@ -60,7 +60,7 @@ def most_modes(layout: Layout) -> int:
 
 def _real_part(layout: Layout, decay: float) -> float:
     """The least Re(n²) − cutoff of a mode with this decay rate and all the materials' loss."""
-    loss = abs(layout.density.imag).max()
+    loss = abs(np.imag(layout.density)).max()
     return max(decay**2 - (loss / (2 * decay)) ** 2, -loss)
 
 
@@ -86,7 +86,7 @@ def require_memory(needed: float, unknowns: int) -> None:
     """Refuse a problem of `needed` bytes before anything is allocated, if that is too many."""
     if needed > MAX_BYTES:
         raise TooLargeError(
-            f"This problem needs about {needed / 1e9:.2g} GB ({unknowns:,} unknowns), and the limit "
-            f"is {MAX_BYTES / 1e9:g} GB. Check the units of the sizes and the frequency, ask for "
-            "fewer modes, or use the method 'marcatili', which is accurate for large guides."
+            f"This problem needs about {needed / 1e9:.2g} GB ({unknowns:,} unknowns), and the "
+            f"limit is {MAX_BYTES / 1e9:g} GB. Check the units of the sizes and the frequency, "
+            "ask for fewer modes, or use 'marcatili', which is accurate for large guides."
         )

@@ -33,9 +33,9 @@ class Slab:
         angle = brentq(lambda at: lossless._mismatch(at, order).real, 0, math.pi / 2, xtol=1e-300)
         for step in range(1, _LOSS_STEPS + 1) if lossless != self else ():
             slab = self._with_loss(step / _LOSS_STEPS)
-            angle, report = newton(
-                slab._mismatch,
-                complex(angle),
+            angle, report = newton(  # pyright: ignore  # the stubs omit complex roots
+                slab._mismatch,  # pyright: ignore
+                complex(angle),  # pyright: ignore
                 args=(order,),
                 x1=angle * (1 - 1e-6),
                 tol=1e-14,

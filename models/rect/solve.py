@@ -52,7 +52,10 @@ def rect_modes(
         modes, warnings = differences.finite_difference(layout, wanted, fd_grid)
     else:
         modes, warnings = two_slabs(layout, wanted, method)
-    modes = list(_named_once(_ranked(modes)[:count]))
+    ranked = _ranked(modes)
+    modes = list(_named_once(ranked[:count]))
+    if len(ranked) > count and ranked[count].b == modes[-1].b:
+        warnings.append("The last mode has a degenerate partner. Ask for one more to see both.")
     if len(modes) < count:
         warnings = [*_shortfall(layout, modes, count, method), *warnings]
     warnings += [warning for mode in modes for warning in mode.warnings]
@@ -103,12 +106,16 @@ def _shortfall(layout: Layout, modes: list[RectMode], count: int, method: str) -
     """Why fewer modes are returned than were asked for."""
     found = Counter(mode.symmetry for mode in modes)
     missing = sum(max(0, layout.fundamentals(walls) - found[walls]) for walls in layout.classes)
-    number = {0: "No mode is", 1: "Only 1 mode is"}.get(len(modes), f"Only {len(modes)} modes are")
+    number = "Only 1 mode is" if len(modes) == 1 else f"Only {len(modes)} modes are"
     by = "" if method == "full-vector" else f" according to the method {method!r}"
-    fewer = f"{number} guided{by}; {count} {'was' if count == 1 else 'were'} asked for."
+    fewer = f"{number} guided{by}, of the {count} looked for."
     remedy = "Use a larger guide or a higher frequency."
     if layout.is_layered or not missing:
-        return [fewer if modes else f"{fewer} The surroundings carry the power away. {remedy}"]
+        return [
+            fewer
+            if modes
+            else f"No mode is guided{by}: the surroundings carry the power away. {remedy}"
+        ]
     subject = "The fundamental mode"
     if modes:
         subject += " of the other polarisation" if missing == 1 else " of each polarisation"

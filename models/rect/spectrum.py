@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Complexes, Floats
 from .edge_field import EdgeField
 from .grid import Grid, Operator
-from .krylov import roots_near, strengths
+from .krylov import inverse, roots_near, strengths
 from .layout import Layout
 
 _TOP_SLICE = 12
@@ -41,9 +41,9 @@ class _Slice:
     def __call__(self, n_squared: Complexes) -> Floats:
         layout, distance = self.grid.layout, abs(n_squared - self.edge)
         # A field that has not died away at the box belongs to the box.
-        bound = np.sqrt(n_squared - self.edge).real >= self.slowest_decay
+        bound = np.real(np.sqrt(n_squared - self.edge)) >= self.slowest_decay
         bound &= layout.decay(n_squared) >= self.slowest_decay
-        guided = bound & (n_squared.real > 0) & (layout.b(n_squared) > 0)
+        guided = bound & (np.real(n_squared) > 0) & (layout.b(n_squared) > 0)
         return guided & (self.floor <= distance) & (distance < self.ceiling)
 
 
@@ -52,13 +52,14 @@ def leading_modes(
 ) -> Found:
     """Up to `count` modes that decay at `slowest_decay` or faster; `near` is the first's n²."""
     layout, operator = grid.layout, Operator(grid, walls)
-    repeats = _repeats(layout, walls, count)
+    size, repeats = operator.matrix.shape[0], _repeats(layout, walls, count)
     fields: list[EdgeField] = []
     complex_pair = False
     for shift, region in _slices(grid, slowest_decay, near):
         enough = count if np.isinf(region.ceiling) else None
+        solve = inverse(operator.matrix, np.full(size, shift))
         while True:
-            roots = roots_near(operator.matrix, shift, region, enough=enough, repeats=repeats)
+            roots = roots_near(solve, size, shift, region, enough=enough, repeats=repeats)
             found = [
                 EdgeField(grid, walls, root.value, *operator.unpack(root.vector)) for root in roots
             ]

@@ -11,7 +11,7 @@ def top_surface_wave(axis: Axis, walls: str, eps: Complexes, mu: Complexes) -> c
     element = np.repeat(np.arange(len(axis.orders)), np.add(axis.orders, 1))
     probed = axis.first[element]  # layers are uniform, so any point of the element will do
     density = eps * mu
-    shift = 1.01 * density[np.argmax(density.real)]
+    shift = 1.01 * density[np.argmax(np.real(density))]
     waves = []
     for wall in walls:
         free = axis.free(wall)

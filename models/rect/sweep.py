@@ -111,7 +111,7 @@ def _uneven(low: float, high: float) -> Floats:
 def _likeness(one: RectMode, field: Complexes, other: RectMode, other_field: Complexes) -> float:
     if any(a + b in ("EM", "ME") for a, b in zip(one.symmetry, other.symmetry, strict=True)):
         return 0
-    return abs(np.vdot(field, other_field)) ** 2
+    return float(abs(np.vdot(field, other_field))) ** 2
 
 
 def _labelled(paths: list[_Path]) -> tuple[Track, ...]:

@@ -1,0 +1,131 @@
+"""Plots of a rectangular guide: dispersion, power fraction, loss and fields."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
+from numpy.typing import ArrayLike
+
+from ...models.errors import require_choice
+from ...models.rect import CrossSection, Fields, RectMode, RectSweep
+from ...models.rect.window import field_window
+from .axes import axes_or_new
+
+__all__ = ["plot_dispersion", "plot_fields", "plot_loss", "plot_power_fraction"]
+
+CURVES = {
+    "dispersion": ("b", "Normalised phase constant B"),
+    "power": ("core_fraction", "Share of power in the core"),
+    "loss": ("loss_db_per_m", "Loss (dB/m)"),
+}
+COMPONENTS = ("Ex", "Ey", "Ez", "Hx", "Hy", "Hz")
+_FREQUENCY = "Frequency (GHz)"
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_COLOURS = 10
+
+
+def plot_dispersion(
+    *sweeps: RectSweep, x: ArrayLike | None = None, xlabel: str = _FREQUENCY, ax: Axes | None = None
+) -> Axes:
+    """B against frequency, or against `x`. Several sweeps are told apart by their method."""
+    return plot_curves(sweeps, "dispersion", x, xlabel, axes_or_new(ax))
+
+
+def plot_power_fraction(
+    *sweeps: RectSweep, x: ArrayLike | None = None, xlabel: str = _FREQUENCY, ax: Axes | None = None
+) -> Axes:
+    """As `plot_dispersion`, for the core's share of the power."""
+    return plot_curves(sweeps, "power", x, xlabel, axes_or_new(ax))
+
+
+def plot_loss(
+    *sweeps: RectSweep, x: ArrayLike | None = None, xlabel: str = _FREQUENCY, ax: Axes | None = None
+) -> Axes:
+    """As `plot_dispersion`, for the loss in dB/m."""
+    return plot_curves(sweeps, "loss", x, xlabel, axes_or_new(ax))
+
+
+def plot_curves(
+    sweeps: Sequence[RectSweep], kind: str, x: ArrayLike | None, xlabel: str, ax: Axes
+) -> Axes:
+    """A line for each track: coloured by mode for one sweep, and by method for several."""
+    figure, ylabel = CURVES[kind]
+    for place, sweep in enumerate(sweeps):
+        along = np.asarray([point.frequency / 1e9 for point in sweep.points] if x is None else x)
+        order = np.argsort(along)
+        for rank, track in enumerate(sweep.tracks):
+            if len(sweeps) > 1:
+                colour, dashes = f"C{place}", _DASHES[place % len(_DASHES)]
+                label = None if rank else sweep.points[0].method
+            else:
+                # Dashes let both of a degenerate pair show.
+                colour, dashes = f"C{rank}" if rank < _COLOURS else "0.8", _DASHES[rank % 2]
+                label = track.label if rank < _COLOURS else None
+            values = track.values(figure)[order]
+            marker = "." if values.count() < 10 else ""
+            ax.plot(along[order], values, color=colour, ls=dashes, marker=marker, label=label)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.grid(alpha=0.3)
+    if ax.lines:
+        ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize="small", frameon=False)
+    else:
+        ax.set_title("No guided modes")
+    return ax
+
+
+def plot_fields(
+    section: CrossSection, mode: RectMode, *, field: str = "E", ax: Axes | None = None
+) -> Axes:
+    """A map of `mode` carrying 1 W: the strength of "E" or "H" with arrows along its transverse
+    part, or one signed component from "Ex" to "Hz"."""
+    require_choice("field", field, ("E", "H", *COMPONENTS))
+    ax = axes_or_new(ax)
+    fields = mode.fields(*field_window(section, 240))
+    x, y, unit = fields.x * 1e3, fields.y * 1e3, "V/m" if field[0] == "E" else "A/m"
+    parts = np.array([getattr(fields, field[0].lower() + axis) for axis in "xyz"])
+    if field in COMPONENTS:
+        # The longitudinal fields are a quarter period out of step with the others.
+        values = np.real(
+            parts["xyz".index(field[1])] * _phase(fields) / (1j if "z" in field else 1)
+        )
+        top = _top(abs(values))
+        image = ax.pcolormesh(x, y, values.T, cmap="RdBu_r", vmin=-top, vmax=top)
+        label = f"{field}{'/j' if 'z' in field else ''} at 1 W ({unit})"
+    else:
+        values = np.linalg.norm(parts, axis=0)
+        image = ax.pcolormesh(x, y, values.T, cmap="YlGnBu", vmin=0, vmax=_top(values))
+        label = f"|{field}| at 1 W ({unit})"
+        u, v = np.real(parts[:2, 7::15, 7::15] * _phase(fields))
+        size = np.sqrt(np.maximum(np.hypot(u, v), 1e-300) * np.hypot(u, v).max())
+        ax.quiver(x[7::15], y[7::15], (u / size).T, (v / size).T, color="C3", pivot="mid", scale=18)
+    image.set_rasterized(True)
+    ax.figure.colorbar(image, ax=ax, label=label)
+    _outline(ax, section, (x[0], x[-1]), (y[0], y[-1]))
+    ax.set(xlabel="x (mm)", ylabel="y (mm)", title=f"{field} of {mode.name}, B = {mode.b:.4g}")
+    return ax
+
+
+def _phase(fields: Fields) -> complex:
+    """The factor that makes the strongest transverse E real and positive."""
+    transverse = np.concatenate((fields.ex.ravel(), fields.ey.ravel()))
+    peak = transverse[np.argmax(abs(transverse))]
+    return complex(abs(peak) / peak)
+
+
+def _top(strength: ArrayLike) -> float:
+    """The end of the colour scale, short of the singular field at a corner."""
+    return float(np.quantile(np.asarray(strength), 0.999)) or 1.0
+
+
+def _outline(
+    ax: Axes, section: CrossSection, xlim: tuple[float, float], ylim: tuple[float, float]
+) -> None:
+    width, height = xlim[1] - xlim[0], ylim[1] - ylim[0]
+    for block in section.rectangles:
+        left, right = np.clip(np.array(block.x) * 1e3, xlim[0] - width, xlim[1] + width)
+        bottom, top = np.clip(np.array(block.y) * 1e3, ylim[0] - height, ylim[1] + height)
+        ax.add_patch(Rectangle((left, bottom), right - left, top - bottom, fill=False, lw=0.8))
+    if section.ground is not None:
+        ax.axhline(section.ground * 1e3, color="black", linewidth=5)
+    ax.set(xlim=xlim, ylim=ylim, aspect="equal" if 1 / 4 < width / height < 4 else "auto")

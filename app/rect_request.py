@@ -1,0 +1,97 @@
+"""What the `rect` command is asked, in SI."""
+
+import re
+from dataclasses import dataclass
+
+from ..analysis.quantities import parse_quantities, parse_quantity
+from ..models.errors import InputError, require_choice, require_non_negative, require_positive
+from ..models.material import Material
+from ..models.rect import METHODS, CrossSection, RectSweep, sweep_modes
+from .commands.rect import RectOptions
+
+Point = dict[str, float]
+"""One `frequency_hz`, `width_m` and `height_m`."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """The points to solve at, and the guide's surroundings. `swept` names the keys that vary."""
+
+    options: RectOptions
+    points: list[Point]
+    swept: list[str]
+    cladding: Material
+    substrate: Material | None
+    substrate_thickness: float | None
+    fd_grid: tuple[int, int]
+
+    def section(self, core: Material, point: Point) -> CrossSection:
+        """The guide at one point."""
+        return CrossSection.rod(
+            core,
+            point["width_m"],
+            point["height_m"],
+            cladding=self.cladding,
+            substrate=self.substrate,
+            substrate_thickness=self.substrate_thickness,
+            ground=self.options.ground,
+        )
+
+    def solve(self, cores: list[Material], method: str) -> RectSweep:
+        """The modes by `method`, with one core material for each point."""
+        return sweep_modes(
+            [self.section(*pair) for pair in zip(cores, self.points, strict=True)],
+            [point["frequency_hz"] for point in self.points],
+            count=self.options.modes,
+            method=method,
+            tolerance=self.options.tolerance,
+            fd_grid=self.fd_grid,
+        )
+
+
+def parse_request(options: RectOptions) -> Request:
+    """Check `options` and convert them."""
+    require_choice("method", options.method, METHODS)
+    axes = {
+        "frequency_hz": parse_quantities(options.frequency, "frequency", "--frequency"),
+        "width_m": parse_quantities(options.width, "length", "--width"),
+        "height_m": parse_quantities(options.height, "length", "--height"),
+    }
+    for key, values in axes.items():
+        require_positive(key.partition("_")[0], values)
+    swept = [key for key, values in axes.items() if len(values) > 1]
+    if len(swept) > 1 and ("frequency_hz" in swept or len({len(axes[key]) for key in swept}) > 1):
+        raise InputError(
+            "Sweep the frequency or the size, not both. --width and --height can run in step "
+            "if they have the same number of points."
+        )
+    points = [
+        {key: values[index % len(values)] for key, values in axes.items()}
+        for index in range(max(map(len, axes.values())))
+    ]
+    thickness = None
+    if options.substrate_thickness is not None:
+        thickness = parse_quantity(options.substrate_thickness, "length", "--substrate-thickness")
+    cladding = _material("cladding", options.clad_eps, options.clad_tan_delta)
+    grid = _fd_grid(options.fd_grid)
+    return Request(options, points, swept, cladding, _substrate(options), thickness, grid)
+
+
+def _material(name: str, eps: float, tan_delta: float) -> Material:
+    require_positive(f"{name}'s ε′", eps)
+    require_non_negative(f"{name}'s tan δ", tan_delta)
+    return Material(eps, tan_delta)
+
+
+def _substrate(options: RectOptions) -> Material | None:
+    if options.substrate_eps is not None:
+        return _material("substrate", options.substrate_eps, options.substrate_tan_delta or 0.0)
+    if options.substrate_tan_delta is not None or options.substrate_thickness is not None:
+        raise InputError("A substrate needs its permittivity. Add --substrate-eps X.")
+    return None
+
+
+def _fd_grid(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"\s*(\d{1,6})\s*,\s*(\d{1,6})\s*", text)):
+        raise InputError(f"--fd-grid is {text!r}, but it takes two whole numbers, like 15,8.")
+    return int(match[1]), int(match[2])
