@@ -47,18 +47,17 @@ class Port:
         self._timeout = timeout
         self._reply_end = reply_end.encode()
         self._socket: socket.socket | None = None
-        self._asked = False
+        self._asked = self._is_serial = False
         with self._failures():
             self._visa: Any = manager.open_resource(resource, open_timeout=_milliseconds(timeout))
         try:
             with self._failures():
                 self._visa.timeout = _milliseconds(timeout)
                 self._visa.read_termination = reply_end
-                self.is_serial = self._visa.interface_type == constants.InterfaceType.asrl
-                self.is_socket = self._visa.resource_class == "SOCKET"
-                if self.is_serial:
+                self._is_serial = self._visa.interface_type == constants.InterfaceType.asrl
+                if self._is_serial:
                     self._configure_serial(serial)
-                elif self.is_socket:
+                elif self._visa.resource_class == "SOCKET":
                     self._configure_socket()
                 else:
                     self._clear_device()
@@ -129,6 +128,14 @@ class Port:
         with suppress(Exception):
             self._visa.clear()
 
+    def _abandon_output(self) -> None:
+        """Drop what flow control holds back. Closing would wait for it, or it would go out late."""
+        from pyvisa.constants import BufferOperation
+
+        with suppress(Exception):
+            if self._is_serial:
+                self._visa.flush(BufferOperation.discard_transmit_buffer)
+
     @contextmanager
     def _failures(self) -> Iterator[None]:
         try:
@@ -143,6 +150,7 @@ class Port:
 
         code = getattr(error, "error_code", None)
         if code == StatusCode.error_timeout:
+            self._abandon_output()
             return PortTimeoutError(self._timeout)
         if code == StatusCode.error_invalid_resource_name:
             return InputError(

@@ -22,7 +22,8 @@ class Setup:
     width, height: of the guide.
     eps, tan_delta: of every sample.
     conductivity: of the walls and the short; may be infinite.
-    mount: the reference short stands at a sample's front face ("wafer") or back face ("insert").
+    mount: the reference short stands at a sample's front face ("wafer"), or stays in place
+        behind the sample and its backing ("insert").
     scale: which way the carriage's scale rises.
     line_length: from the zero of that scale to the reference short.
     travel: the carriage moves from zero to here.

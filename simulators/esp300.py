@@ -26,6 +26,8 @@ _MESSAGES = {
     308: "MOTOR / STAGE NOT CONNECTED",
 }
 _QUEUE_DEPTH = 10
+# Not part of the real protocol. PyMeasure's ESP300 asks these whenever it lists its axes.
+_COURTESIES = {"*OPC?": "1", "*OPT?": "0", "*STB?": "0", "SYST:ERR?": '0,"No error"'}
 
 
 class _RefusedError(Exception):
@@ -59,6 +61,8 @@ class ESP300(Instrument):
         return list(filter(None, replies))
 
     def _command(self, command: str) -> str | None:
+        if command in _COURTESIES or command == "*IDN?":
+            return _COURTESIES.get(command, self.IDENTITY)
         match = _COMMAND.fullmatch(command)
         if not match:
             raise _RefusedError(6)

@@ -135,7 +135,7 @@ class SMA100B(_Generator):
 
 
 class SMB100A(SMA100B):
-    """Rohde & Schwarz SMB100A. It has no frequency multiplier, so that drivers must cope."""
+    """Rohde & Schwarz SMB100A. FREQ:MULT is left out, as a driver cannot count on it."""
 
     IDENTITY = "Rohde&Schwarz,SMB100A,1406.6000k02/SIMULATED,3.1.19.15-3.20.390.24"
     SETTINGS: ClassVar[dict[str, Setting]] = {

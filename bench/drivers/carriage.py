@@ -36,7 +36,8 @@ class CarriageDriver(Driver):
         self._require("tolerance", self.tolerance > 0, "above zero")
         self._require("settling", 0 <= self.settling <= 3600, "between zero and an hour")
         self._require("move_timeout", self.move_timeout > 0, "above zero")
-        self._homed = False
+        # Where the carriage last stood, and where it was last sent.
+        self._course: tuple[float, float] | None = None
 
     def check(self, lowest: float, highest: float) -> None:
         """Raise `InputError` unless this travel (m) is within the controller's limits."""
@@ -52,11 +53,14 @@ class CarriageDriver(Driver):
         """Go to `position` (m), wait until at rest, and return the position read back."""
         if not math.isfinite(position):
             raise InputError(f"The carriage cannot move to {position}.")
+        if self._course:
+            self._course = (self._course[0], position)
         command = self._start(position)
         self._await_rest(command, self.move_timeout)
         if self.settling:
             time.sleep(self.settling)
         reached = self._verified_position(command)
+        self._course = (reached, reached)
         if abs(reached - position) > self.tolerance:
             raise self.link.failure(
                 command,
@@ -83,19 +87,34 @@ class CarriageDriver(Driver):
         """Whether motion has ended."""
 
     @abstractmethod
+    def _position(self) -> float:
+        """The position in metres."""
+
+    @abstractmethod
     def _verified_position(self, command: str) -> float:
         """The position in metres. Raises, blaming `command`, if the controller reports a fault."""
 
     def _await_stop(self) -> None:
         self._await_rest("stop", min(self.move_timeout, _BRAKING_TIME))
 
-    def _home_once(self) -> None:
-        """Home if asked to, but not again after a reconnection, which would shift the scale."""
-        if self.home and not self._homed:
-            command = self._start_homing()
-            self._await_rest(command, self.move_timeout)
-            self._verified_position(command)
-            self._homed = True
+    def _establish_scale(self) -> None:
+        """Home if asked to, but after a reconnection only if the controller has lost its place."""
+        lost = self._course is not None and not self._is_on(self._course)
+        if self.home and (lost or self._course is None):
+            self._course = None
+            self._await_rest(self._start_homing(), self.move_timeout)
+        elif lost:
+            raise self.link.failure(
+                "prepare",
+                "its position has jumped, as after a power cut, so its scale may have shifted. "
+                "Restore the scale before you resume, or start a new run.",
+                retry=False,
+            )
+        position = self._verified_position("prepare")
+        self._course = (position, position)
+
+    def _is_on(self, course: tuple[float, float]) -> bool:
+        return min(course) - self.tolerance <= self._position() <= max(course) + self.tolerance
 
     def _await_rest(self, command: str, allowed: float) -> None:
         start = time.monotonic()

@@ -42,7 +42,7 @@ class ESP300(CarriageDriver):
         self._require_no_error(f"{axis}MO")
         if not link.integer(f"{axis}MO?"):
             raise link.failure(f"{axis}MO", "its motor stays off.", retry=False)
-        self._home_once()
+        self._establish_scale()
         return self._settings() | {
             "stage": link.query(f"{axis}ID?", r"[ -~]*")[0],
             "speed_m_per_s": self._length("VA?"),
@@ -66,8 +66,11 @@ class ESP300(CarriageDriver):
     def _at_rest(self) -> bool:
         return self.link.query(f"{self.axis}MD?", "[01]")[0] == "1"
 
+    def _position(self) -> float:
+        return self._length("TP")
+
     def _verified_position(self, command: str) -> float:
-        position = self._length("TP")
+        position = self._position()
         self._require_no_error(command)
         return position
 

@@ -84,9 +84,9 @@ class _Generator(SourceDriver):
         if not bottom <= self.power <= top:
             raise self._out_of_power(bottom if self.power < bottom else top)
 
-    @abstractmethod
     def _power_limit(self) -> float:
-        """The user's cap in dBm, which POW? does not show and a reset does not lift."""
+        """Any cap in dBm that POW? does not show and a reset does not lift."""
+        return math.inf
 
 
 @dataclass(kw_only=True, eq=False)
@@ -95,9 +95,6 @@ class E8257D(_Generator):
 
     def identify(self) -> str:
         return scpi.identify(self.link, r"(Agilent|Keysight) Technologies, ?E8257D,")
-
-    def _power_limit(self) -> float:
-        return self._ask("POW:LIM:MAX?", math.inf)
 
     def _modulate(self) -> None:
         scpi.apply(self.link, "PULM:SOUR", "INT")

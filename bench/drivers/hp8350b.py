@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...models.units import Seconds
+from ..errors import InstrumentError
 from .source import SourceDriver
 
 _READBACK = r"[+-]\d\.\d{5}E[+-]\d\d"
@@ -15,9 +16,13 @@ _SQUARE_WAVE = 27.8e3  # Hz
 
 @dataclass(kw_only=True, eq=False)
 class HP8350B(SourceDriver):
-    """It has no error queue, so readback is the only check. RF and modulation have none."""
+    """It has no error queue, so readback is the only check. RF and modulation have none.
+
+    preset: clear a display multiplier by a preset, which may switch RF on for a moment.
+    """
 
     settling: Seconds = 0.5
+    preset: bool = False
 
     def identify(self) -> str:
         return self.link.identify("OI", r"[0O]?8350", fence="OPCW")
@@ -53,10 +58,17 @@ class HP8350B(SourceDriver):
         self._apply("CW", drive, "HZ", _FREQUENCY_STEP)
 
     def _neutralise(self) -> None:
-        """Undo a display multiplier and offset. A preset would too, but may switch RF on."""
+        """Switch RF off, and undo a display multiplier and offset, which change what CW means."""
         self.rf_off()
-        self._apply("SHFA", 1, "HZ", 0)
-        self._apply("SHFB", 0, "HZ", 0)
+        if self.preset:
+            self._send("IP RF0")
+            return
+        try:
+            self._apply("SHFA", 1, "HZ", 0)
+            self._apply("SHFB", 0, "HZ", 0)
+        except InstrumentError as error:
+            cause = f"{error.cause} If it does not know this code, set preset = true."
+            raise self.link.failure(error.command, cause, retry=error.retry) from error
 
     def _send(self, command: str) -> None:
         """Send a command with no readback. A reply after it shows at least that it arrived."""

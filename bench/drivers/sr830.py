@@ -175,17 +175,19 @@ class SR830(Driver):
 
     def _settled_signal(self) -> complex | None:
         """X + jY after an undisturbed wait, or None if this range is overloaded."""
-        time.sleep(self._wait)
-        if self._disturbance():
-            if self._disturbance():
-                return None
-            # It has passed: the tail of a maximum that the probe went through.
+        # A disturbance that has passed may be a maximum that the probe went through.
+        for _ in range(2):
             time.sleep(self._wait)
-            if self._disturbance():
-                return None
-        x, y, reference = self.link.numbers("SNAP? 1,2,9", 3)
-        if self._disturbance() or max(abs(x), abs(y)) > _RANGES[self._range]:
-            return None
+            x, y, reference = self.link.numbers("SNAP? 1,2,9", 3)
+            disturbed = self._disturbance()
+            if max(abs(x), abs(y)) > _RANGES[self._range]:
+                break
+            if not disturbed:
+                self._require_smoothing(reference)
+                return complex(x, y)
+        return None
+
+    def _require_smoothing(self, reference: float) -> None:
         if math.hypot(1, 4 * math.pi * reference * self._tau) ** -(self.slope // 6) > _MOST_RIPPLE:
             raise self.link.failure(
                 "SNAP? 1,2,9",
@@ -193,7 +195,6 @@ class SR830(Driver):
                 "Raise the time_constant, the slope or the modulation frequency.",
                 retry=False,
             )
-        return complex(x, y)
 
     def _in_phase(self, signal: complex) -> float:
         size = abs(signal)

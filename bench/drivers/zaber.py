@@ -62,8 +62,7 @@ class Zaber(CarriageDriver):
         self.stop()
         self._await_stop()
         self._ask("warnings clear")
-        self._home_once()
-        self._verified_position("warnings clear")
+        self._establish_scale()
         return self._settings() | {
             "microstep_m": self.microstep,
             "resolution": self._get("resolution"),
@@ -90,6 +89,9 @@ class Zaber(CarriageDriver):
 
     def _at_rest(self) -> bool:
         return self._command("").idle
+
+    def _position(self) -> float:
+        return self._get("pos") * self.microstep
 
     def _verified_position(self, command: str) -> float:
         reply = self._command("get pos")
