@@ -1,5 +1,7 @@
 """Notes and warnings about the fixture, which both transmission methods give."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...models.air_gap import capacitor_validity
@@ -10,6 +12,11 @@ from ..quantities import format_frequency, format_length
 from ..result import Correction
 from .slab import Slab
 
+DISPERSIVE = (
+    "No constant material fits the whole band. Use the values at each frequency; "
+    "the joint value is only their mean."
+)
+
 _CAPACITOR_LIMIT = 0.3
 _SLOTTED_LINE_UNCERTAINTIES = ("backing", "scale", "detector", "position", "vswr")
 
@@ -17,6 +24,11 @@ _SLOTTED_LINE_UNCERTAINTIES = ("backing", "scale", "detector", "position", "vswr
 def trial_gap(slab: Slab) -> float:
     """A small gap (m) whose effect is worth stating; 0 if there is a gap or can be none."""
     return 0.0 if slab.gap else float(f"{(slab.guide.height or 0) / 1000:.1g}")
+
+
+def with_trial_gap(slab: Slab) -> Slab:
+    """The `slab` with that gap."""
+    return replace(slab.coarse, gap=trial_gap(slab), gap_model="full-wave")
 
 
 def gap_note(slab: Slab, change: Correction) -> str:

@@ -63,7 +63,12 @@ class Source:
 
 def distance_source(name: str, field: str, u: float, *, shared: bool = True) -> Source:
     """A source whose uncertainty `u` is in metres."""
-    return Source(name, field, u, format_length(float(f"{u:.3g}")), shared)
+    return Source(name, field, u, rounded_length(u), shared)
+
+
+def rounded_length(metres: float, digits: int = 3) -> str:
+    """The size of a length as text, to so many significant `digits`."""
+    return format_length(float(f"{abs(metres):.{digits}g}"))
 
 
 def line_sources(fixture: Fixture, given: Uncertainties, top_frequency: float) -> list[Source]:

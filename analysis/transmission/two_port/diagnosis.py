@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ...quantities import format_frequency, format_length
+from ...quantities import format_frequency
 from ...records import NetworkSweep
 from ..slab import Slab
+from ..sources import rounded_length
 from .pointwise import model
 from .sample import Sample
 from .search import POOR_FIT, Search, unexplained
@@ -83,22 +84,18 @@ def placement_notes(sweep: NetworkSweep, search: Search, slab: Slab) -> list[str
     if faces.holder:
         change = faces.holder.length - faces.length - sum(sweep.offsets or ())
         notes.append(
-            f"The empty holder is {_length(faces.holder.length, 6)} long electrically: "
-            f"{_length(change)} {'more' if change > 0 else 'less'} than {faces.sample!r} and its "
+            f"The empty holder is {rounded_length(faces.holder.length, 6)} long electrically: "
+            f"{rounded_length(change, 2)} {'more' if change > 0 else 'less'} than {faces.sample!r} and its "
             "offsets. The measured length is used."
         )
     if abs(faces.moved) * slab.gamma_air(faces.frequency[-1]).imag > 0.01:
         notes.append(
-            f"{faces.sample!r} sits {_length(faces.moved)} nearer port {1 + (faces.moved > 0)} "
+            f"{faces.sample!r} sits {rounded_length(faces.moved, 2)} nearer port {1 + (faces.moved > 0)} "
             "than stated. The result allows for that."
         )
     if faces.one_way:
         notes.append(f"{faces.sample!r} was measured in one direction only.")
     return notes
-
-
-def _length(metres: float, digits: int = 2) -> str:
-    return format_length(float(f"{abs(metres):.{digits}g}"))
 
 
 def _misfit_warning(slab: Slab, sample: Sample) -> str:
@@ -114,7 +111,7 @@ def _misfit_warning(slab: Slab, sample: Sample) -> str:
     air, explained = _explanation(sample, -faces.s * slab.gamma_air(faces.frequency)[:, None], True)
     if explained > 0.8 and not faces.holder:
         return (
-            f"{start} Either the offsets add up to about {_length(air.real, 1)} too "
+            f"{start} Either the offsets add up to about {rounded_length(air.real, 1)} too "
             f"{'little' if air.real > 0 else 'much'}, or the sample is magnetic. "
             "Measure the holder with --empty, or solve for μ with --magnetic."
         )

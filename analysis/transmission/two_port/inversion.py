@@ -6,7 +6,6 @@ import numpy as np
 
 from ...fixture import Fixture
 from ...options import Options
-from ...quantities import format_length
 from ...records import NetworkSweep
 from ...result import Candidate, Result
 from ...uncertainty import loss_status
@@ -14,6 +13,7 @@ from .. import remarks
 from ..choice import choice_notes, chosen
 from ..estimates import budget, combined_fields
 from ..slab import Slab
+from ..sources import rounded_length
 from .branches import Branch
 from .diagnosis import placement_notes, sample_warnings, sweep_warnings
 from .faces import Faces
@@ -82,10 +82,7 @@ def _answer(slab: Slab, joint: Joint, frequency: np.ndarray, options: Options) -
     warnings = remarks.capacitor_warnings(slab, frequency, fields["eps"])
     warnings += remarks.wall_warnings(corrections, fields["tan_delta"])
     if joint.dispersive:
-        warnings.append(
-            "No constant material fits the whole band. Use the values at each frequency; "
-            "the joint value is only their mean."
-        )
+        warnings.append(remarks.DISPERSIVE)
     if joint.disagreement > 1:
         warnings.append(
             f"The samples scatter {joint.disagreement:.1f} times more than their uncertainties "
@@ -111,8 +108,8 @@ def _ambiguity_warning(slab: Slab, joints: list[Joint]) -> str:
     densest = max(joint.material.prod().real for joint in joints)
     top = max(sample.faces.frequency[-1] for sample in joints[0].samples)
     # In a sample under half a wavelength long, every branch has a phase of its own.
-    length = float(f"{0.8 * np.pi / slab.phase(top, max(densest, 1), 1.0):.2g}")
+    length = rounded_length(0.8 * np.pi / float(slab.phase(top, max(densest, 1), 1.0)), 2)
     return (
-        f"{len(joints)} branches fit these sweeps. A further sample about {format_length(length)} "
+        f"{len(joints)} branches fit these sweeps. A further sample about {length} "
         "long would decide, as would a wider band; or choose with --eps-near."
     )

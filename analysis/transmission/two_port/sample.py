@@ -11,7 +11,7 @@ from ...options import Uncertainties
 from ...result import Point
 from ..estimates import estimate_fields, outer
 from ..slab import Slab
-from ..sources import Source, distance_source, line_sources
+from ..sources import Source, distance_source, line_sources, rounded_length
 from .faces import Faces
 from .pointwise import Solution, mended, model, solve, typical
 from .search import unexplained
@@ -75,7 +75,7 @@ def sample_sources(
         sources.append(Source("holder loss", "attenuation", u_loss, f"{u_loss:.2g} Np"))
     else:
         # Only the sum of the two offsets matters.
-        text = distance_source("offsets", "air", offset).assumed + " each"
+        text = f"{rounded_length(offset)} each"
         sources.append(Source("offsets", "air", offset * 2**0.5, text, shared=False))
     if faces.one_way:
         sources.append(distance_source("sample position", "position", offset, shared=False))

@@ -10,7 +10,7 @@ from ....models.arrays import Complexes, Floats
 from ...result import Correction, MonteCarlo
 from ...uncertainty import summarise_trials
 from ..estimates import constants, correction, total
-from ..remarks import trial_gap
+from ..remarks import with_trial_gap
 from ..slab import Slab
 from ..sources import Shift
 from .faces import Faces
@@ -48,7 +48,7 @@ class Variations:
 
     def small_gap(self) -> Correction:
         """What a small gap would change, had it been declared."""
-        gapped = replace(self._slab, gap=trial_gap(self._slab), gap_model="full-wave")
+        gapped = with_trial_gap(self._slab)
         material = self._varied(lambda _, faces: (gapped, faces))
         return correction("air gap", material, self._joint.material)
 
