@@ -18,6 +18,11 @@ from .station import Station
 from .sweep import Sweep
 from .verification import require_suitable
 
+_HOMED_AGAIN = (
+    "The carriage homed again when this run was resumed, so its scale may have shifted by as much "
+    "as its home switch varies. If that is not far below the lengths' uncertainty, measure afresh."
+)
+
 
 def acquire(
     plan: Plan,
@@ -86,17 +91,22 @@ class _Acquisition:
     def _measure(self, recorder: Recorder, signals: StopSignals) -> int:
         self._rig.prepare()
         sweep = Sweep(self._plan, self._instruments, self._rig, recorder, self._observer)
-        sweep.restore(self._log.readings(recorder.id))
+        sweep.restore(earlier := self._log.readings(recorder.id))
+        if earlier and self._instruments.describe("carriage").get("home"):
+            self._warn(recorder, _HOMED_AGAIN)
         while sweep.step():
             signals.release()
         by_eye = self._instruments.is_manual("readout")
-        warning = drift_warning(sweep.taken, self._plan.fixture.guide, by_eye=by_eye)
-        if warning and warning not in [note.text for note in self._log.notes(recorder.id)]:
-            recorder.add_note(warning, warning=True)
+        if warning := drift_warning(sweep.taken, self._plan.fixture.guide, by_eye=by_eye):
+            self._warn(recorder, warning)
         if not self._instruments.is_manual("source"):
             self._rig.switch_off()
         recorder.finish()
         return recorder.id
+
+    def _warn(self, recorder: Recorder, warning: str) -> None:
+        if warning not in [note.text for note in self._log.notes(recorder.id)]:
+            recorder.add_note(warning, warning=True)
 
     def _shut_down(self) -> None:
         error = sys.exception()

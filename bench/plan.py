@@ -1,5 +1,6 @@
 """What to measure: the samples, the frequencies, and how to read the standing wave."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
@@ -29,7 +30,7 @@ class Sample:
     backing: Metres = 0.0
 
     def __post_init__(self) -> None:
-        if not self.name.strip() or not self.name.isprintable():
+        if not self.name.strip() or re.search(r"[\x00-\x1f\x7f-\x9f]", self.name):
             raise InputError(f"A sample's name must be printable text, not {self.name!r}.")
         if self.name.strip().casefold() == REFERENCE:
             raise InputError(

@@ -113,7 +113,7 @@ class Sweep:
         # With every reading logged, leaving loses nothing, and the run is complete.
         if self._typed:
             with suppress(OperatorLeft):
-                self._operators[0].confirm("That was the last reading. Type undo if it was wrong")
+                self._operators[0].confirm("All is read. Check the last entry (undo takes it back)")
 
     def _course(self, load: Load, scan: ProbeScan) -> Course:
         if load not in self._courses:

@@ -10,7 +10,11 @@ from ...models.errors import InputError
 
 _MOST_CHARACTERS = 1_000_000
 
+# No Western word has such a run of these, but other scripts do when read in a Western code page.
+_MISREAD = re.compile(r"^[^#\n]*?[\x80-\xffŒœŠšŸŽžƒˆ˜–-™]{4}", re.MULTILINE)
+
 _REMEDIES = {
+    "^```": "Delete the lines of backticks.",
     "[“”„‘’]": 'Use plain quotes ("), not typographic ones.',
     r'=\s*"[^"]*\\': "Write a path with forward slashes, or in single quotes.",
     r"=\s*[-+]?\d+,\d": "Use a decimal point, not a comma.",
@@ -29,6 +33,9 @@ def read_document(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is too large for a bench file: the limit is 1 MB.")
     # Text copied from a web page or a manual brings these along, unseen.
     text = re.sub("[\u00a0\u202f]", " ", text).replace("\u200b", "")
+    if misread := _MISREAD.search(text):
+        line = text.count("\n", 0, misread.end()) + 1
+        raise InputError(f"{path}, line {line}, is in an unknown code page. Save it as UTF-8.")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
@@ -16,7 +17,7 @@ _CONFIG = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True, arbitrary_
 
 def plain(name: str) -> str:
     """`name` without the differences of case, hyphen and space that mean nothing."""
-    return re.sub(r"[\s_-]+", "_", name.strip().casefold()).strip("_")
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).casefold()).strip("_")
 
 
 def spelled_as(name: object, known: Iterable[str], kind: str) -> str:

@@ -110,6 +110,13 @@ def test_a_slip_is_refused_with_its_place_and_remedy(tmp_path, old, new, message
         read(tmp_path, (old, new))
 
 
+def test_a_name_in_a_foreign_code_page_is_not_silently_misspelled(tmp_path, monkeypatch):
+    monkeypatch.setattr("locale.getencoding", lambda: "utf-8")
+    assert read(tmp_path, ("wafer 2", "образец"))[0].samples[1].name == "образец"
+    with pytest.raises(InputError, match="unknown code page"):
+        read(tmp_path, ("wafer 2", "образец"), encoding="cp1251")
+
+
 def test_an_empty_file_says_what_it_lacks(tmp_path):
     with pytest.raises(InputError, match=r"needs \[fixture\], \[scan\], \[\[samples\]\]"):
         read(tmp_path, (AUTOMATED, ""))

@@ -100,3 +100,14 @@ def test_a_run_that_is_still_being_measured_keeps_its_instruments(log):
     with Log(log.path) as other, other.resume_run(run), pytest.raises(LogError):
         acquire(small_plan(), table.instruments(), log, resume=run)
     assert table.rf
+
+
+def test_homing_again_on_resume_is_a_warning(log):
+    plan = small_plan(frequencies=(90e9,))
+    table = Table(trouble={"readout.read": at(3, KeyboardInterrupt())})
+    homing = replace(table.instruments(), keys={"carriage": {"driver": "stage", "home": True}})
+    with pytest.raises(KeyboardInterrupt):
+        acquire(plan, homing, log)
+    assert log.notes(1) == []
+    acquire(plan, homing, log, resume=1)
+    assert ["homed again" in note.text for note in log.notes(1) if note.warning] == [True]
