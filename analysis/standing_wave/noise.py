@@ -8,6 +8,7 @@ from scipy.special import chdtrc
 from ...models.arrays import Floats
 
 _OUTLIER = 4.5
+_LEAST_DRIFT = 0.003
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,17 @@ class Noise:
         # Each reading against the fit that the others would give.
         squared = fit.residual**2 / (free * (free * variance + fit.variance))
         return Noise(parts, factors, 1 / (1 + np.minimum(squared / _OUTLIER**2, 1e20) ** 4))
+
+
+def drift(gains: list[Floats]) -> float:
+    """The standard deviation of the logarithm of the gain among the scans of one frequency.
+
+    A steady gain tells the line's loss from the detector's offset, but only several scans can
+    show that it is steady. One degree of freedom goes to that trade, and one to caution.
+    """
+    squares = sum(len(each) * np.var(each) for each in gains)
+    freedom = sum(len(each) - 1 for each in gains) - 2
+    return float(np.sqrt((squares + _LEAST_DRIFT**2) / max(freedom, 0.02)))
 
 
 def quantisation(voltage: Floats) -> float:

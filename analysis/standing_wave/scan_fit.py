@@ -12,6 +12,7 @@ from .line import Line
 from .model import (
     BETA,
     CONDUCTANCE,
+    GAIN,
     LAW,
     LOSS,
     OFFSET,
@@ -21,7 +22,7 @@ from .model import (
     Curve,
     shared_priors,
 )
-from .noise import Noise, Residuals, quantisation, redundancy
+from .noise import Noise, Residuals, drift, quantisation, redundancy
 
 
 class ScanFit:
@@ -41,6 +42,7 @@ class ScanFit:
         self.scans = [scan for block in blocks for scan in block.scans]
         self.scan = np.repeat(np.arange(len(self.scans)), [len(s.position) for s in self.scans])
         self.edges = np.cumsum([len(block.along) for block in blocks])[:-1]
+        self.drift = math.inf
         self.solution, self.noise, self.cost = self._fit()
 
     @property
@@ -90,6 +92,7 @@ class ScanFit:
             previous = 1 / noise.variance(fit)
             fit = self._residuals(self._descend(weight, 4, 1.0))
             noise = noise.updated(fit, weight, least)
+            self.drift = drift([own[GAIN:BETA:4] for own in self.own])
         kept, variance = noise.trust >= 0.5, noise.variance(fit)
         scaled = np.split(
             kept * fit.residual / np.sqrt(variance), np.flatnonzero(np.diff(self.scan)) + 1
@@ -173,7 +176,8 @@ class ScanFit:
             mean, spread = self.priors[i]
             prior = np.column_stack((np.eye(len(mean), len(mean) + 4), own[i] - mean))
             scaled = (readings, barrier * (depths[i] / depth)[:, None], prior / spread[:, None])
-            rows.append(np.vstack(scaled))
+            gains = np.column_stack((np.eye(len(mean), len(mean) + 4), own[i]))[GAIN:BETA:4]
+            rows.append(np.vstack((*scaled, (gains - gains.mean(axis=0)) / self.drift)))
         return rows, float(sum(block[:, -1] @ block[:, -1] for block in rows))
 
 
