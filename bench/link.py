@@ -73,20 +73,19 @@ class Link:
                         retry=again != last or not (again.isascii() and again.isprintable()),
                     )
         with self._exchange(fence) as port:
-            port.send(fence + self._command_end)
-            next(line for line in self._lines(port) if not re.search(identity, line))
+            next(line for line in self._ask(port, fence) if not re.search(identity, line))
         return found
 
     def write(self, command: str) -> None:
         """Send a command that has no reply."""
         with self._exchange(command) as port:
+            port.allow(self._timeout)
             port.send(command + self._command_end)
 
     def query(self, command: str, reply: str, *, extra_time: float = 0.0) -> re.Match[str]:
         """Send a command whose whole reply must match the pattern `reply`."""
         with self._exchange(command) as port:
-            port.send(command + self._command_end)
-            line = next(self._lines(port, extra_time))
+            line = next(self._ask(port, command, extra_time))
             match = re.fullmatch(reply, line, re.ASCII)
             if not match:
                 raise self.failure(command, f"its reply {line[:80]!r} makes no sense. {_REMEDY}")
@@ -125,21 +124,24 @@ class Link:
             raise self.failure(command, f"{error}. {_REMEDY}") from error
         self.in_step = True
 
-    def _lines(self, port: Port, extra_time: float = 0.0) -> Iterator[str]:
-        """The lines that come within one timeout, after which this raises."""
-        allowed = left = self._timeout + extra_time
+    def _ask(self, port: Port, query: str, extra_time: float = 0.0) -> Iterator[str]:
+        """Send `query`, and yield the lines that come within one timeout. Then raise."""
+        allowed = self._timeout + extra_time
+        port.allow(allowed)
+        port.send(query + self._command_end)
         deadline = time.monotonic() + allowed
-        while left > 0:
-            line = port.receive(left)
+        while True:
+            line = port.receive()
             if not line.startswith(self._chatter):
                 yield line
             left = deadline - time.monotonic()
-        raise PortTimeoutError(allowed)
+            if left <= 0:
+                raise PortTimeoutError(allowed)
+            port.allow(left)
 
     def _seek(self, port: Port, query: str, identity: str) -> tuple[str | None, str]:
         """Ask, and return the identity if it comes, and the last line read. Silence raises."""
-        port.send(query + self._command_end)
-        lines = self._lines(port)
+        lines = self._ask(port, query)
         line = next(lines)
         with suppress(PortTimeoutError):
             # The head of a broken reply may be stuck to the front.

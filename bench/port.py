@@ -71,11 +71,15 @@ class Port:
             self._visa.write_raw(text.encode("ascii"))
         self._asked = True
 
-    def receive(self, timeout: float) -> str:
+    def allow(self, timeout: float) -> None:
+        """Set the timeout. Call it before `send`: it reconfigures a serial port."""
+        if timeout != self._timeout:
+            with self._failures():
+                self._timeout, self._visa.timeout = timeout, _milliseconds(timeout)
+
+    def receive(self) -> str:
         """The next line, without its ending."""
         with self._failures():
-            if timeout != self._timeout:
-                self._timeout, self._visa.timeout = timeout, _milliseconds(timeout)
             self._await_reply()
             data = self._visa.read_bytes(_LONGEST_REPLY, break_on_termchar=True)
         if not data.endswith(self._reply_end):

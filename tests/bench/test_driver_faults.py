@@ -125,7 +125,7 @@ def test_rf_goes_off_even_if_every_reply_is_garbage(model):
 @pytest.mark.parametrize("model", ["esp300", "zaber"])
 @pytest.mark.parametrize("serial", [False, pytest.param(True, marks=needs_pty)])
 def test_stop_works_after_ctrl_c_in_the_middle_of_a_query(model, serial, monkeypatch):
-    def interrupt(port, timeout):
+    def interrupt(port):
         raise KeyboardInterrupt
 
     with (

@@ -1,5 +1,6 @@
 """What each driver says, against replies shaped like those of the real instruments."""
 
+import math
 from contextlib import contextmanager
 
 import pytest
@@ -245,6 +246,21 @@ def snap(x, y=0.0, *, status=0, reference=50e3):
 
 def ranging(index):
     return [f"SENS {index}", ("SENS?", str(index)), CLEAR]
+
+
+def test_sr830_sets_its_time_constant_after_all_that_could_alter_it():
+    settings = (
+        "FMOD 1,FREQ 27800,RSLP 1,HARM 1,PHAS 0,ISRC 1,IGND 0,ICPL 0,ILIN 0,SYNC 0,"
+        "SENS 26,RMOD 2,OFSL 1,OFLT 9"
+    )
+    exchanges = ["*CLS", "OEXP 1,0,0", ("OEXP? 1", "0.00,0"), "OEXP 2,0,0", ("OEXP? 2", "0.00,0")]
+    for command in settings.split(","):
+        name, value = command.split()
+        exchanges += [command, (f"{name}?", value)]
+    keys = {"reference_frequency": 27.8e3, "input": "a-b", "reserve": "low-noise", "slope": 12}
+    with talking(SR830, *exchanges, ("*ESR?", "128"), time_constant=0.3, **keys) as readout:
+        waited = readout.prepare()["wait_s"] / 0.3
+    assert (1 + waited) * math.exp(-waited) == pytest.approx(1e-5)
 
 
 def test_sr830_does_not_blame_old_status_bits_on_this_point():

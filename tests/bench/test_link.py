@@ -97,7 +97,7 @@ def test_only_a_plain_finite_number_is_a_number(reply):
 
 
 def test_ctrl_c_in_a_query_puts_the_link_out_of_use(monkeypatch):
-    def interrupt(port, timeout):
+    def interrupt(port):
         raise KeyboardInterrupt
 
     with scripted("V?") as link:
