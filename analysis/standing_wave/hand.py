@@ -131,7 +131,7 @@ def _wave(group: list[HandReadings], minima: _Minima, u_position: float, line: L
         at_probe=sizes,
         own={"noise": np.hstack(noise)},
         common={
-            "square law": rows(0, by_size @ by_law[:, None] * u_law, 0, 1),
+            "detector law": rows(0, by_size @ by_law[:, None] * u_law, 0, 1),
             "walls": rows(0, by_walls[:, None] * u_walls(given, line.fixture), 0, 1),
         },
         patterns=(None,) * count,

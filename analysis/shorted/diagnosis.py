@@ -1,0 +1,122 @@
+"""What may be wrong with the set-up when no constant material fits, and how to decide a tie."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...models.errors import InputError
+from ..fixture import Fixture
+from ..options import Options
+from ..quantities import format_frequency, format_length
+from ..standing_wave.line import other_scale
+from ..uncertainty import u_length
+from .branches import Search, fitting
+from .deciding import best_decider
+from .fit import Fits
+from .model import EPS, Hypothesis, Model
+from .observations import Observations
+from .roots import phase_length
+
+_BETTER = 10.0
+
+
+def doubts(search: Search, options: Options) -> Iterator[str]:
+    """Warnings for other set-ups that fit better. Refuses a range that leaves out the answer."""
+    if fitting(search.constant):
+        return
+    model = search.model
+    for change, data, fixture in _other_set_ups(model.data, model.fixture):
+        other = Search(Model(data, fixture, model.given, Hypothesis()), options.eps_max)
+        if better := _better(other, search):
+            yield f"{change}: with that, {_describe(better)} fits the readings, and far better."
+            return
+    loads = model.data.loads
+    longest = np.max(phase_length(loads.frequency, 1.0, loads.length))
+    top = min(max(4 * options.eps_max, 400), (1500 / longest) ** 2)
+    if top < 1.1 * options.eps_max:
+        return
+    if (better := _better(Search(model, top), search)) and better.eps[0] > options.eps_max:
+        remedy = f"{_describe(better)} does. Raise --eps-max above that."
+        if not fitting(search.nearly_constant):
+            raise InputError(
+                f"No constant ε′ up to {options.eps_max:g} fits the readings, but {remedy}"
+            )
+        yield f"No ε′ up to {options.eps_max:g} fits the readings as well as {remedy}"
+
+
+def tie_warning(fits: Fits, options: Options) -> str:
+    """That several branches fit, and which further length or frequency would decide."""
+    loads, guide = fits.model.data.loads, fits.model.fixture.guide
+    shown = ", ".join(f"{eps:.4g}" for eps in np.sort(fits.eps)[:8]) + ", …" * (len(fits) > 8)
+    eps = fits.eps * (1 - 1j * fits.tan_delta)
+    length, frequency = float(loads.length.max()), float(np.median(loads.frequency))
+    step = 10 ** math.floor(math.log10(length / 30))
+    lengths = np.unique(np.round(np.linspace(0.1, 1.5, 141) * length / step)) * step
+    u_known = u_length(options.uncertainties, length) / length
+    u_new = math.hypot(u_known, float(np.median(fits.spread[:, EPS])) / 2)
+    by_length = best_decider(guide, eps, lengths, frequency, min(u_new, 0.1))
+    low, high = (
+        (1.25, 1.89) * np.array(guide.cutoff_frequency)
+        if guide.width
+        else (frequency / 2, 1.5 * frequency)
+    )
+    step = 10 ** math.floor(math.log10((high - low) / 20))
+    frequencies = np.arange(math.ceil(low / step), high / step) * step
+    by_frequency = best_decider(guide, eps, length, frequencies, 0.1 * u_known)
+    remedies = [
+        (by_length.separation, f"a further sample of length {format_length(by_length.length)}"),
+        (
+            by_frequency.separation,
+            f"this sample at the frequency {format_frequency(by_frequency.frequency)}",
+        ),
+    ]
+    remedies.sort(reverse=True)
+    enough = [text for separation, text in remedies if separation > 5]
+    measure = " or ".join(enough) or " and ".join(text for _, text in remedies)
+    return (
+        f"{len(fits)} permittivities fit equally well: ε′ = {shown}. To decide, measure {measure}, "
+        "or give --eps-near if you know the material roughly."
+    )
+
+
+def _other_set_ups(
+    data: Observations, fixture: Fixture
+) -> Iterator[tuple[str, Observations, Fixture]]:
+    if not data.slotted:
+        return
+    mount, scale = "insert" if fixture.mount == "wafer" else "wafer", other_scale(fixture.scale)
+    remounted, mirrored = replace(fixture, mount=mount), data.mirrored()
+    yield f"The mount looks wrong. Check whether it should be --mount {mount}", data, remounted
+    yield (
+        f"The scale direction looks wrong. Check whether it should be --scale {scale}",
+        mirrored,
+        fixture,
+    )
+    yield (
+        (
+            "The mount and the scale direction look wrong. Check whether they should be "
+            f"--mount {mount} --scale {scale}"
+        ),
+        mirrored,
+        remounted,
+    )
+
+
+def _better(other: Search, given: Search) -> Fits | None:
+    """The `other` search's branches, if they fit plainly better than the `given` one's."""
+
+    def beats(theirs: Fits, ours: Fits) -> bool:
+        least = ours.chi_squared.min(initial=np.inf)
+        return fitting(theirs, 0.05) and theirs.chi_squared[0] + _BETTER < least
+
+    if beats(other.constant, given.constant):
+        return other.constant
+    if fitting(given.nearly_constant):
+        return None
+    return other.nearly_constant if beats(other.nearly_constant, given.nearly_constant) else None
+
+
+def _describe(fits: Fits) -> str:
+    return f"ε′ = {fits.eps[0]:.4g}"
