@@ -76,10 +76,21 @@ def _k0_ratio(log_w: Complexes) -> Complexes:
     tiny = np.real(log_w) < _LOG_TINY
     w = np.exp(np.where(tiny, 0, log_w))
     if np.iscomplexobj(w):
-        ratio = w * special.kve(1, w) / special.kve(0, w)
+        ratio = np.asarray(w * special.kve(1, w) / special.kve(0, w))
+        turns = np.round(np.imag(log_w) / np.pi)
+        if np.any(far := (turns != 0) & ~tiny):
+            ratio[far] = _k0_ratio_beyond(log_w[far], turns[far])
     else:
         ratio = w * special.k1e(w) / special.k0e(w)
     return np.where(tiny, 1 / (LOG_K0_SCALE - np.where(tiny, log_w, 0)), ratio)
+
+
+def _k0_ratio_beyond(log_w: Complexes, turns: Floats) -> Complexes:
+    """The ratio continued through `turns` half turns round w = 0, where a lossy root may pass."""
+    angle = 1j * np.pi * turns
+    w = np.exp(log_w - angle)
+    k0, k1, i0, i1 = (bessel(n, w) for bessel in (special.kv, special.iv) for n in (0, 1))
+    return w * (k1 + angle * i1) / (k0 - angle * i0)
 
 
 def _k0_ratio_slope(log_w: Complexes) -> Complexes:

@@ -12,8 +12,8 @@ _MOST_CORRECTION = 0.3
 _MOST_MOVE_OF_U = 1.0
 _SMALLEST_STEP = 1e-15
 _MOST_STEPS = 5000
-# A root this far round the branch point at w = 0 is given up. It is bound only within π/2.
-_LAST_ANGLE = 0.9 * np.pi
+# A root is bound while arg w is within π/2. It may leave and come back, but not from this far.
+_LAST_ANGLE = 6 * np.pi
 
 
 def follow(

@@ -88,7 +88,7 @@ def single_mode_band(core: Material, *, cladding: Material = AIR) -> SingleModeB
     media = Media(without_loss(core), without_loss(cladding))
     cutoff = _second_cutoff(media)
     he11 = Catalogue.of(media, Labels.parse("HE11"))
-    radius_per_v = 1 / float(media.v(1, 1e9))
+    radius_per_v = 1 / (float(wavenumber(1e9)) * math.sqrt(media.contrast))
 
     def excess(v: Floats) -> Floats:
         (mode,) = solve_modes(media, he11, v * radius_per_v, 1e9)

@@ -40,8 +40,8 @@ def solve(media: Media, modes: Catalogue, v: Floats) -> tuple[Root, Root, Floats
 
     z, radical, bound = follow(equation_at, start.point)
     equation = media.lossy_equation(modes.labels, v, bound.astype(float))
-    point = equation.at(np.where(bound, z, lossless.point.z), radical)
-    return lossless, Root(equation, point), bound
+    z, radical = np.where(bound, (z, radical), (lossless.point.z, lossless.point.radical))
+    return lossless, Root(equation, equation.at(z, radical)), bound
 
 
 def _lossless(media: Media, modes: Catalogue, v: Floats) -> Root:

@@ -181,6 +181,13 @@ def test_large_loss_follows_each_root_from_the_lossless_one(eps, tan_delta, clad
         assert complex_index(lossy[mode.name]) == pytest.approx(index(u), rel=1e-9)
 
 
+def test_root_that_leaves_the_proper_sheet_and_returns_is_found():
+    core = Material(1.05, 0.5)
+    mode = at_v(0.5, core)
+    assert mode.status == "guided"
+    assert abs(eq_14(complex_index(mode), 1, mode.radius, core)) < 1e-10
+
+
 def test_mode_that_loss_unbinds_is_listed_without_figures():
     core = Material(32, 0.5)
     (mode,) = all_at_v(1.9, core)
