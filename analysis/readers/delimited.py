@@ -4,10 +4,19 @@ import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from ...models.errors import InputError
 from ..records import REFERENCE
-from .grid import HEAD_ROWS, Layout, Row, build_table, find_layout, require_within_rows
+from .grid import (
+    HEAD_ROWS,
+    Layout,
+    Row,
+    build_table,
+    find_layout,
+    require_within_rows,
+    too_many_cells,
+)
 from .headerless import find_block, named_layout
 from .names import sample_name
 from .table import Table
@@ -41,17 +50,28 @@ def read_table(source: str, lines: Sequence[str], columns: str | None) -> Table:
         rows = _spaced_rows(source, body, layout)
     else:
         rows = _quoted_rows(source, body, delimiter, layout.last_row)
+    if delimiter == ",":
+        rows = _without_split_numbers(source, rows, layout.width)
     table = build_table(source, layout, rows, ragged=False)
-    require_whole_last_line(source, lines, delimiter)
+    require_whole_last_line(source, lines, table.rows[-100:].tolist(), delimiter)
     return replace(table, usual_decimal="," if delimiter == ";" else ".")
 
 
-def require_whole_last_line(source: str, lines: Sequence[str], delimiter: str) -> None:
-    """Refuse a last line with no ending that stops short of the form that those above all have."""
-    if lines[-1].endswith(("\n", "\r")) or len(lines) < 7:
+def require_whole_last_line(
+    source: str, lines: Sequence[str], rows: Iterable[int], delimiter: str
+) -> None:
+    """Refuse a last line with no ending that stops short of the form that all `rows` above have."""
+    above = [lines[row - 1] for row in rows if row < len(lines)]
+    if (
+        lines[-1].endswith(("\n", "\r"))
+        or len(above) < 5
+        or not _begins_alike(lines[-1], above[-1])
+    ):
         return
-    *above, last = (_form(_split_line(line, delimiter)) for line in lines[-21:][1:])
-    if len(set(above)) == 1 and last < above[0] and _begins_alike(lines[-1], lines[-2]):
+    # A final zero shows that the decimals are fixed, and not merely alike by chance.
+    fixed = any(line.rstrip().endswith("0") for line in above)
+    *forms, last = (_form(_split_line(line, delimiter), fixed) for line in [*above, lines[-1]])
+    if len(set(forms)) == 1 and last < forms[0]:
         raise InputError(
             f"{source}, row {len(lines)}, stops short of the rows above, so the file seems to be "
             "cut off. Copy it again; or if that row is whole, end it with a line break."
@@ -59,10 +79,9 @@ def require_whole_last_line(source: str, lines: Sequence[str], delimiter: str) -
 
 
 def _find_header(lines: Sequence[str]) -> tuple[str, Layout] | None:
-    for delimiter in _DELIMITERS:
-        if layout := find_layout(_head(lines, delimiter)):
-            return delimiter, layout
-    return None
+    found = [(d, layout) for d in _DELIMITERS if (layout := find_layout(_head(lines, d)))]
+    # Spaces last, because the words of a title can look like a header.
+    return min(found, key=lambda pair: (pair[0] == SPACES, pair[1].last_row), default=None)
 
 
 def _name_columns(source: str, lines: Sequence[str], columns: str | None) -> tuple[str, Layout]:
@@ -85,11 +104,11 @@ def _split_line(line: str, delimiter: str) -> list[str]:
     return next(csv.reader([line.rstrip("\r\n")], delimiter=delimiter, skipinitialspace=True))
 
 
-def _form(cells: list[str]) -> tuple[int, int, int]:
+def _form(cells: list[str], fixed: bool) -> tuple[int, int, int]:
     """How many cells a row has; then how long its last one's exponent is, or else its fraction."""
     mantissa, e, exponent = "".join(cells[-1:]).strip().casefold().partition("e")
     fraction = re.search(r"[.,]\d*$", mantissa)
-    return len(cells), len(e + exponent), len(fraction[0]) if fraction and not e else 0
+    return len(cells), len(e + exponent), len(fraction[0]) if fraction and fixed and not e else 0
 
 
 def _begins_alike(line: str, above: str) -> bool:
@@ -111,6 +130,17 @@ def _quoted_rows(source: str, lines: Iterable[str], delimiter: str, skipped: int
         number, cells = start, [""]
     if cells:
         raise InputError(f"{source}, row {number}, opens a quote that is never closed. Close it.")
+
+
+def _without_split_numbers(source: str, rows: Iterable[Row], width: int) -> Iterator[Row]:
+    """A bare decimal comma moves the later cells along, unseen if the last was empty."""
+    usual = 0
+    for number, cells in rows:
+        usual = usual or len(cells)
+        suspect = len(cells) > width and (len(cells) > usual or "." not in "".join(cells))
+        if suspect and any(a.strip().isdigit() and b.isdigit() for a, b in pairwise(cells)):
+            raise too_many_cells(source, number, len(cells), width)
+        yield number, cells
 
 
 def _spaced_rows(source: str, lines: Iterable[str], layout: Layout) -> Iterator[Row]:

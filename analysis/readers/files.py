@@ -6,6 +6,7 @@ from pathlib import Path
 from ...models.errors import InputError
 from ..records import Record
 from .delimited import read_table, split_lines
+from .json_rows import is_json, read_json
 from .loads import WAVES, fabry_perot_records, slotted_line_records
 from .numerals import parse_decimal
 from .sweeps import parameters_in, sweep_records
@@ -28,7 +29,7 @@ def read_records(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> list[Record]:
-    """The records in a table (text or .xlsx) or a Touchstone file, in the order of the file.
+    """The records in a table (text, .xlsx or JSON) or a Touchstone file, in the order of the file.
 
     Each option settles what a file leaves open, and is passed over where the file does not:
 
@@ -40,13 +41,15 @@ def read_records(
     source, mark = str(path), parse_decimal(decimal)
     data = read_bytes(Path(path))
     if is_workbook(data):
-        table = read_workbook(source, data, sheet, columns)
-    else:
-        lines = split_lines(source, decode(data, source, encoding))
-        if is_touchstone(source, lines):
-            return [read_touchstone(source, lines, mark)]
-        table = read_table(source, lines, columns)
-    return _records(replace(table, decimal=mark), source)
+        return _records(replace(read_workbook(source, data, sheet, columns), decimal=mark), source)
+    text, guessed = decode(data, source, encoding)
+    if is_json(text):
+        return _records(read_json(source, text), source)
+    lines = split_lines(source, text)
+    if is_touchstone(source, lines):
+        return [read_touchstone(source, lines, mark)]
+    table = read_table(source, lines, columns)
+    return _records(replace(table, decimal=mark, guessed_encoding=guessed), source)
 
 
 def _records(table: Table, source: str) -> list[Record]:

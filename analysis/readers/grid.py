@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, count, islice
+from itertools import chain, count, islice, pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -17,6 +17,9 @@ from .table import Cells, Table, Uncalculated
 MAX_ROWS = 2_000_000
 HEAD_ROWS = 300
 MAX_COLUMNS = 200
+
+# Not a name like "#1", nor a spreadsheet's error like "#DIV/0!".
+_COMMENT = re.compile(r"(?!\s*#(\d+|N/A|[A-Z/0]+[!?]|##+)\s*$)\s*(#|!|%|//)")
 
 Row: TypeAlias = tuple[int, list[str]]
 """A row's number in its file, and its cells."""
@@ -36,9 +39,8 @@ def find_layout(rows: Iterable[Row]) -> Layout | None:
     """The layout that the first header among `rows` gives, if there is one near the top."""
     head = ((n, cells[:MAX_COLUMNS]) for n, cells in islice(rows, HEAD_ROWS) if any(cells))
     preamble = []
-    for number, cells in head:
-        if len(cells) > 2 and is_header(columns := parse_headings(cells)):
-            below, units = next(head, (0, []))
+    for (number, cells), (below, units) in pairwise(chain(head, [(0, [])])):
+        if (columns := _headings(cells)) and not _headings(units):
             if _is_unit_row(units):
                 number, columns = below, [_with_unit(column, units) for column in columns]
             return Layout(columns, len(cells), number, preamble)
@@ -82,11 +84,27 @@ def require_within_rows(source: str, rows: int) -> None:
         )
 
 
+def too_many_cells(source: str, row: int, cells: int, width: int) -> InputError:
+    """The error for a row that is wider than its header."""
+    return InputError(
+        f"{source}, row {row}, has {cells} cells, but the header has {width}. "
+        "Put quotes round a name or number that has a comma in it."
+    )
+
+
+def _headings(cells: list[str]) -> list[Column]:
+    """The columns, if this row is a header and not, say, "Sample, A, Length, 2, Frequency, 9"."""
+    if len(cells) < 3 or sum(bool(split_numeral(cell)) for cell in cells) > 1:
+        return []
+    columns = parse_headings(cells)
+    return columns if is_header(columns) else []
+
+
 def _readings(source: str, layout: Layout, rows: Iterable[Row], ragged: bool) -> Iterator[Row]:
     numeric = [column for column in layout.columns if column.kind != "text"]
     key = next((c.index for c in numeric if c.role == "frequency"), 0)
     width, numbers_seen, first_cells = layout.width, set(), set()
-    hashed: list[Row] = []
+    commented: list[Row] = []
     for row in rows:
         number, cells = row
         # Nearly every row is like one before it, and needs no closer look.
@@ -96,27 +114,25 @@ def _readings(source: str, layout: Layout, rows: Iterable[Row], ragged: bool) ->
         cells = cells + [""] * (width - len(cells))
         if _is_remark(f"{source}, row {number}", cells, layout, numeric):
             continue
-        if cells[0].lstrip().startswith("#") and not re.match(r"\s*#\d+\s*$|\s*#N/A", cells[0]):
-            hashed.append(row)
+        if _COMMENT.match(cells[0]):
+            if is_number(cells[key]):
+                commented.append(row)
             continue
         if not ragged and any(map(split_numeral, cells[width:])):
-            raise InputError(
-                f"{source}, row {number}, has {len(cells)} cells, but the header has {width}. "
-                "Put quotes round a name or number that has a comma in it."
-            )
+            raise too_many_cells(source, number, len(cells), width)
         if is_number(cells[key]):
             numbers_seen.add(cells[key])
         first_cells.add(cells[0])
         yield number, cells
     if any(column.index == 0 and column.role == "sample" for column in layout.columns):
-        _check_commented_out(source, hashed, first_cells)
+        _check_commented_out(source, commented, first_cells)
 
 
 def _is_remark(where: str, cells: list[str], layout: Layout, numeric: list[Column]) -> bool:
     """Whether a row holds no reading: it is empty, a title, a comment or the header again."""
     own = [cells[column.index] for column in numeric]
     filled = [cell for cell in cells if cell.strip().casefold() not in BLANKS]
-    commented = cells[0].lstrip().startswith(("#", "!", "%", "//"))
+    commented = bool(_COMMENT.match(cells[0]))
     if len(filled) == 1 and not commented:
         # A reading with the wrong delimiter lands in one cell.
         words = re.split(r"[;\t|]|,(?!\d+(?:[;\t|]|$))", filled[0][:1000])
@@ -138,11 +154,11 @@ def _is_remark(where: str, cells: list[str], layout: Layout, numeric: list[Colum
     return True
 
 
-def _check_commented_out(source: str, hashed: list[Row], names: set[str]) -> None:
-    """A row that begins with # is passed over only if its sample has other rows."""
+def _check_commented_out(source: str, commented: list[Row], names: set[str]) -> None:
+    """A reading that is marked as a comment is passed over only if its sample has other rows."""
     known = {name.strip().casefold() for name in names}
-    for number, cells in hashed:
-        if cells[0].lstrip("# \t").strip().casefold() not in known:
+    for number, cells in commented:
+        if cells[0].lstrip("#!%/ \t").strip().casefold() not in known:
             raise InputError(
                 f"{source}, row {number}: {cells[0][:40]!r} could be a sample's name or a row that "
                 "is commented out. Delete the row, or put an apostrophe before the name."

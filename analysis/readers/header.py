@@ -148,15 +148,14 @@ def _column(index: int, title: str) -> Column:
 
 def _split_unit(words: list[str]) -> tuple[str, str]:
     """("length", "mm") from the words of "length_mm", "length in mm" or "lengthMM"."""
+    joined = "".join(words)
+    for role in _ROLES:
+        # Not metres, because "minimu_mm" is a slip.
+        if joined.startswith(role) and (unit := plain_unit(joined[len(role) :])) and unit != "m":
+            return role, unit
     if len(words) > 1 and (unit := plain_unit(words[-1])) is not None:
         return "".join(words[:-2] if words[-2] == "in" else words[:-1]), unit
-    name = "".join(words)
-    if len(words) == 1 and name not in _NAMES:
-        for role in _ROLES:
-            # Not metres: "minimumm" is more likely a slip.
-            if name.startswith(role) and (unit := plain_unit(name[len(role) :])) and unit != "m":
-                return role, unit
-    return name, ""
+    return joined, ""
 
 
 def _s_column(index: int, title: str, parameter: str, rest: str) -> Column:

@@ -47,9 +47,9 @@ class Block:
 
     @property
     def fit(self) -> tuple[int, int]:
-        """Grows with how well the delimiter suits: first fewer words, then more numbers."""
-        numbers = [is_number(cell) for _, cells in self.rows for cell in cells if cell.strip()]
-        return -numbers.count(False), numbers.count(True)
+        """Grows with how well the delimiter suits: more rows, then fewer words."""
+        filled = (cell for _, cells in self.rows for cell in cells if cell.strip())
+        return len(self.rows), -sum(not is_number(cell) for cell in filled)
 
 
 def find_block(rows: Iterable[Row]) -> Block | None:
@@ -110,7 +110,7 @@ def _sweep_titles(source: str, block: Block, columns: str) -> list[str]:
 def _parse_format(columns: str) -> tuple[dict[str, str], list[str]]:
     chosen: dict[str, str] = {}
     order = []
-    for word in re.findall(r"[^\W_]+", columns.casefold()):
+    for word in re.findall(r"[^\W_]+", re.sub(r"log\W+mag", "logmag", columns.casefold())):
         if re.fullmatch(r"s\d\d", word):
             order.append(word)
         elif word in _WORDS:

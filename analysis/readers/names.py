@@ -5,11 +5,13 @@ import unicodedata
 
 from ..records import REFERENCE
 
-# A formula, a comment or a mark to begin with; or a space at either end, which would be trimmed.
-_MISTAKEN = re.compile(r"\A[=+\-@'#\s\ufeff]|\s\Z|\A\Z")
+# A formula, a comment, or the apostrophe itself.
+_OPENING = re.compile(r"[=+\-@#!%']|//|\Z")
 # A spreadsheet would turn "007", "1e3" or "3-4" into another number or a date.
 _NUMERIC = re.compile(r"[\d.][\d.,:/%eE+\- ]*")
 _KEPT_NUMBER = re.compile(r"(0|[1-9]\d{0,8})(\.\d{0,5}[1-9])?")
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00\u200b\ufeff]")
+_SUMMARY = re.compile(r"\s*((grand |sub)?totals?|sum|mean|average|avg|std ?(dev)?)[:\s]*", re.I)
 
 
 def guard(text: str) -> str:
@@ -18,20 +20,23 @@ def guard(text: str) -> str:
 
 
 def sample_name(cell: str) -> str:
-    """The name in a `cell`: what `guard` was given, or else trimmed, with "Short" as "short"."""
-    if cell.startswith("'") and _needs_guard(cell[1:]):
-        return cell[1:]
-    return REFERENCE if _spells_reference(cell) else cell.strip()
+    """The name in a `cell`: what `guard` was given, or else tidied, with "Short" as "short"."""
+    return cell[1:] if cell.startswith("'") and _needs_guard(cell[1:]) else _tidy(cell)
+
+
+def is_summary(cell: str) -> bool:
+    """Whether `cell` labels a row of totals or means."""
+    return bool(_SUMMARY.fullmatch(cell))
 
 
 def _needs_guard(text: str) -> bool:
-    if _MISTAKEN.search(unicodedata.normalize("NFKC", text)):
-        return True
     if _NUMERIC.fullmatch(text):
         return not _KEPT_NUMBER.fullmatch(text)
-    return text != REFERENCE and _spells_reference(text)
+    opening = _OPENING.match(unicodedata.normalize("NFKC", text))
+    return bool(opening) or _tidy(text) != text or is_summary(text)
 
 
-def _spells_reference(text: str) -> bool:
-    plain = unicodedata.normalize("NFKC", text).casefold()
-    return plain.strip(" \t\r\n'\"‘’“”\u200b\ufeff") == REFERENCE
+def _tidy(cell: str) -> str:
+    name = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).strip()
+    bare = unicodedata.normalize("NFKC", name).casefold().strip(" .'\"‘’“”")
+    return REFERENCE if bare == REFERENCE else name

@@ -10,7 +10,7 @@ from ...models.errors import InputError
 from ..quantities import unit_factor
 from ..records import NetworkSweep
 from .header import plain_unit
-from .numerals import exact_value, split_numeral
+from .numerals import ambiguous_mark, exact_value, split_numeral
 
 _KEYS = {
     "sample length": "length",
@@ -24,6 +24,8 @@ _KEYS = {
 _STATEMENT = re.compile(
     r"[\s!#%\"]*([a-z][a-z\s_]*[12]?)\s*(?:[(\[](\w+)[)\]]\s*)?[=:,;\t](.*)", re.I
 )
+_VALUE = re.compile(r'[\s";,]*([-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?)[\s";,]*(?:([^\W\d]+)|$)')
+_EMPTY = re.compile(r"\s*!\s*Sample holder = empty\s*")
 _NAME = re.compile(r'\s*!\s*Sample name = ("(?:[^"\\]|\\.)*")\s*')
 
 
@@ -33,14 +35,20 @@ def with_statements(sweep: NetworkSweep, lines: Iterable[str], source: str) -> N
     for line in lines:
         if name := _NAME.fullmatch(line):
             sweep = replace(sweep, sample=_name(name[1]) or sweep.sample)
+        elif _EMPTY.fullmatch(line):
+            sweep = replace(sweep, empty=True)
         elif statement := _statement(line[:200], source):
             key, value = statement
             if stated.setdefault(key, value) != value:
                 raise InputError(
                     f"{source}: {line.strip()!r} contradicts a line above it. Delete one of them."
                 )
-    if "holder" in stated and "offset1" in stated and "length" in stated:
-        stated.setdefault("offset2", stated["holder"] - stated["offset1"] - stated["length"])
+    if "holder" in stated and "length" in stated:
+        # Air that is not placed leaves one offset for two ports, and so --offsets is asked for.
+        air = stated["holder"] - stated["length"]
+        if "offset1" in stated or not air:
+            stated.setdefault("offset2", air - stated.get("offset1", 0))
+        stated.setdefault("offset1", air - stated.get("offset2", 0))
     offsets = [float(stated[key]) for key in ("offset1", "offset2") if key in stated]
     return replace(
         sweep,
@@ -62,10 +70,13 @@ def _statement(line: str, source: str) -> tuple[str, Decimal] | None:
     key = match and _KEYS.get(" ".join(re.findall(r"[a-z]+|\d", match[1].casefold())))
     if not match or not key:
         return None
-    numeral = split_numeral(re.sub(r'["\s]+|[;,](?!\d)|(?<!\d)[;,]', " ", match[3]))
-    factor = numeral and unit_factor(plain_unit(numeral[2] or match[2] or "") or "", "length")
-    if numeral and factor:
-        return key, exact_value(numeral[0], numeral[1], grouped=False) * factor
+    value = _VALUE.match(match[3])
+    numeral = value and split_numeral(value[1])
+    unit = value and (plain_unit(value[2] or "") or plain_unit(match[2] or ""))
+    if numeral and unit and (factor := unit_factor(unit, "length")):
+        grouped = factor < 1e-3 and ambiguous_mark(numeral[0]) == ","
+        if not grouped:
+            return key, exact_value(numeral[0], numeral[1], grouped=False) * factor
     if key == "length":  # Left unknown, it will be asked for; an offset would be taken as 0.
         return None
     raise InputError(

@@ -15,12 +15,14 @@ from ...models.errors import InputError
 from ..quantities import unit_factor
 from . import numerals
 from .header import Column, example_title, plain_unit
-from .names import sample_name
+from .names import is_summary, sample_name
 
 MAX_RECORDS = 20_000
 
 # Units in which ordinary readings run to thousands.
 _SMALL_UNITS = ("hz", "khz", "mhz", "um", "nm", "mil", "mv", "uv", "nv")
+# What another alphabet looks like in Windows-1252.
+_GARBLED = re.compile(r"[^\0-\x7f]{3}|[^\0-\x7fÀ-ÿ°µ\s][^\0-\x7f]|[À-ÿ][¡-¯´-¿]|ƒ")
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}|\d\d?[-. ]+[A-Za-z]{3}\b|[A-Za-z]{3}[-. ]+\d\d")
 
 
@@ -45,6 +47,7 @@ class Table:
     preamble: the lines above the header.
     decimal: the mark that the user named, if any.
     usual_decimal: the mark that goes with the file's delimiter.
+    guessed_encoding: whether the text was read as Windows-1252 for want of anything better.
     """
 
     source: str
@@ -53,6 +56,7 @@ class Table:
     preamble: Sequence[str] = ()
     decimal: str | None = None
     usual_decimal: str = "."
+    guessed_encoding: bool = False
 
     def has(self, role: str) -> bool:
         """Whether there is a column for `role`."""
@@ -116,9 +120,8 @@ class Table:
         codes: dict[str, int] = {}
         recoded = []
         for code, text in enumerate(cells.texts):
-            if isinstance(text, Uncalculated) or (role == "sample" and not text.strip()):
-                remedy = "has no name. Name the sample on every row, and merge no cells."
-                raise self._text_error(cells, code, remedy)
+            if role == "sample" and (problem := self._why_no_name(text)):
+                raise self._text_error(cells, code, problem)
             recoded.append(codes.setdefault(sample_name(text), len(codes)))
         return list(codes), np.array(recoded)[cells.codes]
 
@@ -183,6 +186,18 @@ class Table:
             f"is ambiguous: its {mark!r} could be a decimal mark or a thousands separator. "
             "Write every number in one style, or give --decimal point or --decimal comma.",
         )
+
+    def _why_no_name(self, text: str) -> str | None:
+        if isinstance(text, Uncalculated) or not text.strip():
+            return "has no name. Name the sample on every row, and merge no cells."
+        if is_summary(text):
+            return "labels a summary, not a reading. Delete the row."
+        if self.guessed_encoding and _GARBLED.search(text):
+            return (
+                "is in a code page that the file does not name. Save the file as UTF-8, or "
+                "give --encoding, such as cp1251 (Cyrillic), gbk, cp932 (Japanese) or cp1252."
+            )
+        return None
 
     def _text_error(self, cells: Cells, code: int, problem: str) -> InputError:
         if isinstance(cells.texts[code], Uncalculated):

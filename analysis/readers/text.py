@@ -18,6 +18,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+# From the escape for a byte that is not UTF-8 to its character in Windows-1252.
+_STRAYS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 _HEAD = 4096
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SIGNATURES = {
@@ -38,7 +40,8 @@ def read_text(path: str | Path, *, encoding: str | None = None) -> str:
     UTF-16 or UTF-8 if it is that, and else in this computer's legacy code page or Windows-1252.
     """
     path = Path(path)
-    return re.sub(r"\r+\n|\r", "\n", decode(read_bytes(path), str(path), encoding))
+    text, _ = decode(read_bytes(path), str(path), encoding)
+    return re.sub(r"\r\r?\n|\r", "\n", text)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -72,19 +75,18 @@ def require_within_size(source: str, size: int) -> None:
         )
 
 
-def decode(data: bytes, source: str, encoding: str | None = None) -> str:
-    """`data` as text, with its line endings as they are. `source` names it in errors."""
+def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, bool]:
+    """`data` as text with its line endings as they are, and whether its code page is a guess."""
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
             raise InputError(f"{source} is {kind}, not plain text. Give a text file.")
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data[:_HEAD])
-    text = _decode_as(data, source, known) if known else _decode_unmarked(data)
-    head = text[:_HEAD]
-    if len(_CONTROL.findall(head)) > max(2, len(head) // 25):
+    text, guessed = (_decode_as(data, source, known), False) if known else _decode_unmarked(data)
+    if len(_CONTROL.findall(text[:40])) > 1:
         raise InputError(f"{source} is a binary file, not text. Save it again as text.")
     # DOS programs end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").rstrip("\x1a")
+    return text.lstrip("\ufeff").rstrip("\x1a"), guessed
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
@@ -110,11 +112,15 @@ def _decode_as(data: bytes, source: str, encoding: str) -> str:
         ) from None
 
 
-def _decode_unmarked(data: bytes) -> str:
-    # Code pages agree on digits and punctuation, so the wrong one can only misspell a name.
-    for encoding in ("utf-8", locale.getencoding(), "cp1252"):
-        try:
-            return data.decode(encoding)
-        except (UnicodeDecodeError, LookupError):
-            continue
-    return data.decode("latin-1")
+def _decode_unmarked(data: bytes) -> tuple[str, bool]:
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(data) - len(text.encode("utf-8", "ignore"))
+    if not strays:
+        return text, False
+    if len(text) - len(text.encode("ascii", "ignore")) > 3 * strays:
+        return text.translate(_STRAYS), True  # UTF-8, with a little pasted in from elsewhere.
+    try:
+        return data.decode(locale.getencoding()), False
+    except (UnicodeDecodeError, LookupError):
+        # Code pages agree on digits and punctuation, so the wrong one can only misspell words.
+        return data.decode("ascii", "surrogateescape").translate(_STRAYS), True

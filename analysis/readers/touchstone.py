@@ -16,7 +16,7 @@ from ...models.errors import InputError
 from ..records import NetworkSweep
 from .delimited import SPACES, require_whole_last_line
 from .grid import HEAD_ROWS, Row, collect
-from .header import Column
+from .header import Column, is_header, parse_headings
 from .numerals import is_number
 from .preamble import with_statements
 from .sweeps import file_sample, magnitudes, require_plausible, rising
@@ -54,7 +54,7 @@ def is_touchstone(source: str, lines: Sequence[str]) -> bool:
                 return True
         elif re.match(r"\[\s*version\s*\]", content):
             return True
-        elif content and all(map(is_number, _words(content)[:3])):
+        elif content and _begins_table(content[:1000]):
             return False
     return False
 
@@ -68,7 +68,7 @@ def read_touchstone(source: str, lines: Sequence[str], decimal: str | None) -> N
     columns += [Column(i, str(i + 1), "", str(i), "fraction", "") for i in range(1, size)]
     table = replace(collect(source, columns, _points(source, parts, size)), decimal=decimal)
     if parts.data[-1][0] == len(lines) and "!" not in lines[-1]:
-        require_whole_last_line(source, lines, SPACES)
+        require_whole_last_line(source, lines, (n for n, _ in parts.data[-100:]), SPACES)
     stated = parts.keywords.get("number of frequencies", "")
     if stated and stated != str(len(table.rows)):
         raise InputError(
@@ -85,6 +85,11 @@ def read_touchstone(source: str, lines: Sequence[str], decimal: str | None) -> N
     rows = rising(table, frequency, np.arange(len(frequency)))
     sweep = NetworkSweep(file_sample(source), frequency[rows], s[rows])
     return with_statements(sweep, parts.comments, source)
+
+
+def _begins_table(content: str) -> bool:
+    numbers = all(map(is_number, _words(content)[:3]))
+    return numbers or is_header(parse_headings(content.split(",")))
 
 
 def _content(line: str) -> str:

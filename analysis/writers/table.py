@@ -3,6 +3,8 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
@@ -15,6 +17,12 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 class Numeral(str):
     """A number already written out, which needs no guard although it may begin with a minus."""
+
+
+def in_unit(value: float, power: int) -> Numeral:
+    """`value` × 10^`power`, by moving its decimal point, so that no digit is rounded."""
+    moved = Decimal(repr(float(value))).scaleb(power).normalize()
+    return Numeral(f"{moved:f}" if abs(moved.adjusted()) < 16 else f"{moved:e}")
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -37,5 +45,10 @@ def _cell(value: object) -> str:
         return str(value)
     if value is None:
         return ""
-    text = guard(str(value))
+    return _text_cell(str(value))
+
+
+@lru_cache(maxsize=256)
+def _text_cell(text: str) -> str:
+    text = guard(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -1,0 +1,14 @@
+"""Comparing records."""
+
+import numpy as np
+
+
+def contents(records):
+    """Records as plain values, which are equal only if every float is."""
+    return [
+        (
+            type(record).__name__,
+            {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in vars(record).items()},
+        )
+        for record in records
+    ]
