@@ -99,11 +99,13 @@ class Course:
         return max(_FEWEST_COARSE, to_follow, share)
 
     def _adaptive_count(self, taken: Sequence[Reading]) -> int:
-        """Short passes where each may be the last; else one to find the minima, and the rest."""
-        left = self._scan.points - len(taken)
+        """Short passes where each may be the last, and else as long as the fit can guide."""
         if self._scan.u_reflection:
             return max(_FEWEST_IN_PASS, len(taken) // 4)
-        return max(_FEWEST_IN_PASS, left // 3) if len(taken) == self._coarse_count() else left
+        # A coarse pass cannot tell the kinds of noise apart. Samples learn them from the reference.
+        if self._load.is_reference and len(taken) == self._coarse_count():
+            return max(_FEWEST_IN_PASS, (self._scan.points - len(taken)) // 3)
+        return 3 * len(taken)
 
     def _fit(self, taken: Sequence[Reading]) -> PatternFit:
         reference = None if self._load.is_reference else _as_scan(self._reference)

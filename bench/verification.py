@@ -22,7 +22,7 @@ class Finding:
 
 
 def check(plan: Plan, instruments: Instruments) -> list[Finding]:
-    """Identify every instrument and check its limits. Nothing moves, and RF is left as it is."""
+    """Identify every instrument and check its limits. Nothing moves, and no RF comes on."""
     require_suitable(plan, instruments)
     return [_examine(role, plan, instruments) for role in ROLES]
 
