@@ -59,10 +59,15 @@ def classical_route(
         x = k0 * length * math.sqrt(eps.real - 1 + share)
         slope = (1 + math.tan(x) ** 2 - math.tan(x) / x) * math.cos(angle) ** 2
         tan_delta = 2 * s / (beta * length) * (1 - (1 - share) / eps.real) / slope
-    walls = guide.gamma_squared(frequency, eps.real, conductivity=conductivity).imag
-    eps = eps.real * complex(1, float(walls) / (k0**2 * eps.real) - tan_delta)
+    eps = eps.real * complex(1, wall_tangent(guide, frequency, eps.real, conductivity) - tan_delta)
     eps = complex(capacitor_corrected(guide, eps, gap)) if gap else eps
     return eps.real, None if vswr is None else -eps.imag / eps.real
+
+
+def wall_tangent(guide: Guide, frequency: float, eps: float, conductivity: float) -> float:
+    """The tan δ that would lose as much as the walls of the filled guide: Eq. 30's tan δw."""
+    loss = guide.gamma_squared(frequency, eps, conductivity=conductivity).imag
+    return float(loss / (wavenumber(frequency) ** 2 * eps))
 
 
 def classical_points(model: Model, points: tuple[Point, ...]) -> Iterator[ClassicalPoint]:

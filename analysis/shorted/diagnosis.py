@@ -46,6 +46,22 @@ def doubts(search: Search, options: Options) -> Iterator[str]:
         yield f"No ε′ up to {options.eps_max:g} fits the readings as well as {remedy}"
 
 
+def with_fixed_short(data: Observations) -> Observations:
+    """The same readings of inserts, if their backing moved them forward and not the short back."""
+    return replace(data, loads=replace(data.loads, offset=-data.loads.backing))
+
+
+def short_stayed(data: Observations, fixture: Fixture, options: Options) -> bool:
+    """Whether the readings of backed inserts fit only `with_fixed_short`."""
+    if fixture.mount != "insert" or not data.loads.backing.any():
+        return False
+    given, other = (
+        Search(Model(each, fixture, options.uncertainties, Hypothesis()), options.eps_max)
+        for each in (data, with_fixed_short(data))
+    )
+    return not fitting(given.constant) and _better(other, given) is not None
+
+
 def tie_warning(fits: Fits, options: Options) -> str:
     """That several branches fit, and which further length or frequency would decide."""
     loads, guide = fits.model.data.loads, fits.model.fixture.guide

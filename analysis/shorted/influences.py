@@ -12,7 +12,7 @@ from ..options import Uncertainties
 from ..quantities import format_frequency, format_length
 from .observations import Observations
 
-U_FREQUENCY, U_SCALE = 1e-4, 5e-4
+U_FREQUENCY, U_SCALE, U_SEATING = 1e-4, 5e-4, 1e-6
 # A frequency that the minima are to decide starts this uncertain.
 _RETUNED = 0.01
 
@@ -55,8 +55,10 @@ def _all(
         distinct, index = np.unique(values, return_inverse=True)
         u = np.array([default(given, value) for value in distinct])[index]
         yield name, _lengths(u), name, for_each(labels, u / np.where(values > 0, values, 1))
-    u = (given.offset or 0.0) if data.slotted else uncertainty.u_offset(given)
-    yield "offset", format_length(u), "offset", for_each(loads.piece, u)
+    source, u = "offset", uncertainty.u_offset(given)
+    if data.slotted:
+        source, u = "seating", uncertainty.stated_or(given.offset, U_SEATING)
+    yield source, format_length(u), "offset", for_each(loads.piece, u)
     u = uncertainty.u_guide(given, fixture)
     yield "guide size", format_length(u), "guide", common * u / (fixture.guide.width or 1)
     u = U_FREQUENCY * data.slotted * common

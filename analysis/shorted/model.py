@@ -100,9 +100,11 @@ class Model:
         conductivity = self.data.conductivity * size * np.exp(knobs.get("walls", zero))
         gap = np.minimum(self.fixture.gap + knobs.get("gap", zero), 0.99 * (guide.height or 0))
         gamma = guide.gamma(frequency, conductivity=conductivity)
-        transfer = np.exp(-2 * gamma * (loads.offset + knobs.get("offset", zero)) / size)
+        # Only the backing of an insert gives a slotted line an offset, and the two err together.
+        offset = loads.offset * np.exp(self.data.slotted * knobs.get("backing", zero))
+        transfer = np.exp(-2 * gamma * (offset + knobs.get("offset", zero)) / size)
         if self.data.slotted:
-            behind_face = (length + backing) * (self.fixture.mount == "insert")
+            behind_face = length * (self.fixture.mount == "insert")
             transfer /= backing_reflection(guide, frequency, behind_face, conductivity)
         cell = Cell(guide, self.fixture.gap_model, frequency, length, backing, conductivity, gap)
         return cell, transfer, gamma.imag / size * np.exp(-knobs.get("scale", zero))

@@ -9,7 +9,9 @@ from ...models.arrays import Floats
 from ...models.metal_guide import Guide
 from ..quantities import format_frequency, format_length
 from ..result import Result
+from .classical import wall_tangent
 from .fit import Fits
+from .model import Model
 from .points import PointSolver
 
 _CAPACITOR_LIMIT = 0.1
@@ -63,7 +65,7 @@ def scatter_warnings(fit: Fits) -> Iterator[str]:
 
 def result_warnings(result: Result, solver: PointSolver) -> Iterator[str]:
     """Of what limits or undermines the `result`."""
-    yield from _loss_warnings(result)
+    yield from _loss_warnings(result, solver.model)
     yield from _conditioning_warnings(result, solver)
     fixture, eps = solver.model.fixture, result.eps or 1.0
     if eps + 2 * (result.u_eps or 0) < 1:
@@ -98,19 +100,20 @@ def result_notes(result: Result, solver: PointSolver) -> Iterator[str]:
         )
 
 
-def _loss_warnings(result: Result) -> Iterator[str]:
+def _loss_warnings(result: Result, model: Model) -> Iterator[str]:
     tan_delta, u = result.tan_delta, result.u_tan_delta
     if tan_delta is None or u is None:
         return
-    walls = next((c.tan_delta_change for c in result.corrections if c.name == "wall loss"), None)
+    frequency = float(np.median(model.data.loads.frequency))
+    walls = wall_tangent(model.fixture.guide, frequency, result.eps or 1, model.data.conductivity)
     if tan_delta < -3 * u:
         yield (
             "tan δ is below zero by more than its uncertainty, which no passive material has. "
             "Check --walls, which may be too lossy, and the reference or the calibration."
         )
-    elif walls and -walls > tan_delta:
+    elif walls > max(tan_delta, 0):
         yield (
-            f"The walls lose more than the sample: they count as a tan δ of {-walls:.2g}, which "
+            f"The walls lose more than the sample: they count as a tan δ of {walls:.2g}, which "
             "was subtracted. Give their conductivity with --walls, or measure it."
         )
 

@@ -16,6 +16,7 @@ from ..result import Result
 from ..standing_wave import Line, Wave, read_waves
 from ..standing_wave.hand import U_DETECTOR
 from ..uncertainty import stated_or, u_walls
+from .diagnosis import short_stayed, with_fixed_short
 from .observations import Loads, Observations, first_of_each, spread_out
 from .solution import solve
 from .tuning import retuned
@@ -24,6 +25,10 @@ from .tuning import retuned
 # walls is only of first order.
 _FINEST = (2e-5, 2e-5, 5e-5)
 _SEARCHED_FREQUENCIES = 12
+_SHORT_STAYED = (
+    "With this mount the reference short stands at the sample's back face, but the readings fit "
+    "only if it stood behind the backing, and that was assumed. Check that it did."
+)
 
 
 def invert_slotted_line(
@@ -35,6 +40,8 @@ def invert_slotted_line(
     all_waves = read_waves(loads, line)
     waves = [wave for wave in all_waves if len(wave.loads) > 1]
     data, tuning_warnings = retuned(observe(waves, *_walls(all_waves, line), line), line)
+    if short_stayed(_few(data), fixture, options):
+        data, tuning_warnings = with_fixed_short(data), (*tuning_warnings, _SHORT_STAYED)
     result = solve("slotted-line", data, _few(data), fixture, options)
     reflections = tuple(each for wave in all_waves for each in wave.reflections())
     bounded = any(wave.bounded and np.isfinite(wave.magnitude).any() for wave in waves)

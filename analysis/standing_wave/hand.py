@@ -203,7 +203,7 @@ def _over_reference(
 def _least_distance(readings: HandReadings, along: float, line: Line) -> float:
     """From the reference short to the probe; if that is unknown, to the sample's face."""
     load, insert = readings.load, line.fixture.mount == "insert"
-    return line.distance(along) or insert * ((load.length or 0) + load.backing)
+    return line.distance(along) or insert * (load.length or 0)
 
 
 def _warnings(readings: HandReadings, magnitude: float) -> tuple[str, ...]:
