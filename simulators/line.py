@@ -37,7 +37,7 @@ def probe_field(setup: Setup, load: Load, frequency: float, position: float) -> 
 
 def intrusion(setup: Setup, load: Load) -> float:
     """How far (m) a sample's front face stands before the plane of the reference short."""
-    return load.length + load.backing if load.length and setup.mount == "insert" else 0.0
+    return load.length if load.length and setup.mount == "insert" else 0.0
 
 
 @lru_cache(maxsize=1024)

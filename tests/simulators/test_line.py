@@ -44,7 +44,9 @@ def test_samples_reflect_as_in_the_reference_table():
 
 def test_an_insert_of_air_changes_nothing():
     setup = Setup(eps=1, tan_delta=0, mount="insert")
-    assert pattern(setup, length=1.3e-3, backing=0.4e-3) == pytest.approx(pattern(setup), rel=1e-9)
+    assert pattern(setup, length=1.3e-3) == pytest.approx(pattern(setup), rel=1e-9)
+    backed = pattern(setup, length=1.3e-3, backing=0.4e-3)
+    assert backed == pytest.approx(pattern(Setup(line_length=0.0504)), rel=1e-9)
 
 
 def test_a_wafer_of_air_moves_the_short_back():
