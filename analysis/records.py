@@ -84,13 +84,15 @@ class NetworkSweep:
 
     `length` and `offsets` (m, one for each port) are those that the file itself states; the
     fixture overrides them. `u_s` is the standard uncertainty of the real or imaginary part of
-    each entry of `s`, where the file gives one. `empty` marks the holder with no sample in it.
+    each entry of `s`, where the file gives one, and `u_magnitude` that of its magnitude alone.
+    `empty` marks the holder with no sample in it.
     """
 
     sample: str
     frequency: Floats = field(repr=False)
     s: Complexes = field(repr=False)
     u_s: Floats | None = field(default=None, repr=False, kw_only=True)
+    u_magnitude: Floats | None = field(default=None, repr=False, kw_only=True)
     length: float | None = field(default=None, kw_only=True)
     offsets: tuple[float, ...] | None = field(default=None, kw_only=True)
     backing: float = field(default=0.0, kw_only=True)
@@ -102,11 +104,12 @@ class NetworkSweep:
         _freeze(self, what, "s", complex)
         if self.s.shape not in [(len(self.frequency), n, n) for n in (1, 2)]:
             raise InputError(f"{what} needs a 1×1 or 2×2 S-matrix at each of its frequencies.")
-        if self.u_s is not None:
-            _freeze(self, what, "u_s", float)
-            require_non_negative(f"uncertainty of {what}", self.u_s)
-            if self.u_s.shape != self.s.shape:
-                raise InputError(f"{what} needs one uncertainty for each S-parameter.")
+        for name in ("u_s", "u_magnitude"):
+            if getattr(self, name) is not None:
+                stated = _freeze(self, what, name, float)
+                require_non_negative(f"uncertainty of {what}", stated)
+                if stated.shape != self.s.shape:
+                    raise InputError(f"{what} needs one uncertainty for each S-parameter.")
         if self.length is not None:
             require_positive(f"length of {what}", self.length)
         require_non_negative(f"backing of {what}", self.backing)

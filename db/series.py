@@ -111,8 +111,8 @@ def split(record: Record) -> tuple[Series, Sequence[Sequence[Any]]]:
         return Series("power", record.sample, details={"wave": record.wave}), columns
     details = {"offsets_m": record.offsets, "empty": record.empty}
     parts = {"re": np.real(record.s).tolist(), "im": np.imag(record.s).tolist()}
-    if record.u_s is not None:
-        parts["u"] = record.u_s.tolist()
+    stated = {"u": record.u_s, "u_magnitude": record.u_magnitude}
+    parts |= {key: values.tolist() for key, values in stated.items() if values is not None}
     matrices = [dict(zip(parts, row, strict=True)) for row in zip(*parts.values(), strict=True)]
     series = Series("network", record.sample, record.length, record.backing, details=details)
     return series, (record.frequency.tolist(), matrices)
@@ -135,6 +135,7 @@ def join(series: Series, columns: Sequence[Sequence[Any]]) -> Record:
         np.array(frequency),
         parts["re"] + 1j * parts["im"],
         u_s=parts.get("u"),
+        u_magnitude=parts.get("u_magnitude"),
         length=series.length,
         offsets=None if offsets is None else tuple(offsets),
         backing=series.backing,

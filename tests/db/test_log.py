@@ -30,6 +30,7 @@ SWEEP = NetworkSweep(
     [9e9, 10e9],
     np.arange(8).reshape(2, 2, 2) / 7 * (0.1 - 0.3j),
     u_s=np.full((2, 2, 2), 0.002),
+    u_magnitude=np.full((2, 2, 2), 0.001),
     length=2e-3,
     offsets=(0.08, -1e-4),
 )
