@@ -6,7 +6,10 @@ from .options import Options, Uncertainties
 from .prediction import AmbiguousResultError, Figure, Prediction, predict
 from .readers import read_records
 from .records import HandReadings, Load, NetworkSweep, PowerReadings, Scan
+from .reflection import Reflection
 from .result import Result
+from .shorted import classical_route, permittivity_roots
+from .standing_wave import reflections
 
 __all__ = [
     "AmbiguousResultError",
@@ -18,10 +21,14 @@ __all__ = [
     "Options",
     "PowerReadings",
     "Prediction",
+    "Reflection",
     "Result",
     "Scan",
     "Uncertainties",
+    "classical_route",
     "invert",
+    "permittivity_roots",
     "predict",
     "read_records",
+    "reflections",
 ]

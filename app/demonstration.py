@@ -24,7 +24,7 @@ _WAFERS = tuple(
     Sample(name=f"wafer {number}", length=length)
     for number, length in enumerate((0.942e-3, 0.686e-3, 0.414e-3), 1)
 )
-_FREQUENCIES = (93.75e9, 94.75e9, 95.75e9)
+_FREQUENCIES = (94.75e9,)
 
 
 def demonstrate(folder: Path, *, as_json: bool) -> None:

@@ -4,5 +4,14 @@ from .catalogue import PUBLISHED_MATERIALS, published_material
 from .errors import InputError
 from .material import AIR, Material
 from .metal_guide import Guide
+from .shorted_line import shorted_reflection
 
-__all__ = ["AIR", "PUBLISHED_MATERIALS", "Guide", "InputError", "Material", "published_material"]
+__all__ = [
+    "AIR",
+    "PUBLISHED_MATERIALS",
+    "Guide",
+    "InputError",
+    "Material",
+    "published_material",
+    "shorted_reflection",
+]

@@ -24,7 +24,7 @@ from ..rounding import interval_text
 # Default sizes as k₀·size·√(εμ − 1): a fiber just inside its single-mode band, and a 2:1 guide
 # whose fundamental mode is well confined.
 _FIBER_V, _RECT_V = 2.35, 6.5
-_FIBER_SCALES = np.linspace(0.7, 2.0, 66)
+_FIBER_SCALES = np.geomspace(0.6, 2.0, 120)
 _RECT_SCALES = np.array([0.9, 1.2, 1.5, 2.0])
 
 

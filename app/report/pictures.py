@@ -63,6 +63,9 @@ def plot_curve(curve: Curve, ax: Axes) -> None:
         xlabel=curve.xlabel,
         ylabel=f"{'Loss' if curve.metal is None else 'Echo width'} ({curve.unit})",
     )
+    if curve.metal is None and 0 < 100 * np.nanmin(value) < np.nanmax(value):
+        floor = max(np.nanmin(value), min(np.nanmax(value) * 1e-4, value[curve.chosen] / 10))
+        ax.set(yscale="log", ylim=(floor, 2 * np.nanmax(high)))
     ax.grid(alpha=0.3)
     short_legend(ax)
 

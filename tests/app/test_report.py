@@ -1,0 +1,110 @@
+import base64
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from support.cli import tandelta, tandelta_json
+from support.data import SCANS
+
+FIXTURE = ("--guide", "WR10", "--mount", "wafer", "--walls", "2e7S/m")
+HOSTILE = r"<script>alert(1)</script>$\bad{$ 試料 {{7*7}}"
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+
+# Shows the report in a frame of each width, and writes what it finds there into its own page.
+HARNESS = """<!DOCTYPE html><meta charset="utf-8"><pre id="found"></pre>{frames}<script>
+onload = () => found.textContent = JSON.stringify([...document.querySelectorAll("iframe")].map(
+  ({{contentDocument: page, contentWindow: view}}) => ({{
+    width: view.innerWidth,
+    overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+    requests: view.performance.getEntriesByType("resource").length,
+    images: [...page.images].map(i => [i.naturalWidth, i.getBoundingClientRect().toJSON()]),
+  }})));
+</script>"""
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    scans = (SCANS / "krs5.csv").read_text(encoding="utf-8").replace("s1,", f"{HOSTILE},")
+    (folder / "scans.csv").write_text(scans, encoding="utf-8")
+    db, page = folder / "lab.sqlite", folder / "report.html"
+    tandelta_json("import", folder / "scans.csv", "--db", db, *FIXTURE, "--name", HOSTILE)
+    found = tandelta_json("report", 1, "--db", db, "--out", page, "--radius", "0.1732mm")
+    return page.read_text(encoding="utf-8"), found, db
+
+
+def test_the_result_comes_first_and_every_part_follows(report):
+    page, _, _ = report
+    assert re.findall(r'<section id="(\w+)"', page) == [
+        *("result", "readings", "branches", "points"),
+        *("corrections", "budget", "predictions", "settings"),
+    ]
+    assert re.search(r"<dd>31\.\d+ ± 0\.\d+</dd>", page)
+
+
+def test_names_stay_text_and_nothing_is_fetched(report):
+    page, _, _ = report
+    assert "<script" not in page
+    assert HOSTILE in html.unescape(page)
+    assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)"', page))
+
+
+def test_every_plot_has_a_caption_and_labelled_axes(report):
+    pictures = re.findall(r'<img src="data:image/svg\+xml;base64,([^"]+)" alt="([^"]+)"', report[0])
+    assert len(pictures) == report[0].count("<img") == 8
+    for data, caption in pictures:
+        # Matplotlib writes each piece of text as a comment before its outlines.
+        words = re.findall(r"<!-- ([^\d$−].*?) -->", base64.b64decode(data).decode())
+        assert len(words) >= 2, caption
+
+
+def test_its_predictions_are_those_of_the_commands(report):
+    _, found, db = report
+    command = ("fiber", "--frequency", "94.75GHz", "--radius", "0.1732mm", "--run", 1, "--db", db)
+    mode, fiber = tandelta_json(*command)["modes"][0], found["predictions"]["fiber"]
+    for key in ("loss_db_per_m", "u_loss_db_per_m"):
+        assert fiber[key] == pytest.approx(mode[key], rel=1e-3)
+
+
+def test_an_ambiguous_run_gets_its_branches_and_no_predictions(tmp_path):
+    db, page = tmp_path / "lab.sqlite", tmp_path / "report.html"
+    tandelta_json("import", SCANS / "one-length.csv", "--db", db, *FIXTURE)
+    assert tandelta("report", 1, "--db", db, "--out", page).status == 3
+    text = page.read_text(encoding="utf-8")
+    assert "No single answer" in text
+    assert "nothing can be predicted" in text
+    assert "dB/m" not in text
+
+
+def test_the_log_is_never_overwritten(report):
+    db = report[2]
+    assert tandelta("report", 1, "--db", db, "--out", db).status == 2
+    assert tandelta_json("runs", "--db", db)["runs"]
+
+
+def test_in_a_browser_nothing_is_clipped_at_desktop_or_phone_width(report, tmp_path):
+    browser = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if browser is None:
+        pytest.skip("no Chromium or Chrome on this machine")
+    frame = f'height="800" srcdoc="{html.escape(report[0])}"></iframe>'
+    frames = "".join(f'<iframe width="{width}" {frame}' for width in (1280, 360))
+    harness = tmp_path / "harness.html"
+    harness.write_text(HARNESS.format(frames=frames), encoding="utf-8")
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    flags += ["--disable-background-networking", "--disable-component-update", "--dump-dom"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("--no-sandbox")
+    command = [browser, *flags, f"--user-data-dir={tmp_path / 'profile'}", harness.as_uri()]
+    dom = subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
+    views = json.loads(re.search(r'<pre id="found">(.*?)</pre>', dom)[1])
+    assert [view["width"] for view in views] == [1280, 360]
+    for view in views:
+        assert (view["overflow"], view["requests"], len(view["images"])) == (0, 0, 8)
+        for decoded_width, box in view["images"]:
+            assert decoded_width > 0
+            assert 0 <= box["left"] < box["left"] + 300 < box["right"] <= view["width"]
