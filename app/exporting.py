@@ -50,16 +50,16 @@ def export_run(
     what = _choose_content(out, what, sample)
     check_destination(out)
     with Log(db) as log:
-        result = latest_analysis(log, run) if what == "results" else None
-        if result is None:
+        analysis = latest_analysis(log, run) if what == "results" else None
+        if analysis is None:
             source = _open_run(log, run, with_reflections=what == "reflections")
             files = _data_files(source, out, what, sample)
             warnings = _warnings(log, source, what)
         else:
-            payload = {"run": run, **result_json(result.result, result.fixture)}
+            payload = {"run": run, **result_json(analysis.result, analysis.fixture)}
             is_csv = out.suffix.casefold() == ".csv"
-            files = {out: results_csv(result.result) if is_csv else _json_text(payload)}
-            warnings = list(result.result.warnings)
+            files = {out: results_csv(analysis.result) if is_csv else _json_text(payload)}
+            warnings = list(analysis.result.warnings)
     for path in files:
         check_destination(path)
     for path, text in files.items():
@@ -69,8 +69,8 @@ def export_run(
     else:
         say("\n".join(f"Wrote the {what} of run {run} to {path}" for path in files))
         print_warnings(warnings)
-    if result:
-        require_single_answer(result.result)
+    if analysis:
+        require_single_answer(analysis.result)
 
 
 def _choose_content(out: Path, what: str | None, sample: str | None) -> str:

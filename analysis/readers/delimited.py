@@ -1,8 +1,10 @@
 """Tables in text, with commas, semicolons, tabs, bars or spaces between their cells."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
@@ -24,16 +26,15 @@ from .table import Table
 SPACES = " "
 _DELIMITERS = ("\t", ";", ",", "|", SPACES)
 
-_LINE = re.compile(r"[^\r\n]+(?:\r\r\n|\r\n|\r|\n)?|\r\n|\r|\n")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: +[(\[][^\s)\]]*[)\]])*)')
 _LONGEST_LINE = 100_000
+_HEAD_WIDTH = 4000
 
 
 def split_lines(source: str, text: str) -> list[str]:
     """The lines of `text`, each with its ending."""
-    require_within_rows(source, max(text.count("\n"), text.count("\r") // 2))
-    lines = _LINE.findall(text)
-    require_within_rows(source, len(lines))
+    require_within_rows(source, text.count("\n") + text.count("\r") - text.count("\r\n"))
+    lines = io.StringIO(text, newline="").readlines()
     if max(map(len, lines), default=0) > _LONGEST_LINE:
         raise InputError(
             f"{source} has a line of over {_LONGEST_LINE:,} characters, so it is not a table of "
@@ -79,7 +80,8 @@ def require_whole_last_line(
 
 
 def _find_header(lines: Sequence[str]) -> tuple[str, Layout] | None:
-    found = [(d, layout) for d in _DELIMITERS if (layout := find_layout(_head(lines, d)))]
+    heads = [(d, head(lines, d)) for d in _DELIMITERS for head in (_wrapped_head, _head)]
+    found = [(delimiter, layout) for delimiter, rows in heads if (layout := find_layout(rows))]
     # Spaces last, because the words of a title can look like a header.
     return min(found, key=lambda pair: (pair[0] == SPACES, pair[1].last_row), default=None)
 
@@ -95,7 +97,16 @@ def _name_columns(source: str, lines: Sequence[str], columns: str | None) -> tup
 
 def _head(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
     """The first rows, split line by line so that a title's stray quote cannot swallow them."""
-    return ((n, _split_line(line, delimiter)) for n, line in enumerate(lines[:HEAD_ROWS], 1))
+    head = enumerate(lines[:HEAD_ROWS], 1)
+    return ((number, _split_line(line[:_HEAD_WIDTH], delimiter)) for number, line in head)
+
+
+def _wrapped_head(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
+    """The first rows, for headings that run over two lines. Each is numbered by its last."""
+    head = (line[:_HEAD_WIDTH] for line in lines[:HEAD_ROWS])
+    reader = csv.reader(head, delimiter=delimiter, skipinitialspace=True, strict=True)
+    with suppress(csv.Error):
+        yield from ((reader.line_num, cells) for cells in reader if delimiter != SPACES)
 
 
 def _split_line(line: str, delimiter: str) -> list[str]:

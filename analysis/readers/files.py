@@ -58,7 +58,7 @@ def _records(table: Table, source: str) -> list[Record]:
         return sweep_records(table, source)
     if table.has("minimum"):
         _require_columns(table, "sample", "frequency")
-    elif any(map(table.has, WAVES)):
+    elif any(map(table.has, WAVES)) and not table.has("position"):
         _require_columns(table, "sample", "length", "frequency")
         return fabry_perot_records(table)
     else:

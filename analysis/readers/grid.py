@@ -1,6 +1,7 @@
 """From rows of cells to a table: finding the header, and telling readings from remarks."""
 
 import re
+from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -10,8 +11,9 @@ from typing import TypeAlias
 import numpy as np
 
 from ...models.errors import InputError
-from .header import Column, is_header, parse_headings, plain_unit, select_columns
+from .header import Column, is_header, parse_headings, plain_unit
 from .numerals import BLANKS, is_number, split_numeral
+from .selection import select_columns
 from .table import Cells, Table, Uncalculated
 
 MAX_ROWS = 2_000_000
@@ -59,20 +61,21 @@ def build_table(source: str, layout: Layout, rows: Iterable[Row], *, ragged: boo
 def collect(source: str, columns: Sequence[Column], readings: Iterator[Row]) -> Table:
     """A table of `readings`, each of which has a cell for every column."""
     coders = [defaultdict(count().__next__) for _ in columns]
-    codes: list[list[int]] = [[] for _ in columns]
-    numbers: list[int] = []
+    codes = [array("q") for _ in columns]
+    numbers = array("q")
     while batch := list(islice(readings, 256)):
         row_numbers, rows = zip(*batch, strict=True)
-        numbers += row_numbers
+        numbers.extend(row_numbers)
+        by_column = list(zip(*rows, strict=False))
         for column, coder, coded in zip(columns, coders, codes, strict=True):
-            coded += [coder[row[column.index]] for row in rows]
+            coded.extend(map(coder.__getitem__, by_column[column.index]))
     if not numbers:
         raise InputError(f"{source} has a header but no readings. Check that it was saved whole.")
     cells = [
         Cells(column, list(coder), np.array(coded, np.intp))
         for column, coder, coded in zip(columns, coders, codes, strict=True)
     ]
-    return Table(source, cells, np.array(numbers))
+    return Table(source, cells, np.array(numbers, np.intp))
 
 
 def require_within_rows(source: str, rows: int) -> None:
@@ -111,8 +114,11 @@ def _readings(source: str, layout: Layout, rows: Iterable[Row], ragged: bool) ->
         if len(cells) == width and cells[key] in numbers_seen and cells[0] in first_cells:
             yield row
             continue
+        if not any(cells):
+            continue
         cells = cells + [""] * (width - len(cells))
-        if _is_remark(f"{source}, row {number}", cells, layout, numeric):
+        continues = cells[0].strip() and cells[0] in first_cells and cells[key].strip()
+        if not continues and _is_remark(f"{source}, row {number}", cells, layout, numeric):
             continue
         if _COMMENT.match(cells[0]):
             if is_number(cells[key]):
@@ -139,6 +145,8 @@ def _is_remark(where: str, cells: list[str], layout: Layout, numeric: list[Colum
         words = max(words, filled[0][:1000].split(), key=len)
         if sum(map(is_number, words)) >= max(2, len(words) - 2):
             raise InputError(f"{where}, is not split into cells as the header is. Correct it.")
+    if not any(own):
+        return True
     if any(split_numeral(cell) or isinstance(cell, Uncalculated) for cell in own):
         return False
     if _is_unit_row(cells):

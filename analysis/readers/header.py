@@ -1,18 +1,16 @@
 """What a table's column headings mean, in any case, spacing or style of unit."""
 
-import difflib
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...models.errors import InputError
 from ..quantities import unit_factor
 
 # Each role's kind of quantity, and its other names.
-_ROLES = {
+ROLES = {
     "sample": ("text", "samples samplename sampleid specimen load name"),
-    "record": ("text", ""),
+    "record": ("text", "tandeltarecord"),
     "empty": ("text", ""),
     "length": ("length", "samplelength thickness samplethickness"),
     "backing": ("length", "backinglength"),
@@ -27,12 +25,15 @@ _ROLES = {
     "transmitted": ("fraction", "transmittedpower transmittance"),
     "reflected": ("fraction", "reflectedpower reflectance"),
 }
-_NAMES = {name: role for role, (_, others) in _ROLES.items() for name in [role, *others.split()]}
+_NAMES = {name: role for role, (_, others) in ROLES.items() for name in [role, *others.split()]}
+del _NAMES["record"]  # A user's own column of that name counts rows.
 _EXAMPLE_UNITS = {"length": "_mm", "frequency": "_GHz", "voltage": "_V", "angle": "_deg"}
 _UNIT_KINDS = ("length", "frequency", "voltage", "angle", "level", "fraction")
 _UNIT_WORDS = {"degree": "deg", "degrees": "deg", "inches": "in", "mils": "mil", "percent": "%"}
 _UNIT_WORDS |= {"volt": "v", "volts": "v", "micron": "um", "microns": "um", "radians": "rad"}
 _UNIT_WORDS |= {"ratio": "", "linear": "", "lin": "", "dbv": "db", "millivolts": "mv"}
+# Any other sign stays in its word, so that a µm spoiled to "?m" is not taken for metres.
+_WORD = re.compile(r"""[^\s_()\[\]{}<>/,.:;*"'%\-–\u200b\ufeff]+|%""")
 _METRES = re.compile(r"(?:(m)illi|(c)enti)?met(?:er|re)s?")
 
 _PARTS = {
@@ -43,16 +44,6 @@ _PARTS = {
 }
 _PART_OF = {word: part for part, words in _PARTS.items() for word in words.split()}
 _S_PARAMETER = re.compile(r"(?<![a-z])(re|im|db|mag|ang)?s[\s_(\[]*(\d)[\s,_]*(\d)(?!\d)")
-
-# Columns that may be left out, so that one under another name would be lost without a word.
-_OPTIONAL = {
-    "backing": r"back|spacer|^air|gap|offset|shim",
-    "vswr": r"swr|standingwave",
-    "width": r"width|deltax|^dx$",
-    "transmitted": r"^trans",
-    "reflected": r"^refl",
-    "length": r"^len|thick",
-}
 
 
 @dataclass(frozen=True)
@@ -96,36 +87,6 @@ def example_title(role: str, kind: str) -> str:
     return role + _EXAMPLE_UNITS.get(kind, "")
 
 
-def select_columns(columns: Sequence[Column], where: str) -> list[Column]:
-    """Our `columns`, without the user's own. Refuses repeats, and what looks misspelled."""
-    own_names = {column.role for column in columns if column.name == column.role}
-    # Beside a column called "sample", one called "name" is the user's own.
-    ours = [
-        column
-        for column in columns
-        if column.role and not (column.kind == "text" and column.role in own_names - {column.name})
-    ]
-    seen: dict[tuple[str, bool], Column] = {}
-    for column in ours:
-        _check_unit(column, where)
-        first = seen.setdefault((column.role, column.in_decibels), column)
-        if first is not column:
-            raise InputError(
-                f"{where}: columns {first.index + 1} ({first.title!r}) and {column.index + 1} "
-                f"({column.title!r}) both give the {column.role}. Delete one, or put # before "
-                "its heading."
-            )
-    roles = {column.role for column in ours}
-    for column in columns:
-        if not column.role and (meant := _likely_role(column, roles)):
-            raise InputError(
-                f"{where}: column {column.title!r} is not known. Did you mean "
-                f"{example_title(meant, _ROLES[meant][0])!r}? Rename it, or put # before its "
-                "heading to have it passed over."
-            )
-    return ours
-
-
 def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold().replace("μ", "u").strip()
 
@@ -138,9 +99,9 @@ def _column(index: int, title: str) -> Column:
     plain = plain.lstrip("#%! ")
     if match := _S_PARAMETER.search(plain):
         return _s_column(index, title, f"s{match[2]}{match[3]}", _S_PARAMETER.sub(r" \1 ", plain))
-    name, unit = _split_unit(re.findall(r"[^\W_]+|[%°]", plain))
+    name, unit = _split_unit(_WORD.findall(plain))
     role = _NAMES.get(name, "")
-    kind = _ROLES[role][0] if role else ""
+    kind = ROLES[role][0] if role else ""
     if kind == "text" and unit:
         role = kind = ""
     return Column(index, title, name, role, kind, unit)
@@ -149,7 +110,7 @@ def _column(index: int, title: str) -> Column:
 def _split_unit(words: list[str]) -> tuple[str, str]:
     """("length", "mm") from the words of "length_mm", "length in mm" or "lengthMM"."""
     joined = "".join(words)
-    for role in _ROLES:
+    for role in ROLES:
         # Not metres, because "minimu_mm" is a slip.
         if joined.startswith(role) and (unit := plain_unit(joined[len(role) :])) and unit != "m":
             return role, unit
@@ -176,33 +137,3 @@ def _s_column(index: int, title: str, parameter: str, rest: str) -> Column:
     unit = unit or ("db" if re.search(r"log.?mag", title.casefold()) else "")
     role = f"{prefix}{parameter}_{part}"
     return Column(index, title, role, role, "angle" if part == "phase" else "fraction", unit)
-
-
-def _check_unit(column: Column, where: str) -> None:
-    if not column.unit:
-        return
-    if column.in_decibels:
-        fits = column.kind in ("fraction", "voltage") and not column.role.endswith(("_re", "_im"))
-    else:
-        fits = unit_factor(column.unit, column.kind) is not None
-    if not fits:
-        raise InputError(
-            f"{where}: column {column.title!r} has the wrong kind of unit for the {column.role}. "
-            f"Head it like {example_title(column.role, column.kind)!r}."
-        )
-
-
-def _likely_role(column: Column, present: set[str]) -> str | None:
-    """The absent column that an unknown one was probably meant to be."""
-    absent = [role for role in _ROLES if role not in present and role not in ("record", "empty")]
-    if near := difflib.get_close_matches(column.name, absent, n=1, cutoff=0.74):
-        return near[0]
-    is_length = unit_factor(column.unit, "length") is not None
-    for role, pattern in _OPTIONAL.items():
-        applies = role in ("backing", "length") or ("minimum" in present) == (
-            role in ("vswr", "width")
-        )
-        same_kind = is_length == (_ROLES[role][0] == "length") or column.name.startswith(role)
-        if role in absent and applies and same_kind and re.search(pattern, column.name):
-            return role
-    return None

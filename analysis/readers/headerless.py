@@ -68,14 +68,14 @@ def named_layout(source: str, block: Block, columns: str | None) -> Layout:
     if columns is None:
         raise InputError(f"{source} has no header that names its columns. {_advice(block)}")
     titles = re.split("[,;]", columns)
-    if len(titles) != block.width and is_header(parse_headings(titles)):
+    if len(titles) < block.width and is_header(parse_headings(titles)):
         raise InputError(
             f"--columns has {len(titles)} headings, but {source} has {block.width} columns. "
             "Give one for each, with nothing between the commas for a column to pass over."
         )
     if not is_header(parse_headings(titles)):
         titles = _sweep_titles(source, block, columns)
-    return Layout(parse_headings(titles), block.width, block.rows[0][0] - 1, block.preamble)
+    return Layout(parse_headings(titles), len(titles), block.rows[0][0] - 1, block.preamble)
 
 
 def _trimmed(cells: list[str]) -> list[str]:

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from decimal import Decimal
 
 import numpy as np
@@ -64,8 +63,10 @@ def ambiguous_mark(text: str) -> str | None:
     return match[1] if match else None
 
 
-def shows_decimal(texts: Iterable[str], mark: str) -> bool:
+def shows_decimal(texts: list[str], mark: str) -> bool:
     """Whether any of these cells has `mark` where it can only be a decimal mark."""
+    if mark not in "".join(texts):
+        return False
     for text in texts:
         if mark in text and not ambiguous_mark(text) and (numeral := split_numeral(text)):
             digits = numeral[0]

@@ -35,10 +35,11 @@ def sweep_records(table: Table, path: str) -> list[Record]:
             "sample, or all of S11, S21, S12 and S22 for a two-port holder."
         )
     table = _with_evident_units(table)
-    shape = (-1, math.isqrt(len(parameters)), math.isqrt(len(parameters)))
+    shape = (len(table.rows), math.isqrt(len(parameters)), math.isqrt(len(parameters)))
     s = np.stack([_parameter(table, name) for name in parameters], axis=-1)
-    u_s = np.stack([_uncertainty(table, p, s[:, i]) for i, p in enumerate(parameters)], axis=-1)
-    s, u_s = s.reshape(shape), u_s.reshape(shape)
+    pairs = [_uncertainties(table, name, s[:, i]) for i, name in enumerate(parameters)]
+    u_s, u_magnitude = np.stack(pairs, axis=-1).reshape(2, *shape)
+    s = s.reshape(shape)
     frequency = table.required("frequency")
     names, sample = table.names("sample")
     groups = table.groups([sample, table.names("record")[1]])
@@ -56,7 +57,8 @@ def sweep_records(table: Table, path: str) -> list[Record]:
             names[sample[rows[0]]] if table.has("sample") else file_sample(path),
             frequency[rows],
             s[rows],
-            u_s=None if np.isnan(u_s[rows]).any() else u_s[rows],
+            u_s=_if_complete(u_s[rows]),
+            u_magnitude=_if_complete(u_magnitude[rows]),
             length=None if math.isnan(length) else length,
             offsets=tuple(offset for offset in offsets if not math.isnan(offset)) or None,
             backing=0.0 if math.isnan(backing) else backing,
@@ -92,7 +94,7 @@ def require_plausible(table: Table, role: str, s: Complexes) -> None:
     table.refuse(
         ~(np.abs(s) <= _LARGEST_MAGNITUDE),
         role,
-        f"makes an S-parameter larger than {_LARGEST_MAGNITUDE}, which no sample can. Check "
+        f"goes with an S-parameter larger than {_LARGEST_MAGNITUDE}, which no sample has. Check "
         "whether the file holds dB and angle, magnitude and angle, or real and imaginary parts.",
     )
 
@@ -120,17 +122,23 @@ def _parameter(table: Table, name: str) -> Complexes:
     return s
 
 
-def _uncertainty(table: Table, name: str, s: Complexes) -> Floats:
-    """The root mean square of the uncertainties of the real and imaginary parts."""
-    if table.has(f"u_{name}"):
-        return table.numbers(f"u_{name}")
-    if table.has(f"u_{name}_re"):
-        return np.hypot(table.numbers(f"u_{name}_re"), table.numbers(f"u_{name}_im")) / np.sqrt(2)
+def _uncertainties(table: Table, name: str, s: Complexes) -> tuple[Floats, Floats]:
+    """The root mean square of those of the real and imaginary parts, and that of |S|."""
     radial = np.full(len(s), np.nan)
     for cells in table.find(f"u_{name}_mag"):
         slope = np.abs(s) * np.log(10) / 20 if cells.column.in_decibels else 1
         radial = table.values(cells) * slope
-    return np.hypot(radial, np.abs(s) * table.numbers(f"u_{name}_phase")) / np.sqrt(2)
+    if table.has(f"u_{name}"):
+        return table.numbers(f"u_{name}"), radial
+    if table.has(f"u_{name}_re"):
+        parts = table.numbers(f"u_{name}_re"), table.numbers(f"u_{name}_im")
+    else:
+        parts = radial, np.abs(s) * table.numbers(f"u_{name}_phase")
+    return np.hypot(*parts) / np.sqrt(2), radial
+
+
+def _if_complete(values: Floats) -> Floats | None:
+    return None if np.isnan(values).any() else values
 
 
 def _with_evident_units(table: Table) -> Table:

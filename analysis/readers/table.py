@@ -214,6 +214,8 @@ class Table:
 
 
 def _why_no_number(text: str) -> str:
+    if text.strip().casefold().startswith(("inf", "∞", ">")):
+        return "is not a finite number. If it was too high to read, clear the cell."
     if _DATE.match(text.strip()):
         return "is a date, as a spreadsheet may make of a number. Type the number again."
     return "is not a number in this column's kind of unit. Correct it, or delete the row."

@@ -93,7 +93,7 @@ def _begins_table(content: str) -> bool:
 
 
 def _content(line: str) -> str:
-    return line.partition("!")[0].strip().lstrip("\ufeff")
+    return line.partition("!")[0].strip().lstrip("\ufeff").rstrip(",;")
 
 
 def _words(content: str) -> list[str]:
@@ -120,7 +120,7 @@ def _sort_lines(source: str, lines: Sequence[str]) -> _Parts:
                 raise InputError(f"{source}, line {number}, is a second option line. Delete one.")
             parts.options = options
         elif section == "reference":
-            parts.keywords[section] += f" {content}"
+            parts.keywords[section] = f"{parts.keywords[section][:100]} {content}"
         elif section == "end" or not (parts.options or is_number(content.split()[0])):
             parts.comments.append(line)
         else:

@@ -10,7 +10,7 @@ from ..records import HandReadings, NetworkSweep, PowerReadings, Record, Scan
 from .table import csv_text, in_unit
 
 _ORDER = (
-    *("sample", "record", "empty", "length_m", "offset1_m", "offset2_m", "backing_m"),
+    *("sample", "tandelta_record", "empty", "length_m", "offset1_m", "offset2_m", "backing_m"),
     *("frequency_hz", "position_m", "voltage_v", "minimum_m", "vswr", "width_m"),
 )
 # From the suffix of a key in SI to that of the heading, and the power of ten between them.
@@ -45,7 +45,7 @@ def _columns(records: Sequence[Record]) -> tuple[list[str], list[dict[str, list[
     tables = [_record_columns(record) for record in records]
     if _would_run_together(records):
         for number, table in enumerate(tables, 1):
-            table["record"] = [number] * len(table["sample"])
+            table["tandelta_record"] = [number] * len(table["sample"])
     unused = [key for key in _OMITTED_IF_UNUSED if not any(any(t.get(key, ())) for t in tables)]
     keys = dict.fromkeys(key for table in tables for key in table if key not in unused)
     return sorted(keys, key=lambda k: _ORDER.index(k) if k in _ORDER else len(_ORDER)), tables
@@ -88,8 +88,9 @@ def _sweep_columns(sweep: NetworkSweep) -> dict[str, Any]:
     columns = {}
     for name, entry in entries.items():
         columns |= {f"{name}_re": np.real(sweep.s[entry]), f"{name}_im": np.imag(sweep.s[entry])}
-    if sweep.u_s is not None:
-        columns |= {f"u_{name}": sweep.u_s[entry] for name, entry in entries.items()}
+    for suffix, u in (("", sweep.u_s), ("_mag", sweep.u_magnitude)):
+        if u is not None:
+            columns |= {f"u_{name}{suffix}": u[entry] for name, entry in entries.items()}
     return columns
 
 

@@ -203,7 +203,7 @@ def test_uncertainties_of_magnitude_and_phase_become_one_for_each_part(read):
     header = "%Frequency (Hz)\tS1,1 Mag \tS1,1 u(Mag) \tS1,1 Phase (°)\tS1,1 u(Phase) (°)\n"
     sweep = read(header + f"1e9\t0.5\t0.007\t90\t{np.degrees(0.002)}\n")
     assert sweep.s.item() == pytest.approx(0.5j)
-    assert sweep.u_s.item() == pytest.approx(0.005)
+    assert (sweep.u_s.item(), sweep.u_magnitude.item()) == pytest.approx((0.005, 0.007))
 
 
 @pytest.mark.parametrize(

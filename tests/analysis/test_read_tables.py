@@ -94,6 +94,10 @@ VARIANTS = {
     "slashes": lambda t: in_header(t, "_", " / "),
     "units in words": lambda t: in_header(t, "_mm", " in millimetres"),
     "units run on": lambda t: in_header(t, "_", ""),
+    "wrapped headings": lambda t: in_header(t, r"(\w+)_(\w+)", r'"\1\n(\2)"'),
+    "numbered rows": lambda t: "".join(
+        f"{i or 'record'},{line}\n" for i, line in enumerate(t.splitlines())
+    ),
     "unit row": with_unit_row,
     "commented header": lambda t: "# " + t,
     "title": lambda t: '5" sample length and frequency, 2 May\n\n,,,\n' + t,
@@ -215,6 +219,11 @@ def test_sample_may_be_numbered_with_a_hash(read):
         (HAND, "width_mm", "3 dB width (mm)", "Did you mean 'width_mm'"),
         (HAND, "minimum_mm", "minimu_mm", "Did you mean 'minimum_mm'"),
         (HAND, "length_mm", "lenght_mm", "Did you mean 'length_mm'"),
+        (HAND, "length_mm", "length (?m)", "is not known.*um for µm"),
+        (HAND, "width_mm", "minimum2_mm", "a row of its own"),
+        (HAND, "width_mm", "vsrw_dB", "Did you mean 'vswr'"),
+        (HAND, "48.4,", "48.4,∞", "row 2, column 'vswr'.*clear the cell"),
+        (HAND, "1.5,0,9.375,71.5,12.7", "x,x,x,x,x", "row 5, column 'frequency_GHz'"),
         (HAND, "length_mm", "length_ft", "'length_ft' is not known"),
         (HAND, "length_mm", "length", "row 4, column 'length': '1.5' has no unit"),
         (HAND, "length_mm", "length_GHz", "'length_GHz' has the wrong kind of unit"),

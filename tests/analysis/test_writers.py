@@ -44,7 +44,7 @@ def sweeps(name, ports=2):
     s = RANDOM(shape) - 1j * RANDOM(shape)
     placed = {"length": RANDOM(), "offsets": (-RANDOM(), 0.0)[:ports], "backing": 2.0 - ports}
     return [
-        NetworkSweep(name, frequency, s, u_s=RANDOM(shape), **placed),
+        NetworkSweep(name, frequency, s, u_s=RANDOM(shape), u_magnitude=RANDOM(shape), **placed),
         NetworkSweep("air", frequency, s / 3, empty=ports == 2),
     ]
 
@@ -82,7 +82,7 @@ def test_name_reads_back_from_every_format(reread, name):
     records = slotted_line(name)[1:]
     assert reread(readings_csv(records)) == contents(records)
     assert reread(json.dumps({"readings": readings_json(records)})) == contents(records)
-    sweep = replace(sweeps(name or "A")[0], u_s=None)
+    sweep = replace(sweeps(name or "A")[0], u_s=None, u_magnitude=None)
     assert reread(touchstone_text(sweep, name)) == contents([sweep])
 
 
@@ -124,4 +124,6 @@ def test_touchstone_means_the_same_to_scikit_rf_and_to_us(tmp_path, reread, port
         peer = skrf.io.Touchstone(path)
         assert np.array_equal(peer.s, sweep.s)
         np.testing.assert_allclose(peer.f, sweep.frequency, rtol=1e-15)
-        assert contents(read_records(path)) == contents([replace(sweep, u_s=None)])
+        assert contents(read_records(path)) == contents(
+            [replace(sweep, u_s=None, u_magnitude=None)]
+        )
