@@ -5,11 +5,24 @@ import numpy as np
 from ...models.arrays import Floats
 from ...models.errors import InputError
 from ..options import Options
+from ..quantities import format_length
+from .slab import Slab
 
 # A branch whose score, −2 ln likelihood, is this far above the best is 250 times less likely.
 DECISIVE = 11.0
 # A real reading of air can come out a little below 1.
 LOWEST_EPS = 0.7
+_MOST_WAVELENGTHS = 100
+
+
+def require_searchable(slab: Slab, frequency: float, length: float) -> None:
+    """Refuse a sample so long that its branches are too many to search."""
+    wavelengths = float(slab.phase(frequency, 1.0, length)) / (2 * np.pi)
+    if wavelengths > _MOST_WAVELENGTHS:
+        raise InputError(
+            f"A sample of {format_length(length)} spans {wavelengths:.0f} wavelengths of the empty "
+            f"line, and the search covers {_MOST_WAVELENGTHS}. Check the length's unit."
+        )
 
 
 def search_top(options: Options) -> float:

@@ -32,7 +32,7 @@ def outer(deviation: Complexes) -> Floats:
 
 def constants(material: Complexes) -> Floats:
     """(ε′, tan δ), then (μ′, tan δμ) if there is a μ, along the last axis."""
-    return parts(material.real - 1j * material.imag / material.real)
+    return parts(np.real(material) - 1j * np.imag(material) / np.real(material))
 
 
 def constants_covariance(material: Complexes, covariance: Floats) -> Floats:
@@ -40,8 +40,8 @@ def constants_covariance(material: Complexes, covariance: Floats) -> Floats:
     jacobian = np.zeros_like(covariance)
     real = np.arange(0, covariance.shape[-1], 2)
     jacobian[..., real, real] = 1
-    jacobian[..., real + 1, real] = material.imag / material.real**2
-    jacobian[..., real + 1, real + 1] = -1 / material.real
+    jacobian[..., real + 1, real] = np.imag(material) / np.real(material) ** 2
+    jacobian[..., real + 1, real + 1] = -1 / np.real(material)
     return jacobian @ covariance @ np.swapaxes(jacobian, -1, -2)
 
 

@@ -84,10 +84,10 @@ def capacitor_warnings(slab: Slab, frequency: Floats, eps: float) -> list[str]:
     ]
 
 
-def wall_warnings(corrections: list[Correction], tan_delta: float) -> list[str]:
-    """Warns when the walls lose more than the sample does."""
+def wall_warnings(corrections: list[Correction], tan_delta: float, u: float) -> list[str]:
+    """Warns when the walls lose more than the sample does, and more than its uncertainty `u`."""
     walls = sum(-(c.tan_delta_change or 0) for c in corrections if c.name == "wall loss")
-    if walls <= abs(tan_delta):
+    if walls <= max(abs(tan_delta), u):
         return []
     return [
         f"The walls lose more than the sample: as much as a tan δ of {walls:.2g}. So tan δ depends "

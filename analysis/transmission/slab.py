@@ -46,7 +46,7 @@ class Slab:
 
     def phase(self, frequency: ArrayLike, index_squared: ArrayLike, length: ArrayLike) -> Floats:
         """The phase (rad) of one pass through `length` of a filling with this εμ."""
-        return self.guide.gamma(frequency, index_squared).imag * length
+        return np.imag(self.guide.gamma(frequency, index_squared)) * length
 
     def index_squared(self, frequency: ArrayLike, gamma: Complexes) -> Complexes:
         """The εμ of a filling with this γ (1/m), leaving out the walls' loss."""
@@ -76,7 +76,7 @@ class Slab:
         outside = self.gamma_air(frequency) * mu
         face = (outside - inside) / (outside + inside)
         # A trial material may amplify. The formulas are even in γ, so take the wave that decays.
-        amplifies = inside.real * length < -1
+        amplifies = np.real(inside) * length < -1
         face = np.where(amplifies, 1 / np.where(amplifies, face, 1), face)
         passage = np.exp(np.where(amplifies, inside, -inside) * length)
         echoes = 1 - (face * passage) ** 2

@@ -55,7 +55,7 @@ def layered_modes(
 def _starts(poles: Complexes, k2: Complexes) -> Complexes:
     """Without loss a root lies between each two poles, and the last LSM root above them all."""
     poles = np.sort(poles)
-    top = np.take_along_axis(k2, np.argmax(k2.real, axis=1)[:, None], axis=1)
+    top = np.take_along_axis(k2, np.argmax(np.real(k2), axis=1)[:, None], axis=1)
     upper = np.hstack((poles[:, 1:], top))
     # Off the real axis, as a real iteration can cycle.
     return poles + (upper - poles) * (0.6 + 0.02j)

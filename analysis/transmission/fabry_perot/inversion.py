@@ -31,7 +31,7 @@ def invert_fabry_perot(records: list[PowerReadings], fixture: Fixture, options: 
     slab, fringes, given = Slab.of(fixture), Fringes.of(records), options.uncertainties
     inputs = Inputs(line_sources(fixture, given, fringes.frequency.max()), given)
     found = find_branches(slab, fringes, inputs, options)
-    near = fitting(*np.array([(fit.eps.real, fit.score) for fit in found]).T, options)
+    near = fitting(np.real([f.eps for f in found]), np.array([f.score for f in found]), options)
     fits = [fit_branch(slab, fringes, found[i].eps, inputs) for i in near]
     candidates = tuple(
         Candidate(
@@ -60,7 +60,7 @@ def _answer(slab: Slab, fringes: Fringes, fit: Fit, inputs: Inputs, options: Opt
     steady, bands = combined_fields(material, parts), fit_bands(slab, fringes, fit, inputs)
     corrections = _corrections(slab, fringes, fit)
     warnings = remarks.capacitor_warnings(slab, fringes.frequency, fit.eps.real)
-    warnings += remarks.wall_warnings(corrections, steady["tan_delta"])
+    warnings += remarks.wall_warnings(corrections, steady["tan_delta"], steady["u_tan_delta"])
     if bands.spread:
         parts.append(bands.spread)
         warnings.append(remarks.DISPERSIVE)
@@ -125,7 +125,7 @@ def _fit_warnings(fringes: Fringes, fit: Fit) -> list[str]:
 
 def _ambiguity_warning(slab: Slab, fringes: Fringes, eps: list[float]) -> str:
     # In a sample under a quarter wave long, the power falls steadily as ε′ rises.
-    length = np.pi / 2 / slab.phase(fringes.frequency.max(), max(*eps, 1), 1.0)
+    length = np.pi / 2 / float(slab.phase(fringes.frequency.max(), max(*eps, 1), 1.0))
     return (
         f"{len(eps)} branches fit these powers. A further sample about "
         f"{rounded_length(length, 2)} long would help decide, as would more "

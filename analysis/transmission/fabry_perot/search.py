@@ -7,7 +7,7 @@ import numpy as np
 from ....models.arrays import Complexes, Floats
 from ....models.errors import InputError
 from ...options import Options
-from ..choice import DECISIVE, LOWEST_EPS, search_top
+from ..choice import DECISIVE, LOWEST_EPS, require_searchable, search_top
 from ..slab import Slab
 from .errors import Errors
 from .fit import Fit, descend, fit_branch
@@ -17,7 +17,6 @@ from .inputs import Inputs
 _SCAN_READINGS = 64
 _FIT_READINGS = 400
 _LOSS_TANGENTS = np.array([0, 1e-3, 3e-3, 0.01, 0.02, 0.04, 0.08, 0.16, 0.3, 0.6, 1.2])
-_MAX_TRIALS = 20_000
 _VALLEYS = 40
 _GAP_VALLEYS = 8
 # The search stops when this many valleys in a row have failed to fit.
@@ -26,6 +25,7 @@ _PATIENCE = 4
 
 def find_branches(slab: Slab, fringes: Fringes, inputs: Inputs, options: Options) -> list[Fit]:
     """The distinct minima, fitted to a few hundred of the readings, best first."""
+    require_searchable(slab, fringes.frequency.max(), fringes.length.max())
     few, more = (fringes.at(fringes.spread(count)) for count in (_SCAN_READINGS, _FIT_READINGS))
     starts = _polished(slab.gapless, few, _valleys(slab.gapless, few, search_top(options)))
     if slab.gap:
@@ -75,8 +75,7 @@ def _eps_grid(slab: Slab, fringes: Fringes, top: float) -> Floats:
     phase = slab.phase(frequency, coarse, length)
     steps = np.diff(phase) * np.maximum(phase[1:] / phase[0], 3) + np.diff(np.log(coarse)) / 0.02
     position = np.append(0, np.cumsum(steps))
-    count = min(int(position[-1]), _MAX_TRIALS)
-    return np.interp(np.linspace(0, position[-1], count), position, coarse)
+    return np.interp(np.arange(position[-1]), position, coarse)
 
 
 def _polished(slab: Slab, fringes: Fringes, starts: Complexes | list[complex]) -> list[complex]:

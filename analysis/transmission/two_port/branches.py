@@ -13,9 +13,13 @@ from .pointwise import Solution, interpolated, mended, model, solve, typical
 from .seeds import branch_phases, closed_form
 
 _SEARCH_POINTS = 64
-_GAP_BRANCHES = 5
+# The full-wave model is slow, so with a gap the search is leaner.
+_GAP_POINTS = 24
+_GAP_BRANCHES = range(3, 13)
 # The search for a magnetic sample reaches this many times the highest ε′ in εμ.
 _HIGHEST_MU = 10
+# Calibration errors ripple, so the course across a band is worth up to this many separate points.
+_LOOKS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +54,9 @@ class Branch:
 
 def find_branches(slab: Slab, sweep: Faces, options: Options) -> list[Branch]:
     """The distinct branches of a `sweep`, best first."""
-    faces, gapless = sweep.thinned(_SEARCH_POINTS), slab.gapless
+    if options.magnetic:
+        sweep = sweep.at(np.flatnonzero(~sweep.opaque))
+    faces, gapless = sweep.thinned(_GAP_POINTS if slab.gap else _SEARCH_POINTS), slab.gapless
     highest = search_top(options) * (_HIGHEST_MU if options.magnetic else 1)
     seeds = closed_form(gapless, faces, branch_phases(gapless, faces, highest), options.magnetic)
     count, size, unknowns = seeds.shape
@@ -60,7 +66,8 @@ def find_branches(slab: Slab, sweep: Faces, options: Options) -> list[Branch]:
         return branches
     # The gap moves each branch a little, so only those that come near to fitting are followed.
     rivals = sum(branch.score < branches[0].score + DECISIVE for branch in branches)
-    leading = branches[: min(max(rivals, _GAP_BRANCHES), 4 * _GAP_BRANCHES)]
+    leading = branches[: np.clip(rivals, _GAP_BRANCHES[0], _GAP_BRANCHES[-1])]
+    leading = [branch for branch in leading if branch.eps < search_top(options)]
     return _ranked(faces, [_with_gap(slab.coarse, branch) for branch in leading])
 
 
@@ -75,11 +82,11 @@ def _with_gap(slab: Slab, branch: Branch) -> Solution:
     some = spread_indices(len(apparent), 8)
     distance = abs(model(slab, faces.at(some), trials[:, some]) - faces.s[some]).sum(axis=2)
     start = trials[np.argmin(distance.mean(axis=1))]
-    return mended(slab, faces, solve(slab, faces, start))
+    return mended(slab, faces, solve(slab, faces, start, rough=True), rough=True)
 
 
 def _ranked(faces: Faces, solutions: list[Solution]) -> list[Branch]:
-    solutions = [s for s in solutions if np.median(s.material[:, 0].real) > LOWEST_EPS]
+    solutions = [s for s in solutions if np.median(np.real(s.material[:, 0])) > LOWEST_EPS]
     if not solutions:
         return []
     # Readings that no branch fits are worse than stated, and so tell branches apart less well.
@@ -87,7 +94,7 @@ def _ranked(faces: Faces, solutions: list[Solution]) -> list[Branch]:
     distinct: list[Branch] = []
     for branch in sorted((_scored(faces, s, excess) for s in solutions), key=lambda b: b.score):
         near_best = not distinct or branch.score < distinct[0].score + 10 * DECISIVE
-        if (near_best or len(distinct) < _GAP_BRANCHES) and not _repeats(branch, distinct):
+        if (near_best or len(distinct) < _GAP_BRANCHES[0]) and not _repeats(branch, distinct):
             distinct.append(branch)
     return distinct
 
@@ -103,26 +110,31 @@ def _repeats(branch: Branch, others: list[Branch]) -> bool:
 
 
 def _scored(faces: Faces, solution: Solution, excess: float) -> Branch:
-    magnetic = solution.material.shape[1] == 2
-    used = ~faces.opaque if magnetic else np.ones(len(faces.frequency), bool)
-    material = solution.material[used]
-    errors = (solution.gain * faces.u[:, None, :])[used] * np.sqrt(excess)
+    frequency, material = faces.frequency, solution.material
+    magnetic = material.shape[1] == 2
+    errors = solution.gain * faces.u[:, None, :] * np.sqrt(excess)
     u = np.linalg.norm(errors, axis=2) + 1e-30
     index = np.sqrt(material.prod(axis=1))
     u_index = abs(index) / 2 * np.linalg.norm((errors / material[:, :, None]).sum(axis=1), axis=1)
+    u_index += 1e-30
     # A passive material has no gain, and an ordinary one no ε′ below 1.
-    unphysical = ((np.maximum(material.imag, 0) / u) ** 2).sum(axis=1)
-    unphysical += (np.maximum(1 - material[:, 0].real, 0) / u[:, 0]) ** 2
+    unphysical = ((np.maximum(np.imag(material), 0) / u) ** 2).sum(axis=1)
+    unphysical += (np.maximum(1 - np.real(material[:, 0]), 0) / u[:, 0]) ** 2
     misfit = float(typical(solution.chi_squared))
     score = misfit / excess + heavy_tailed(float(typical(unphysical)))
-    score += _dispersion_score(faces.frequency[used], index, u_index + 1e-30)
-    centre = np.median(material.real, axis=0) + 1j * np.median(material.imag, axis=0)
+    # ε and μ must each be causal, but their product is often known far better than either.
+    apart = sum(_dispersion_score(frequency, *pair) for pair in zip(material.T, u.T, strict=True))
+    course = max(_dispersion_score(frequency, index, u_index), apart if magnetic else 0)
+    score += np.clip(len(index) / 7, 1, _LOOKS) * course + _roughness_score(
+        frequency, index, u_index
+    )
+    centre = np.median(np.real(material), axis=0) + 1j * np.median(np.imag(material), axis=0)
     spread = np.median(np.hypot(u[:, 0], abs(material[:, 0] - centre[0]))) / abs(centre[0])
-    return Branch(faces, solution, misfit, score, centre, float(spread))
+    return Branch(faces, solution, misfit, float(score), centre, float(spread))
 
 
 def _dispersion_score(frequency: Floats, index: Complexes, u: Floats) -> float:
-    """How unlikely this course of the refractive index n′ − jn″ is.
+    """How unlikely this course of n′ − jn″ is, which may be the refractive index, ε or μ.
 
     Either it is constant, or it disperses as causality lets a lossy material do: a relaxation
     has dn′/d ln f between −n″ and 0. A wrong branch adds a slope that no loss accounts for.
@@ -132,11 +144,22 @@ def _dispersion_score(frequency: Floats, index: Complexes, u: Floats) -> float:
     constant = float(typical(abs(deviation / u) ** 2))
     loss = max(-(weight @ index).imag, 0)
     slope = np.clip(weight @ (x * deviation.real) / max(weight @ x**2, 1e-30), -loss, 0)
-    tolerance = u**2 + ((0.3 * loss + 0.003 * (weight @ index).real) * x) ** 2
+    tolerance = u**2 + ((0.3 * loss + 0.003 * abs(weight @ index)) * x) ** 2
     unexplained = float(typical((deviation.real - slope * x) ** 2 / tolerance))
     # The freer hypothesis pays for its freedom.
     freedom = 2 + np.mean(np.log((tolerance + (loss * x) ** 2) / u**2))
     return min(constant, heavy_tailed(unexplained) + float(freedom))
+
+
+def _roughness_score(frequency: Floats, index: Complexes, u: Floats) -> float:
+    """A branch that jumps between neighbouring points is an accident of the frequency steps."""
+    if len(index) < 3:
+        return 0.0
+    steps = np.diff(np.log(frequency)) + 1e-12
+    share = steps[:-1] / (steps[:-1] + steps[1:])
+    jump = index[1:-1] - (1 - share) * index[:-2] - share * index[2:]
+    variance = u[:-2] ** 2 + u[1:-1] ** 2 + u[2:] ** 2
+    return heavy_tailed(float(np.median(abs(jump) ** 2 / variance)))
 
 
 def heavy_tailed(chi_squared: float) -> float:

@@ -12,6 +12,7 @@ from .search import POOR_FIT, Search, unexplained
 
 # Differences between the two directions that no fair calibration leaves.
 _LOPSIDED = 0.05
+_IMPLAUSIBLE = 100.0
 
 
 def sweep_warnings(sweep: NetworkSweep, search: Search) -> list[str]:
@@ -22,8 +23,14 @@ def sweep_warnings(sweep: NetworkSweep, search: Search) -> list[str]:
             f"{name} fits only with its phases reversed, so it was taken to follow the exp(−iωt) "
             "time convention and conjugated. Check how the file was made."
         )
+    best = search.branches[0]
+    if best.score > _IMPLAUSIBLE and best.misfit < POOR_FIT:
+        warnings.append(
+            f"On every branch {name} changes with frequency as few passive materials do. Unless "
+            "it is resonant, check --length and --offsets: the branch may be wrong."
+        )
     gain = np.linalg.svd(sweep.s[np.argsort(sweep.frequency)], compute_uv=False)[:, 0] - 1
-    allowed = faces.calibration.max(axis=1) + 5 * faces.noise.max() + 1e-4
+    allowed = faces.calibration.rms.max(axis=1) + 5 * faces.noise.max() + 1e-4
     if (active := np.mean(gain > allowed)) > 0.1:
         warnings.append(
             f"{name} is not passive: at {active:.0%} of its frequencies more power leaves than "
@@ -69,7 +76,10 @@ def sample_warnings(slab: Slab, sample: Sample) -> list[str]:
             f"{name} was measured from one side only, so ε and μ depend strongly on its position. "
             "Measure all four S-parameters, or state the doubt with --u-offset."
         )
-    gain = sample.material.imag > 3 * np.sqrt(np.diagonal(sample.analyser, 0, 1, 2)[:, 1::2]) + 0.01
+    gain = (
+        np.imag(sample.material)
+        > 3 * np.sqrt(np.diagonal(sample.analyser, 0, 1, 2)[:, 1::2]) + 0.01
+    )
     if magnetic and gain.any(axis=1).mean() > 0.2:
         warnings.append(
             f"ε or μ of {name} shows gain, which a passive sample cannot have. Check the sum of "
@@ -85,13 +95,18 @@ def placement_notes(sweep: NetworkSweep, search: Search, slab: Slab) -> list[str
         change = faces.holder.length - faces.length - sum(sweep.offsets or ())
         notes.append(
             f"The empty holder is {rounded_length(faces.holder.length, 6)} long electrically: "
-            f"{rounded_length(change, 2)} {'more' if change > 0 else 'less'} than {faces.sample!r} and its "
-            "offsets. The measured length is used."
+            f"{rounded_length(change, 2)} {'more' if change > 0 else 'less'} than "
+            f"{faces.sample!r} and its offsets. The measured length is used."
         )
-    if abs(faces.moved) * slab.gamma_air(faces.frequency[-1]).imag > 0.01:
+    if search.flipped:
         notes.append(
-            f"{faces.sample!r} sits {rounded_length(faces.moved, 2)} nearer port {1 + (faces.moved > 0)} "
-            "than stated. The result allows for that."
+            f"{faces.sample!r} sits an odd number of quarter waves from its stated place, too far "
+            "to measure in this band. The result allows for that."
+        )
+    elif abs(faces.moved) * np.imag(slab.gamma_air(faces.frequency[-1])) > 0.01:
+        notes.append(
+            f"{faces.sample!r} sits {rounded_length(faces.moved, 2)} nearer port "
+            f"{1 + (faces.moved > 0)} than stated. The result allows for that."
         )
     if faces.one_way:
         notes.append(f"{faces.sample!r} was measured in one direction only.")
@@ -119,7 +134,7 @@ def _misfit_warning(slab: Slab, sample: Sample) -> str:
     if sample.misfit > 10 * POOR_FIT or (mu.imag < 0.3 * abs(mu) and mu.real > mu.imag):
         return (
             f"{start} The sample looks magnetic: solve for μ with --magnetic. If it is not, "
-            "check --length, --offsets and --gap."
+            "check --length, --offsets and --gap: even the branch may be wrong."
         )
     return f"{start} Check the calibration, --length and --offsets, and look for an air gap."
 

@@ -11,7 +11,7 @@ from ...records import NetworkSweep
 from ..slab import Slab, spread_indices
 from ..sources import Shift
 from .holder import Holder, fit_delay
-from .noise import calibration_errors, noise_levels
+from .noise import Calibration, buried, calibration_of, noise_levels
 
 _ROUNDING = 1e-7
 
@@ -20,11 +20,12 @@ _ROUNDING = 1e-7
 class Faces:
     """`s[frequency]` is (reflection, transmission), by rising `frequency`.
 
-    `noise` and `calibration` are standard uncertainties of the parts of `s`.
+    `noise` is the standard deviation of each part of the two.
     `air` (m) is the empty line in the path of each whose phase rests on the guide's stated size.
     `moved` (m) is how much farther from port 1 the sample was found than stated.
     `holder_effect` is the factor by which the empty holder's measurement changed `s`.
     A sweep is `one_way` if it has only one reflection, and then the sample's position matters.
+    Where it is `opaque`, so little is transmitted that the phase means nothing.
     """
 
     sample: str
@@ -32,28 +33,29 @@ class Faces:
     frequency: Floats
     s: Complexes
     noise: Floats
-    calibration: Floats
-    calibration_text: str
+    calibration: Calibration
     air: Floats
     moved: float
     holder: Holder | None
     holder_effect: Complexes
     one_way: bool
+    opaque: Floats
 
     @property
     def u(self) -> Floats:
         """The whole standard uncertainty of each part of `s`."""
-        return np.sqrt(self.noise**2 + self.calibration**2 + _ROUNDING**2)
+        return np.sqrt(self.noise**2 + self.calibration.rms**2 + _ROUNDING**2)
 
     @property
-    def opaque(self) -> Floats:
-        """Where so little is transmitted that its phase means nothing."""
-        return abs(self.s[:, 1]) < np.minimum(4 * self.u[:, 1], 0.1)
+    def weight(self) -> Floats:
+        """Of each reading in the fit."""
+        return 1 / (self.noise**2 + self.calibration.balance**2 + _ROUNDING**2)
 
     def at(self, index: Floats) -> "Faces":
         """The points with these indices."""
-        names = ("frequency", "s", "calibration", "holder_effect")
-        return replace(self, **{name: getattr(self, name)[index] for name in names})
+        names = ("frequency", "s", "holder_effect", "opaque")
+        rows = {name: getattr(self, name)[index] for name in names}
+        return replace(self, calibration=self.calibration.at(index), **rows)
 
     def thinned(self, count: int) -> "Faces":
         """Up to `count` points across the band."""
@@ -76,7 +78,7 @@ def at_faces(sweep: NetworkSweep, holder: Holder | None, slab: Slab, options: Op
     order = np.argsort(sweep.frequency, kind="stable")
     frequency, length = sweep.frequency[order], sweep.length or 0.0
     raw = _columns(sweep.s[order])
-    measured = raw.any(axis=0)
+    measured = np.count_nonzero(raw, axis=0) > 0
     _require_reflection(sweep.sample, raw, options.magnetic)
     one_way = bool(measured[0] != measured[1])
     gamma = slab.gamma_air(frequency)
@@ -94,24 +96,26 @@ def at_faces(sweep: NetworkSweep, holder: Holder | None, slab: Slab, options: Op
     taken = np.where(measured, [0, 1, 2, 3], [1, 0, 3, 2])
     forward, backward = s[:, taken[::2]], s[:, taken[1::2]]
     joined = np.column_stack((_root(forward[:, 0], backward[:, 0]), (forward + backward)[:, 1] / 2))
-    stated_u = None
-    if sweep.u_s is not None:
-        stated_u = _columns(sweep.u_s[order])[:, taken].reshape(-1, 2, 2).mean(axis=2)
-    calibration, text = calibration_errors(joined, stated_u, options.uncertainties)
+    rms, radial = (
+        None if u is None else _columns(u[order])[:, taken].reshape(-1, 2, 2).mean(axis=2)
+        for u in (sweep.u_s, sweep.u_magnitude)
+    )
     air = (stated + added)[taken].reshape(2, 2).mean(axis=1)
+    noise = noise_levels(joined, (forward - backward) / 2)
+    calibration = calibration_of(joined, rms, radial, options.uncertainties)
     return Faces(
         sample=sweep.sample,
         length=length,
         frequency=frequency,
         s=joined,
-        noise=noise_levels(joined, (forward - backward) / 2),
+        noise=noise,
         calibration=calibration,
-        calibration_text=text,
         air=air - (holder.length * np.array([not one_way, 1]) if holder else 0),
         moved=moved,
         holder=holder,
         holder_effect=holder_effect[:, taken[::2]],
         one_way=one_way,
+        opaque=buried(joined[:, 1], np.hypot(noise[1], calibration.radial[:, 1])),
     )
 
 
@@ -134,12 +138,12 @@ def _position(s: Complexes, gamma: Complexes, reach: float) -> float:
     """How far the sample lies beyond its stated place, from the phase of S22 against S11."""
     if np.sqrt(np.mean(abs(s[:, :2]) ** 2)) < 0.02:
         return 0.0
-    reach += np.pi / gamma.imag.max()
-    moved, coherence = fit_delay(s[:, 1] * s[:, 0].conj(), 4 * gamma.imag, 0.0, reach)
+    reach += np.pi / np.imag(gamma).max()
+    moved, coherence = fit_delay(s[:, 1] * s[:, 0].conj(), 4 * np.imag(gamma), 0.0, reach)
     return moved if coherence > 0.5 else 0.0
 
 
 def _root(s11: Complexes, s22: Complexes) -> Complexes:
     """√(S11·S22), which does not depend on where the sample sits."""
     root = np.sqrt(s11 * s22)
-    return np.where((root * (s11 + s22).conj()).real < 0, -root, root)
+    return np.where(np.real(root * (s11 + s22).conj()) < 0, -root, root)

@@ -29,19 +29,19 @@ def measure_holder(empty: NetworkSweep, slab: Slab, nominal: float) -> Holder:
     both = np.stack((empty.s[:, 1, 0], empty.s[:, 0, 1]))
     through = both.sum(axis=0) / max(both.any(axis=1).sum(), 1)
     gamma = slab.gamma_air(empty.frequency)
-    reach = _SEARCH_WAVELENGTHS * 2 * np.pi / gamma.imag.max()
-    length, coherence = fit_delay(through.conj(), gamma.imag, nominal, reach)
+    reach = _SEARCH_WAVELENGTHS * 2 * np.pi / np.imag(gamma).max()
+    length, coherence = fit_delay(through.conj(), np.imag(gamma), nominal, reach)
     reflection = np.median(abs(empty.s[:, [0, 1], [0, 1]]).max(axis=1))
     if coherence < 0.95 or reflection > 0.1 or np.median(abs(through)) < 0.7:
         raise InputError(
             f"{empty.sample!r} does not look like an empty length of {slab.guide.name}. "
             "Check the file given to --empty, and --guide."
         )
-    if length * gamma.imag.max() < -math.pi:
+    if length * np.imag(gamma).max() < -math.pi:
         # A negative delay is the opposite time convention, which each sample is tested for too.
         length, through = -length, through.conj()
     rest = np.log(through * np.exp(gamma * length) + 1e-300)
-    u_length = math.sqrt(np.sum(rest.imag**2) / np.sum(gamma.imag**2))
+    u_length = math.sqrt(np.sum(np.imag(rest) ** 2) / np.sum(np.imag(gamma) ** 2))
     return Holder(length, u_length, -float(rest.real.mean()), float(rest.real.std()))
 
 

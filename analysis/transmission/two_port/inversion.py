@@ -80,7 +80,7 @@ def _answer(slab: Slab, joint: Joint, frequency: np.ndarray, options: Options) -
     fields, variations = combined_fields(joint.material, joint.shares), Variations(slab, joint)
     corrections = variations.corrections()
     warnings = remarks.capacitor_warnings(slab, frequency, fields["eps"])
-    warnings += remarks.wall_warnings(corrections, fields["tan_delta"])
+    warnings += remarks.wall_warnings(corrections, fields["tan_delta"], fields["u_tan_delta"])
     if joint.dispersive:
         warnings.append(remarks.DISPERSIVE)
     if joint.disagreement > 1:

@@ -48,8 +48,9 @@ def combine(samples: list[Sample]) -> Joint:
     bands = np.array([sample.faces.frequency[[0, -1]] for sample in samples])
     dispersive |= disagree and bands[:, 0].max() > bands[:, 1].min()
     if dispersive:
-        spread = sum(_mean(w, outer(s.material - material)) for s, w in zip(samples, weights))
-        shares.append(Share("dispersion", "the spread of the points", np.asarray(spread)))
+        points = np.concatenate([sample.material for sample in samples])
+        spread = _mean(np.concatenate(weights), outer(points - material))
+        shares.append(Share("dispersion", "the spread of the points", spread))
     elif disagree:
         scatter = outer(means - material).sum(axis=0) / (len(means) * (len(means) - 1))
         shares.append(Share("scatter of samples", "from their differences", scatter))
@@ -109,7 +110,7 @@ def _analyser_shares(samples: list[Sample], weights: list[Floats]) -> list[Share
         for name in ("noise", "calibration", "excess")
     )
     level = max(sample.faces.noise.max() for sample in samples)
-    text = "; ".join(dict.fromkeys(sample.faces.calibration_text for sample in samples))
+    text = "; ".join(dict.fromkeys(sample.faces.calibration.text for sample in samples))
     return [
         Share(NOISE, f"{level:.2g}, from the sweep", _mean(weight**2, noise)),
         Share(CALIBRATION, text, _mean(weight, calibration)),

@@ -12,7 +12,6 @@ from ....models.arrays import Complexes, Floats
 from ..slab import Slab
 from .faces import Faces
 
-_MAX_STEPS = 40
 _OUTLIER = 16.0
 
 
@@ -46,22 +45,25 @@ def model(slab: Slab, faces: Faces, material: Complexes) -> Complexes:
     return slab.scattering(faces.frequency, faces.length, *np.moveaxis(material, -1, 0))
 
 
-def solve(slab: Slab, faces: Faces, start: Complexes) -> Solution:
-    """Gauss–Newton from `start`. A step that makes a point worse is cut back."""
-    weight = 1 / faces.u**2
+def solve(slab: Slab, faces: Faces, start: Complexes, *, rough: bool = False) -> Solution:
+    """Gauss–Newton from `start`, cutting back harmful steps. A `rough` solve gives up early."""
+    steps, tolerance = (8, 1e-3) if rough else (30, 1e-7)
+    weight = faces.weight
     if start.shape[1] == 1:
         # Fitting the phase of noise would pin ε to a random branch.
         weight[faces.opaque, 1] = 0
     best = Solution(start.astype(complex), *_linearised(slab, faces, start), weight)
     active, damping = np.arange(len(start)), np.ones(len(start))
-    for _ in range(_MAX_STEPS):
+    for _ in range(steps):
         now = best.at(active)
         step = (now.gain @ now.residual[:, :, None])[:, :, 0]
         size = np.max(abs(step) / np.maximum(abs(now.material), 0.1), axis=1)
         step *= (damping[active] / np.maximum(1, size / 0.3))[:, None]
         # Converged: the step is lost in rounding, or is nothing beside the misfit.
         progress = (now.weight * abs((now.jacobian @ step[:, :, None])[:, :, 0]) ** 2).sum(axis=1)
-        moving = (size * damping[active] > 1e-9) & (progress > 1e-7 * now.chi_squared)
+        moving = (size * damping[active] > tolerance / 100) & (
+            progress > tolerance * now.chi_squared
+        )
         active, now, material = active[moving], now.at(moving), (now.material + step)[moving]
         if not active.size:
             break
@@ -72,16 +74,16 @@ def solve(slab: Slab, faces: Faces, start: Complexes) -> Solution:
     return best
 
 
-def mended(slab: Slab, faces: Faces, solution: Solution) -> Solution:
+def mended(slab: Slab, faces: Faces, solution: Solution, *, rough: bool = False) -> Solution:
     """Try the points that fit far worse than the rest again, from their neighbours' values."""
-    for _ in range(3):
+    for _ in range(1 if rough else 3):
         chi_squared = solution.chi_squared
         good = chi_squared <= _OUTLIER * max(1, np.quantile(chi_squared, 0.3))
         bad = np.flatnonzero(~good)
         if not bad.size:
             break
         start = interpolated(faces.frequency[bad], faces.frequency[good], solution.material[good])
-        again = solve(slab, faces.at(bad), start)
+        again = solve(slab, faces.at(bad), start, rough=rough)
         better = again.chi_squared < 0.9 * chi_squared[bad]
         if not better.any():
             break
@@ -116,7 +118,7 @@ def _linearised(slab: Slab, faces: Faces, material: Complexes) -> tuple[Complexe
 def _gain(jacobian: Complexes, weight: Floats) -> Complexes:
     if jacobian.shape[2] == 1:
         weighted = (jacobian[:, :, 0].conj() * weight)[:, None, :]
-        return weighted / ((weighted @ jacobian).real + 1e-100)
+        return weighted / (np.real(weighted @ jacobian) + 1e-100)
     # As many readings as unknowns. The ratio stays finite where the matrix is singular.
     (a, b), (c, d) = np.moveaxis(jacobian, 0, -1)
     determinant = a * d - b * c

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from ....models.arrays import Complexes, Floats
 from ... import uncertainty
@@ -20,6 +21,8 @@ from .search import unexplained
 _ILL_CONDITIONED = 0.05
 # and with μ also within this phase (rad) of a half-wave resonance of a low-loss sample.
 _RESONANCE = 0.15
+# So is one whose χ² is this many times the typical: a glitch, or a higher mode's resonance.
+_GLITCH = 100
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -87,26 +90,27 @@ def fit_sample(slab: Slab, faces: Faces, start: Complexes, sources: list[Source]
     solution = mended(slab, faces, solve(slab, faces, start))
     gain, material = solution.gain, solution.material
     changes = _reading_changes(slab.coarse, faces, material, sources)
-    chi_squared = _net_chi_squared(solution, changes)
+    chi_squared = _net_chi_squared(faces, solution, changes)
     misfit = float(typical(chi_squared))
-    noise, calibration = (
-        _covariance(gain * u[..., None, :]) for u in (faces.noise, faces.calibration)
+    errors = faces.calibration.errors(faces.s)
+    calibration = sum(outer(np.swapaxes(gain, 1, 2) * e[..., None]).sum(axis=1) for e in errors)
+    excess = (
+        _covariance(gain / np.sqrt(faces.weight)[:, None, :])
+        * _widening(chi_squared)[:, None, None]
     )
-    # Readings that contradict each other are worse than stated, at one point or at all.
-    widening = np.maximum(chi_squared / 12 - 1, misfit / 2 - 1 if misfit > 4 else 0)
-    excess = _covariance(gain * faces.u[:, None, :]) * widening[:, None, None]
     if material.shape[1] == 2:
         # With no transmission the branch, and so the product εμ, is unknown.
         excess[faces.opaque] += _covariance(material[faces.opaque, :, None])
+    glitches = chi_squared > _GLITCH * max(misfit, 2)
     return Sample(
         faces=faces,
         solution=solution,
         effects={s: (gain @ c[..., None])[..., 0] for s, c in zip(sources, changes, strict=True)},
-        noise=noise,
-        calibration=calibration,
+        noise=_covariance(gain * faces.noise),
+        calibration=np.asarray(calibration),
         excess=excess,
         misfit=misfit,
-        ill_conditioned=_ill_conditioned(slab, faces, solution),
+        ill_conditioned=_ill_conditioned(slab, faces, solution) | glitches,
     )
 
 
@@ -124,16 +128,23 @@ def _reading_changes(
     return changes
 
 
-def _net_chi_squared(solution: Solution, changes: Complexes) -> Floats:
+def _net_chi_squared(faces: Faces, solution: Solution, changes: Complexes) -> Floats:
     """χ² of each point once the sources have moved as far as their uncertainties make likely."""
-    scale = np.sqrt(solution.weight)
+    scale = np.minimum(np.sqrt(solution.weight), 1 / faces.u)
     residual = scale * solution.residual
     slopes = scale * unexplained(solution, changes)
     flat = slopes.reshape(len(slopes), residual.size)
-    normal = (flat.conj() @ flat.T).real + len(residual) * np.eye(len(flat))
-    errors = np.linalg.solve(normal, -(flat.conj() @ residual.ravel()).real)
+    normal = np.real(flat.conj() @ flat.T) + len(residual) * np.eye(len(flat))
+    errors = np.linalg.solve(normal, -np.real(flat.conj() @ residual.ravel()))
     rest = residual + (errors @ flat).reshape(residual.shape)
     return (abs(rest) ** 2).sum(axis=1) + errors @ errors
+
+
+def _widening(chi_squared: Floats) -> Floats:
+    """The share by which each point's variance must grow, as its readings contradict each other."""
+    usual = np.minimum(chi_squared, np.quantile(chi_squared, 0.9))
+    nearby = uniform_filter1d(usual, max(len(usual) // 4, 1), mode="reflect")
+    return np.maximum(chi_squared / 12 - 1, np.where(nearby > 4, nearby / 2 - 1, 0))
 
 
 def _covariance(errors: Complexes) -> Floats:

@@ -8,8 +8,6 @@ from ....models.arrays import Complexes, Floats
 from ..slab import Slab
 from .faces import Faces
 
-_MAX_BRANCHES = 1500
-
 
 def closed_form(slab: Slab, faces: Faces, phase: Floats, magnetic: bool) -> Complexes:
     """The material on the branch nearest each one-way `phase` (rad), which may have more axes."""
@@ -44,10 +42,10 @@ def branch_phases(slab: Slab, faces: Faces, highest: float) -> Floats:
         return reflected[None]
     top = clear[-1]
     turns = math.ceil(slab.phase(frequency[top], highest, length) / (2 * np.pi)) + 1
-    anchors = wrapped[top] + 2 * np.pi * np.arange(min(turns, _MAX_BRANCHES))
+    anchors = wrapped[top] + 2 * np.pi * np.arange(turns)
 
     def carried(phase: Floats, start: int, to: Floats | int) -> Floats:
-        product = slab.index_squared(frequency[start], 1j * phase / length).real
+        product = np.real(slab.index_squared(frequency[start], 1j * phase / length))
         return slab.phase(frequency[to], product, length)
 
     constant = carried(anchors[:, None], top, np.arange(len(frequency)))

@@ -92,7 +92,7 @@ class Variations:
         for (faces, solution, share), count in zip(self._subsets, counts, strict=True):
             index = random.choice(len(share), count, p=share / share.sum())
             picked, start = faces.at(index), solution.material[index]
-            error = picked.calibration * random.normal(size=(count, 4)).view(complex)
+            error = (picked.calibration.errors(picked.s) * random.normal(size=(2, count, 2))).sum(0)
             errors.append(
                 solve(self._slab, replace(picked, s=picked.s + error), start).material - start
             )
