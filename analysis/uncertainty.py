@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from ..models.arrays import Floats
@@ -58,6 +59,11 @@ def u_s(given: Uncertainties) -> float:
 def stated_or(stated: float | None, default: float) -> float:
     """The user's uncertainty, which may be zero, or else the `default`."""
     return default if stated is None else stated
+
+
+def rounded(value: ArrayLike, digits: int) -> float:
+    """The scalar `value` to so many significant digits, for a message."""
+    return float(f"{np.asarray(value).item():.{digits}g}")
 
 
 def chance(chi_squared: float, freedom: float) -> float:

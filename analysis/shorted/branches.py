@@ -12,7 +12,6 @@ from ..uncertainty import birge_ratio, chance
 from .fit import Fits, descend
 from .model import EPS, TAN, Hypothesis, Model
 from .observations import spread_out
-from .roots import phase_length
 
 # A branch is ruled out once its χ² is this far above the best. The true one is lost in this way
 # less than 4 times in 100,000.
@@ -45,14 +44,14 @@ class Search:
 
     def branches(self) -> Branches:
         """Loosen the hypothesis step by step, until some branch fits."""
-        least = []
+        loosest = self.constant
         for strain, fits in self._attempts():
             if fitting(fits):
                 return Branches(self._rivals(fits), strain)
-            least += [fits] * (fits.model.data is self.model.data and len(fits) > 0)
-        if not least:
-            return Branches(self.constant, 3)
-        return Branches(self._rivals(least[-1]), 3)
+            loosest = fits if len(fits) else loosest
+        if odd := self._without_one_piece():
+            return Branches(odd, 2)
+        return Branches(self._rivals(loosest) if len(loosest) else loosest, 3)
 
     @cached_property
     def constant(self) -> Fits:
@@ -61,42 +60,50 @@ class Search:
 
     @cached_property
     def nearly_constant(self) -> Fits:
-        """Every branch for samples that differ slightly, and readings a little worse than stated."""
+        """Every branch if the samples differ slightly and the readings are a little worse."""
         return self.fit(self.model.assuming(self._loose(0.2)))
 
     def fit(self, model: Model) -> Fits:
         """The branches in range under this `model`, best first."""
         seeds = self._tracks if model.hypothesis.degree else self._seeds[:, None]
         # A first pass with blurred readings widens each branch's basin.
-        noise = max(model.hypothesis.noise, self._blur(0.03))
-        blurred = model.assuming(replace(model.hypothesis, noise=noise)).without_gap_error()
+        blurred = model.roughly(max(model.hypothesis.noise, self._blur(0.03)))
         rough = self._in_range(descend(blurred, blurred.starting_from(seeds), 12), 0.3)
         rough = rough[rough.chi_squared < 10 * rough.chi_squared.min(initial=np.inf) + 100]
         unique = np.unique((rough.unknowns[:, :2] * 3e3).round(), axis=0, return_index=True)[1]
         return self._in_range(rough[unique].under(model), 0.03).distinct()
 
     def _attempts(self) -> Iterator[tuple[int, Fits]]:
-        loads = self.model.data.loads
         degree = most_degree(self.model)
         yield 0, self.constant
         yield 1, self.nearly_constant
         for each in sorted({min(degree, 1), degree} - {0}):
             yield 1, self.fit(self.model.assuming(Hypothesis(degree=each)))
         yield 2, self.fit(self.model.assuming(self._loose(1.0)))
-        pieces = np.unique(loads.piece)
-        if 2 < len(pieces) <= 12:
-            others = [self.model.data.only(loads.piece != piece) for piece in pieces]
-            loose = self._loose(0.2)
-            fits = [
-                self.fit(Model(data, self.model.fixture, self.model.given, loose))
-                for data in others
-            ]
-            starts = [each.permittivity[:, :1] for each in map(self._rivals, filter(fitting, fits))]
-            if starts:
-                model = self.model.assuming(Hypothesis(eps_scatter=0.1, tan_scatter=0.1, noise=1e3))
-                yield 2, descend(model, model.starting_from(np.vstack(starts)), 1).distinct()
         if degree:
             yield 2, self.fit(self.model.assuming(replace(self._loose(1.0), degree=degree)))
+
+    def _without_one_piece(self) -> Fits | None:
+        """The branches on which all the pieces but one agree."""
+        model, loads = self.model, self.model.data.loads
+        pieces, found = np.unique(loads.piece), []
+        for piece in pieces if 2 < len(pieces) <= 12 else ():
+            rest = model.data.only(loads.piece != piece)
+            fits = self.fit(Model(rest, model.fixture, model.given, self._loose(0.2)))
+            if fitting(fits):
+                fits = self._rivals(fits)
+                found.append((fits.unknowns[:, :2], fits.covariance[:, :2, :2], fits.chi_squared))
+        if not found:
+            return None
+        material, covariance, chi_squared = map(np.concatenate, zip(*found, strict=True))
+        rest = (0, model.size - 2)
+        fits = Fits(
+            model,
+            np.pad(material, ((0, 0), rest)),
+            np.pad(covariance, ((0, 0), rest, rest)),
+            chi_squared,
+        )
+        return fits.distinct()
 
     def _loose(self, amount: float) -> Hypothesis:
         """At an `amount` of 1 the samples differ by 2 % in ε′ and by half in tan δ."""
@@ -131,7 +138,7 @@ class Search:
         anchors = np.unique(anchors)
         roots = self.cell[anchors].roots(self.face[anchors], 1.1 * self.eps_max).ravel()
         seeds = np.sort(np.append(roots[roots.real > 0.5], [1.5, self.eps_near or 1.5]))
-        radians = np.max(phase_length(self.cell.frequency, 1.0, self.cell.length)) * np.sqrt(seeds)
+        radians = self.cell.radians.max() * np.sqrt(seeds)
         return seeds[~(abs(np.diff(radians, prepend=np.nan)) < 0.01)]
 
     @cached_property

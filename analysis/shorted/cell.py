@@ -1,17 +1,16 @@
 """Samples in their holder: from permittivity to the reflection at the face, and back."""
 
-import math
-import warnings
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
 from ...models.air_gap import capacitor_apparent, capacitor_corrected, gap_reflection
 from ...models.arrays import Complexes, Floats
+from ...models.material import wavenumber
 from ...models.metal_guide import Guide
 from ...models.shorted_line import shorted_reflection
 from ..fixture import GapModel
+from .gap_roots import Misfit, dense_search, newton
 from .roots import nearby_root, permittivity_roots, phase_length
 
 
@@ -35,6 +34,16 @@ class Cell:
     def gapless(self) -> "Cell":
         """The same with samples that fill the guide."""
         return replace(self, gap=np.zeros_like(self.gap))
+
+    @property
+    def radians(self) -> Floats:
+        """The samples' lengths in radians of a wave in free space."""
+        return phase_length(self.frequency, 1.0, self.length)
+
+    @property
+    def slow(self) -> bool:
+        """Whether the full-wave model of a gap is needed."""
+        return self.gap_model == "full-wave" and bool(self.gap.any())
 
     def reflection(self, permittivity: Complexes) -> Complexes:
         """Γ at the face, for a `permittivity` of the arrays' shape."""
@@ -64,7 +73,7 @@ class Cell:
         if self.gap_model == "capacitor":
             roots = self._corrected(roots.T).T
         else:
-            each = [self._search(i, reflection[i], row, eps_max) for i, row in enumerate(roots)]
+            each = [self._search(i, reflection, row, eps_max) for i, row in enumerate(roots)]
             roots = np.full((len(each), max(map(len, each))), np.nan, complex)
             for row, found in zip(roots, each, strict=True):
                 row[: len(found)] = found
@@ -72,8 +81,8 @@ class Cell:
 
     def root_near(self, reflection: Complexes, start: Complexes) -> Complexes:
         """For each load, the root that is reached from the permittivity `start`, or NaN."""
-        if self.gap.any() and self.gap_model == "full-wave":
-            return self._newton(reflection, start)
+        if self.slow:
+            return newton(self._misfit(reflection), np.arange(len(start)), start, self.radians)
         arrays = (self.frequency, reflection, self.length, self.backing, self.conductivity)
         if not self.gap.any():
             return nearby_root(self.guide, *arrays, start)
@@ -102,47 +111,16 @@ class Cell:
         corrected[possible] = capacitor_corrected(self.guide, apparent[possible], gap)
         return corrected
 
-    def _newton(self, reflection: Complexes, start: Complexes) -> Complexes:
-        roots, active, eps = np.full(len(start), np.nan, complex), np.arange(len(start)), start
-        for _ in range(25):
-            if not active.size:
-                break
-            both = self[np.stack((active, active))]
-            here, there = both.reflection(np.stack((eps, eps * (1 + 1e-7))))
-            step = 1e-7 * (here - reflection[active]) / (there - here + 1e-300)
-            radians = np.maximum(phase_length(both.frequency[0], eps, both.length[0]), 2)
-            eps = eps * (1 - step / np.maximum(1, abs(step) * radians / 0.6))
-            done = abs(step) * radians < 1e-5
-            roots[active[done]] = eps[done]
-            active, eps = active[~done], eps[~done]
-        return roots
+    def _misfit(self, reflection: Complexes) -> Misfit:
+        return lambda loads, eps: self[loads].reflection(eps) - reflection[loads]
 
-    def _search(self, i: int, reflection: complex, gapless: Complexes, top: float) -> Complexes:
-        """Roots of load `i` with a gap, from a dense line of samples just on the lossy side.
+    def _search(self, i: int, reflection: Complexes, gapless: Complexes, top: float) -> Complexes:
+        frequency, face = self.frequency[i], reflection[i]
+        empty = abs(self.guide.gamma(frequency))
 
-        A gap adds narrow resonances. Rational fits of the samples find them between the samples.
-        """
-        from scipy.interpolate import AAA  # Slow to import, and only a gap needs it.
+        def steepest(eps: Complexes) -> Floats:
+            contrast = empty**2 / abs(self.guide.gamma_squared(frequency, eps))
+            stored = abs(1 + face) ** 2 + contrast * abs(1 - face) ** 2
+            return wavenumber(frequency) ** 2 * self.length[i] / (4 * empty) * stored
 
-        unit = float(phase_length(self.frequency[i], 1.0, self.length[i]))
-        low, high = 0.9 * unit, 1.02 * unit * math.sqrt(top)
-        edges = np.linspace(low, high, 3 + int((high - low) / 3))
-        seeds = [gapless[np.isfinite(gapless)]]
-        for first, last in pairwise(edges):
-            radians = np.linspace(first, last, 48) - 0.03j * (last - first)
-            values = self[np.full(48, i)].reflection((radians / unit) ** 2) - reflection
-            with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-                zeros = AAA(radians, values, rtol=1e-7, max_terms=22, clean_up=False).roots()
-            near = (abs(zeros.real - radians.real.mean()) < 0.55 * (last - first)) & (
-                zeros.imag < 0.02
-            )
-            seeds.append((zeros[near & (zeros.imag > -(last - first))] / unit) ** 2)
-        start = np.sort(np.concatenate(seeds))
-        roots = np.concatenate(
-            [
-                self[np.full(len(part), i)]._newton(np.full(len(part), reflection), part)
-                for part in np.array_split(start, 1 + len(start) // 64)
-            ]
-        )
-        roots = np.sort(roots[np.isfinite(roots)])
-        return roots[~(abs(np.diff(roots, prepend=np.nan)) < 1e-5 * abs(roots))]
+        return dense_search(self._misfit(reflection), i, gapless, self.radians, top, steepest)

@@ -9,7 +9,7 @@ import numpy as np
 from ...models.arrays import Floats
 from ..uncertainty import birge_ratio, chance
 from .branches import LEAST_CHANCE, most_degree
-from .fit import STEADYING, Fits
+from .fit import STEADYING, Fits, descend
 from .model import Hypothesis, Model
 
 _SCATTER_CHANCE = 0.005
@@ -49,9 +49,8 @@ def settle(branch: Fits, model: Model, strained: bool) -> Fits:
         )
     )
     if strained:
-        branch = branch.under(
-            richest.assuming(replace(richest.hypothesis, noise=branch.model.hypothesis.noise))
-        )
+        noisy = richest.assuming(replace(richest.hypothesis, noise=branch.model.hypothesis.noise))
+        branch = descend(noisy, _each_piece_at_its_root(branch, noisy))
     branch = branch.under(richest if strained else model)
     linear = _Linearised(richest, richest.adopting(branch.model, branch.unknowns))
     parts = 1 + model.data.has_loss
@@ -67,6 +66,19 @@ def settle(branch: Fits, model: Model, strained: bool) -> Fits:
     if hypothesis == branch.model.hypothesis:
         return branch
     return branch.under(model.assuming(hypothesis))
+
+
+def _each_piece_at_its_root(branch: Fits, model: Model) -> Floats:
+    """A start for `model`. A piece that the `branch` left out may lie far from it."""
+    start, pieces = model.adopting(branch.model, branch.unknowns), model.data.loads.piece
+    columns = model.unknowns("scatter", knob="eps")
+    if branch.model.hypothesis == Hypothesis() and columns.any():
+        cell, face = model.as_stated()
+        roots = cell.root_near(face, np.full(len(face), branch.permittivity[0, 0]))
+        departure = np.log(np.clip(np.nan_to_num(roots.real / branch.eps, nan=1), 0.3, 3))
+        medians = [np.median(departure[pieces == piece]) for piece in np.unique(pieces)]
+        start[:, columns] = np.divide(medians, model.hypothesis.eps_scatter)
+    return start
 
 
 def _degree(linear: _Linearised, free: Hypothesis, freedom: float, parts: int) -> int:

@@ -17,7 +17,6 @@ from .deciding import best_decider
 from .fit import Fits
 from .model import EPS, Hypothesis, Model
 from .observations import Observations
-from .roots import phase_length
 
 _BETTER = 10.0
 
@@ -26,15 +25,21 @@ def doubts(search: Search, options: Options) -> Iterator[str]:
     """Warnings for other set-ups that fit better. Refuses a range that leaves out the answer."""
     if fitting(search.constant):
         return
+    if search.cell.slow:
+        # The gap's full-wave model is too slow for so many searches, and a hint needs less.
+        gapless = replace(search.model.fixture, gap=0.0)
+        if fitting(search.nearly_constant):
+            return
+        search = Search(
+            Model(search.model.data, gapless, search.model.given, Hypothesis()), options.eps_max
+        )
     model = search.model
     for change, data, fixture in _other_set_ups(model.data, model.fixture):
         other = Search(Model(data, fixture, model.given, Hypothesis()), options.eps_max)
         if better := _better(other, search):
             yield f"{change}: with that, {_describe(better)} fits the readings, and far better."
             return
-    loads = model.data.loads
-    longest = np.max(phase_length(loads.frequency, 1.0, loads.length))
-    top = min(max(4 * options.eps_max, 400), (1500 / longest) ** 2)
+    top = min(max(10 * options.eps_max, 1000), (1000 / search.cell.radians.max()) ** 2)
     if top < 1.1 * options.eps_max:
         return
     if (better := _better(Search(model, top), search)) and better.eps[0] > options.eps_max:

@@ -78,5 +78,5 @@ def _all(
 
 
 def _lengths(values: Floats) -> str:
-    shown = sorted({float(f"{value:.2g}") for value in np.unique(values) if value}) or [0.0]
+    shown = sorted({uncertainty.rounded(value, 2) for value in np.unique(values) if value}) or [0.0]
     return " to ".join(map(format_length, sorted({shown[0], shown[-1]})))

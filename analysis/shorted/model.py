@@ -25,12 +25,14 @@ class Hypothesis:
     degree: of the polynomials in ln f that ln ε′ and tan δ follow.
     eps_scatter, tan_scatter: standard deviations of ln ε′ and tan δ among the pieces.
     noise: multiplies the readings' own errors.
+    doubted_piece: the one whose length may be far from the stated one.
     """
 
     degree: int = 0
     eps_scatter: float = 0.0
     tan_scatter: float = 0.0
     noise: float = 1.0
+    doubted_piece: int | None = None
 
 
 class Model:
@@ -110,7 +112,7 @@ class Model:
         return cell, transfer, gamma.imag / size * np.exp(-knobs.get("scale", zero))
 
     def as_stated(self) -> tuple[Cell, Complexes]:
-        """The samples as stated, and the Γ observed at their faces; of size 1 if that is unknown."""
+        """The samples as stated, and the Γ observed at their faces, of size 1 if unknown."""
         loads = self.data.loads
         cell, transfer, _ = self.bench(self.knobs(np.zeros(self.size)))
         face = loads.magnitude * np.exp(1j * loads.phase) / transfer
@@ -193,9 +195,10 @@ class Model:
                 start[:, columns[:count]] = unknowns[:, source[:count]] * ratio
         return start
 
-    def without_gap_error(self) -> "Model":
-        """The same with the gap taken as exact, so that many fits share one solution of it."""
-        return Model(self.data, self.fixture, replace(self.given, gap=0.0), self.hypothesis)
+    def roughly(self, noise: float) -> "Model":
+        """A quicker model for readings blurred by `noise`, with fewer influences."""
+        given = replace(self.given, gap=0.0, frequency=0.0, offset=0.0)
+        return Model(self.data, self.fixture, given, replace(self.hypothesis, noise=noise))
 
 
 def _material(data: Observations, hypothesis: Hypothesis) -> list[Influence]:
@@ -214,6 +217,9 @@ def _material(data: Observations, hypothesis: Hypothesis) -> list[Influence]:
         if scatters[knob]:
             effect = for_each(loads.piece, scatters[knob])
             found.append(Influence("scatter", "from the samples", knob, effect))
+    if hypothesis.doubted_piece is not None:
+        effect = 0.3 * (loads.piece == hypothesis.doubted_piece)[:, None]
+        found.append(Influence("scatter", "from the samples", "length", effect))
     return found
 
 

@@ -149,7 +149,7 @@ def unsolved_points(model: Model, eps_max: float) -> tuple[Point, ...]:
 
 
 def _branches(cell: Cell, face: Complexes, eps_max: float) -> list[tuple[float, ...]]:
-    if len(face) > _MOST_LISTED or (cell.gap.any() and cell.gap_model == "full-wave"):
+    if len(face) > _MOST_LISTED or cell.slow:
         return [()] * len(face)
     return [tuple(row[row >= 0.98].tolist()) for row in cell.roots(face, eps_max).real]
 

@@ -9,9 +9,10 @@ from ...models.arrays import Floats
 from ...models.metal_guide import Guide
 from ..quantities import format_frequency, format_length
 from ..result import Result
+from ..uncertainty import rounded
 from .classical import wall_tangent
 from .fit import Fits
-from .model import Model
+from .model import Hypothesis, Model
 from .points import PointSolver
 
 _CAPACITOR_LIMIT = 0.1
@@ -23,8 +24,8 @@ def band_warnings(guide: Guide, frequency: Floats) -> Iterator[str]:
     if frequency.max() > guide.next_cutoff_frequency:
         yield (
             f"{format_frequency(frequency.max())} is above the single-mode band of {guide.name}, "
-            f"which ends at {format_frequency(round(guide.next_cutoff_frequency, -7))}. Other modes "
-            "can falsify the result: use a lower frequency or a smaller guide."
+            f"which ends at {format_frequency(rounded(guide.next_cutoff_frequency, 4))}. Other "
+            "modes can falsify the result: use a lower frequency or a smaller guide."
         )
     if frequency.min() < 1.1 * guide.cutoff_frequency:
         yield (
@@ -35,7 +36,7 @@ def band_warnings(guide: Guide, frequency: Floats) -> Iterator[str]:
 
 def scatter_warnings(fit: Fits) -> Iterator[str]:
     """Of each way in which the readings depart from one constant material."""
-    model, hypothesis = fit.model, fit.model.hypothesis
+    hypothesis = fit.model.hypothesis
     if hypothesis.degree:
         yield (
             "One constant permittivity does not fit all the frequencies: the material is "
@@ -48,18 +49,15 @@ def scatter_warnings(fit: Fits) -> Iterator[str]:
             "allow, so the result's uncertainty is widened. Check the lengths, how the samples "
             "seat, and for an air gap."
         )
-    for knob, name, scatter in (
-        ("eps", "ε′", hypothesis.eps_scatter * fit.eps[0]),
-        ("tan", "tan δ", hypothesis.tan_scatter),
+    for name, scatter in (
+        ("ε′", hypothesis.eps_scatter * fit.eps[0]),
+        ("tan δ", hypothesis.tan_scatter),
     ):
         if scatter:
-            departure = model.knobs(fit.unknowns[0] * model.unknowns("scatter"))[knob]
-            farthest = str(model.data.loads.sample[np.argmax(abs(departure))])
-            several = len(np.unique(model.data.loads.piece)) > 2
             yield (
                 f"The samples scatter in {name} by {scatter:.2g} more than their uncertainties "
-                "allow, so the result's uncertainty is widened. Check their lengths and their fit "
-                f"in the guide{f', above all that of {farthest!r}' * several}."
+                "allow, so the result's uncertainty is widened. Check their lengths, and their "
+                "fit in the guide."
             )
 
 
@@ -84,7 +82,7 @@ def result_notes(result: Result, solver: PointSolver) -> Iterator[str]:
     model, cell = solver.model, solver.cell
     height = model.fixture.guide.height
     if height and not model.fixture.gap and not model.given.gap:
-        gap = float(f"{height / 1000:.1g}")
+        gap = rounded(height / 1000, 1)
         if effect := solver.gap_effect(result.points, gap):
             loss = effect.tan_delta_change
             yield (
@@ -92,6 +90,11 @@ def result_notes(result: Result, solver: PointSolver) -> Iterator[str]:
                 f"{effect.eps_change:+.2g}{'' if loss is None else f' and tan δ by {loss:+.2g}'}; "
                 "give --gap or --u-gap if the samples fit loosely."
             )
+    if cell.slow:
+        yield (
+            "An air gap adds narrow resonances of higher modes. Roots that need the material to "
+            "lie exactly on one, with almost no loss, were passed over."
+        )
     decay = cell.guide.gamma(cell.frequency, solver.start).real * cell.length
     if decay.min() > _OPAQUE_NEPERS:
         yield (
@@ -111,7 +114,7 @@ def _loss_warnings(result: Result, model: Model) -> Iterator[str]:
             "tan δ is below zero by more than its uncertainty, which no passive material has. "
             "Check --walls, which may be too lossy, and the reference or the calibration."
         )
-    elif walls > max(tan_delta, 0):
+    elif walls > max(tan_delta, u / 3):
         yield (
             f"The walls lose more than the sample: they count as a tan δ of {walls:.2g}, which "
             "was subtracted. Give their conductivity with --walls, or measure it."
@@ -126,13 +129,13 @@ def _conditioning_warnings(result: Result, solver: PointSolver) -> Iterator[str]
     loads = solver.model.data.loads
     thin = [rows[0] for rows in loads.series() if in_null[rows].all()]
     if thin:
-        quarter = float(cell.guide.wavelength(cell.frequency[thin[0]])) / 4
+        quarter = format_length(rounded(cell.guide.wavelength(cell.frequency[thin[0]]) / 4, 3))
         names = ", ".join(dict.fromkeys(repr(str(name)) for name in loads.sample[thin]))
         yield (
             f"A thin sample lies in the field's null at the short, where it says little: {names}. "
-            f"Use a longer one, or a backing of a quarter wave, {format_length(float(f'{quarter:.3g}'))}."
+            f"Use a longer one, or a backing of a quarter wave, {quarter}."
         )
-    if not result.dispersive and (result.u_eps or 0) > 0.1 * (result.eps or 1):
+    if solver.model.hypothesis == Hypothesis() and (result.u_eps or 0) > 0.1 * (result.eps or 1):
         yield (
             "The readings hardly determine ε′, and an uncertainty this large is itself rough. "
             "Measure a sample near an odd number of quarter wavelengths long."

@@ -74,7 +74,7 @@ class _Equation:
         return np.round((turn + 2 * reach[:, 0] - math.pi) / math.tau)
 
     def roots(self, reach: Floats) -> Complexes:
-        """All roots within a little more than `reach`: the search goes on until the count agrees."""
+        """All roots to a little beyond `reach`: the search goes on until the count agrees."""
         limit, spacing = reach.max() + 2 * math.pi, math.pi
         # Far out the roots lie π apart, at a place that the two ends of the sample set.
         ladder = 1j * np.arange(0.5, limit + spacing, spacing)

@@ -1,6 +1,7 @@
 """Slotted-line readings to a permittivity."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -49,7 +50,7 @@ def invert_slotted_line(
         *tuning_warnings,
         *_loss_warnings(data.has_loss, bounded),
         *result.warnings,
-        *_summarised([text for each in reflections for text in each.warnings]),
+        *_load_warnings(all_waves),
     )
     notes = result.notes
     if fixture.conductivity is None and data.conductivity < math.inf:
@@ -176,10 +177,10 @@ def _loss_warnings(has_loss: bool, bounded: bool) -> Iterator[str]:
         )
 
 
-def _summarised(warnings: list[str]) -> list[str]:
-    if len(warnings) <= 5:
-        return warnings
-    return [
-        *warnings[:4],
-        f"{len(warnings) - 4} more warnings concern single loads; 'tandelta reflection' shows all.",
-    ]
+def _load_warnings(waves: list[Wave]) -> Iterator[str]:
+    """The first of each kind, which ends in the same remedy."""
+    kinds = defaultdict(list)
+    for text in (text for wave in waves for texts in wave.warnings for text in texts):
+        kinds[text.rpartition(". ")[2]].append(text)
+    for first, *more in kinds.values():
+        yield first + f" The like holds for {len(more)} more of the loads." * bool(more)

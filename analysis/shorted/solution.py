@@ -19,10 +19,15 @@ from .model import Hypothesis, Model
 from .observations import Observations
 from .points import PointSolver, unsolved_points
 from .remarks import band_warnings, result_notes, result_warnings, scatter_warnings
+from .suspects import suspect
 
 _NOTHING_FITS = (
     "No permittivity up to {:g} fits the readings, even if it may vary with frequency and from "
     "sample to sample. Check the guide, the lengths, the fixture and --eps-max."
+)
+_STRAINED = (
+    "No branch fits as one constant material: each needs dispersion, or more scatter than the "
+    "uncertainties allow. Check the lengths, the fixture and --eps-max."
 )
 
 
@@ -40,7 +45,9 @@ def solve(
         raise InputError(" ".join((_NOTHING_FITS.format(options.eps_max), *warnings)))
     if branches.strain == 3:
         warnings += (_NOTHING_FITS.format(options.eps_max) + " Do not rely on this result.",)
-    fits = _on_all_readings(branches, model, options)
+    # The full-wave gap model is too slow to fit to every point of a long sweep.
+    joint = search.model if search.cell.slow and not data.slotted else model
+    fits = _on_all_readings(branches, joint, options)
     if len(fits) > 1 and options.eps_near is None:
         return Result(
             eps=None,
@@ -49,11 +56,11 @@ def solve(
             loss="measured" if data.has_loss else "unknown",
             candidates=tuple(sorted(_candidates(fits), key=lambda each: each.eps or 0)),
             points=unsolved_points(model, options.eps_max),
-            warnings=(*warnings, tie_warning(fits, options)),
+            warnings=(*warnings, tie_warning(fits, options), *[_STRAINED] * (branches.strain > 0)),
         )
     chosen = int(np.argmin(abs(fits.eps - (options.eps_near or 0))))
-    fit = settle(fits[[chosen]], model, branches.strain > 0)
-    result = _result(method, fit, options)
+    fit = settle(fits[[chosen]], joint, branches.strain > 0)
+    result = _result(method, fit, model, options)
     candidates = _candidates(fits)
     candidates[chosen] = replace(candidates[chosen], **_material(result))
     return replace(
@@ -72,8 +79,13 @@ def _on_all_readings(branches: Branches, model: Model, options: Options) -> Fits
     return rivals(refined, options.eps_near is not None) if fitting(refined) else fits
 
 
-def _result(method: Method, fit: Fits, options: Options) -> Result:
-    parts, solver = shares(fit), PointSolver(fit)
+def _result(method: Method, fit: Fits, model: Model, options: Options) -> Result:
+    whole = fit.model.data is model.data
+    solver = PointSolver(fit if whole else fit.under(model.assuming(fit.model.hypothesis), 1))
+    parts, doubt = shares(fit), suspect(fit)
+    if doubt:
+        # The truth may lie anywhere between the two explanations.
+        parts["scatter"] = parts.get("scatter", 0) + np.outer(doubt.shift, doubt.shift) / 3
     tan_delta = float(fit.tan_delta[0]) if fit.model.data.has_loss else None
     joint = estimate(float(fit.eps[0]), tan_delta, np.sum(list(parts.values()), axis=0))
     points = solver.points(options.eps_max)
@@ -90,7 +102,11 @@ def _result(method: Method, fit: Fits, options: Options) -> Result:
     )
     return replace(
         result,
-        warnings=(*scatter_warnings(fit), *result_warnings(result, solver)),
+        warnings=(
+            *scatter_warnings(fit),
+            *([doubt.warning] if doubt else []),
+            *result_warnings(result, solver),
+        ),
         notes=tuple(result_notes(result, solver)),
     )
 

@@ -9,7 +9,7 @@ from ...models.constants import SPEED_OF_LIGHT
 from ...models.errors import InputError
 from ..quantities import format_frequency, format_length
 from ..standing_wave import Line
-from ..uncertainty import chance
+from ..uncertainty import chance, rounded
 from .model import Hypothesis, Model
 from .observations import Observations
 
@@ -40,8 +40,8 @@ def retuned(data: Observations, line: Line) -> tuple[Observations, tuple[str, ..
     i = int(detuning.argmax())
     finding = (
         f"The spacing of the minima disagrees with the nominal frequency: a guide wavelength of "
-        f"{format_length(float(f'{math.tau / loads.phase_constant[i]:.5g}'))} means "
-        f"{format_frequency(float(f'{frequency[i]:.5g}'))} in {guide.name}, "
+        f"{format_length(rounded(math.tau / loads.phase_constant[i], 5))} means "
+        f"{format_frequency(rounded(frequency[i], 5))} in {guide.name}, "
         f"not {format_frequency(loads.nominal[i])}."
     )
     if detuning[i] > _MOST_DETUNING:

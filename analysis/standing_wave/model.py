@@ -1,6 +1,7 @@
 """The pattern model of all the scans at once: its unknowns, their priors and its Jacobian."""
 
 import math
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,6 +50,13 @@ class Block:
         self.reference = reference_sinusoid(scans[0], self.along_of(reference), expected)
         for scan in scans:
             check_scan(scan, self.reference.phase_constant)
+
+    def on(self, line: Line, nearest: float) -> "Block":
+        """The same scans on a `line` that differs in the direction of its scale."""
+        block = copy(self)
+        block.line, block.along = line, self.along * line.direction * self.line.direction
+        block.beyond_nearest = line.direction * self.centre - nearest
+        return block
 
     def along_of(self, position: Floats) -> Floats:
         """The distance toward the source from the middle of the reference's scan."""

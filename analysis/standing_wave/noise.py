@@ -61,7 +61,12 @@ class Noise:
         variance = pooled * factors[fit.scan]
         # Each reading against the fit that the others would give.
         squared = fit.residual**2 / (free * (free * variance + fit.variance))
-        return Noise(parts, factors, 1 / (1 + np.minimum(squared / _OUTLIER**2, 1e20) ** 4))
+        return Noise(parts, factors, trust_in(squared / _OUTLIER**2))
+
+
+def trust_in(squared: Floats) -> Floats:
+    """The weight of readings whose residuals, over the limit for an outlier, have these squares."""
+    return np.where(squared < 1e3, 1 / (1 + np.minimum(squared, 1e3) ** 4), 0)
 
 
 def drift(gains: list[Floats]) -> float:

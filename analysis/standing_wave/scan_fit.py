@@ -1,6 +1,7 @@
 """The joint fit of every probe reading, with the noise and the outliers that it finds."""
 
 import math
+from copy import copy
 
 import numpy as np
 
@@ -16,13 +17,15 @@ from .model import (
     LAW,
     LOSS,
     OFFSET,
+    PHASE,
     REACH,
     SUSCEPTANCE,
+    TILT,
     Block,
     Curve,
     shared_priors,
 )
-from .noise import Noise, Residuals, drift, quantisation, redundancy
+from .noise import Noise, Residuals, drift, quantisation, redundancy, trust_in
 
 
 class ScanFit:
@@ -42,7 +45,7 @@ class ScanFit:
         self.scans = [scan for block in blocks for scan in block.scans]
         self.scan = np.repeat(np.arange(len(self.scans)), [len(s.position) for s in self.scans])
         self.edges = np.cumsum([len(block.along) for block in blocks])[:-1]
-        self.drift = math.inf
+        self.drift, self.chi_squared, self.weight = math.inf, math.inf, np.ones(len(self.scan))
         self.solution, self.noise, self.cost = self._fit()
 
     @property
@@ -75,6 +78,19 @@ class ScanFit:
             outliers=tuple(np.flatnonzero(self.noise.trust[self.scan == scan] < 0.5).tolist()),
         )
 
+    def mirrored_chi_squared(self, line: Line) -> float:
+        """χ² with the same weights on a `line` whose scale runs the other way."""
+        other = copy(self)
+        nearest = _nearest([block.scans for block in self.blocks], line)
+        other.blocks = [block.on(line, nearest) for block in self.blocks]
+        other.own = [own.copy() for own in self.own]
+        for own in other.own:
+            own[TILT:BETA:4] *= -1
+            own[PHASE:BETA:4] *= -1
+            own[SUSCEPTANCE] *= -1
+        other._descend(self.weight, 10, 0.1)
+        return other.chi_squared
+
     def _fit(self) -> tuple[Solution, Noise, float]:
         """Fit and re-estimate the noise in turn, until the weights settle."""
         scales = np.array([self.swing.min(), 1, 1 / self.blocks[0].reference.phase_constant])
@@ -83,7 +99,7 @@ class ScanFit:
         fit = self._residuals(None)
         parts = (np.array([0.03, 0.05, 0.01]) * scales) ** 2
         far = fit.residual**2 / (parts @ fit.shapes)
-        trust = 1 / (1 + (far / max(16, 50 * np.median(far))) ** 2)
+        trust = trust_in(far / max(16, 50 * np.median(far)))
         noise, previous = Noise(parts, np.ones(len(self.scans)), trust), np.zeros(len(trust))
         for _ in range(25):
             weight = noise.trust / noise.variance(fit)
@@ -100,7 +116,8 @@ class ScanFit:
         repeats = np.array(
             [redundancy(s.position, r) for s, r in zip(self.scans, scaled, strict=True)]
         )
-        solution = self._descend(kept / (variance * repeats[self.scan]), 30, 1e-3)
+        self.weight = kept / (variance * repeats[self.scan])
+        solution = self._descend(self.weight, 30, 1e-3)
         return solution, noise, float(np.sum(np.log(variance)) + 25 * np.sum(~kept))
 
     def _curves(self, own: list[Floats], shared: Floats) -> list[Curve]:
@@ -138,6 +155,7 @@ class ScanFit:
             solution = solve_arrowhead(rows[1:], rows[0])
             if solution.gain < tolerance:
                 break
+        self.chi_squared = cost
         return solution
 
     def _resolved_depths(self, index: int, root: Floats) -> Floats:
@@ -183,7 +201,7 @@ class ScanFit:
 
 def fit_scans(groups: list[list[Scan]], line: Line) -> ScanFit:
     """The fit of all the `groups`, with the polarity that suits them."""
-    nearest = min(float(np.min(line.direction * group[0].position)) for group in groups)
+    nearest = _nearest(groups, line)
     blocks = [Block(group, line, nearest) for group in groups]
     mean = np.median([block.reference.mean / block.reference.swing for block in blocks])
     fit = ScanFit(blocks, nearest, 1 if mean >= 0 else -1)
@@ -192,3 +210,8 @@ def fit_scans(groups: list[list[Scan]], line: Line) -> ScanFit:
     # With so large an offset, the end of the pattern nearer zero need not be its minimum.
     other = ScanFit(blocks, nearest, -fit.polarity)
     return other if other.cost < fit.cost - 15 else fit
+
+
+def _nearest(groups: list[list[Scan]], line: Line) -> float:
+    """How far toward the source from the scale's zero the probe was when nearest the short."""
+    return min(float(np.min(line.direction * group[0].position)) for group in groups)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.arrays import Floats
+from ...models.errors import InputError
 from ..records import Scan
 from ..reflection import Pattern
 from .line import Line, other_scale
@@ -74,6 +75,11 @@ def _scan_warnings(scan: Scan, pattern: Pattern, u_size: float) -> Iterator[str]
         )
     if scan.load.is_reference:
         return
+    if u_size > 0.25:
+        raise InputError(
+            f"The scan of {scan.load} shows only noise. Check the source and the detector, and "
+            "scan it again."
+        )
     if 1 - pattern.magnitude < 3 * u_size:
         yield (
             f"The VSWR of {scan.load} is beyond what the bench resolves: its minima lie in the "
@@ -108,13 +114,12 @@ def _bench_warnings(fit: ScanFit) -> Iterator[str]:
 
 
 def _scale_warnings(fit: ScanFit) -> Iterator[str]:
-    line, first = fit.blocks[0].line, [fit.blocks[0].scans]
+    line = fit.blocks[0].line
     if line.lossless or not line.guide_known or line.fixture.line_length is not None:
         return
-    cost = fit.cost if len(fit.blocks) == 1 else fit_scans(first, line).cost
     other = replace(line, fixture=replace(line.fixture, scale=other_scale(line.fixture.scale)))
-    if fit_scans(first, other).cost < cost - 20:
+    if fit.mirrored_chi_squared(other) < fit.chi_squared - 16:
         yield (
-            "The minima get deeper toward the source, which no lossy line does. The scale "
-            f"direction looks wrong: check whether it should be --scale {other.fixture.scale}."
+            "The minima get deeper toward the source, which no lossy line does, so the scale "
+            f"direction looks wrong. Check whether it should be --scale {other.fixture.scale}."
         )
