@@ -50,6 +50,7 @@ def _panels(count: int, columns: int) -> tuple[Figure, list[Axes]]:
     columns = min(count, columns)
     rows = math.ceil(count / columns)
     figure = new_figure(4.8 * columns, 3.5 * rows)
+    figure.set_layout_engine("compressed")
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 

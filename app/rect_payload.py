@@ -28,7 +28,8 @@ def modes_payload(request: Request, cores: list[Material], sweep: RectSweep) -> 
 
     points = []
     for point, core, found in zip(request.points, cores, sweep.points, strict=True):
-        contrast = core.eps * core.mu - found.cutoff_index**2
+        densest = max(core.eps * core.mu, request.substrate.eps if request.substrate else 0)
+        contrast = densest - found.cutoff_index**2
         v = float(wavenumber(found.frequency)) * point["width_m"] * math.sqrt(contrast)
         figures = {"method": found.method, "v": v, "cutoff_index": found.cutoff_index}
         points.append({**point, **figures, "modes": [row(mode) for mode in found.modes]})
@@ -49,7 +50,7 @@ def _warnings(request: Request, sweep: RectSweep) -> list[str]:
     kinds: dict[str, dict[int, str]] = defaultdict(dict)
     for index, found in enumerate(sweep.points):
         for warning in found.warnings:
-            kind = re.sub(r"(E[xy][\d,]+|hybrid)(, )?|\d[-\d.e]*", "", warning)
+            kind = re.sub(r"E[xy][\d,]+|hybrid|\d[-\d.e]*|[ ,]", "", warning)
             kinds[kind].setdefault(index, warning)
     summaries = []
     for places in kinds.values():

@@ -63,7 +63,7 @@ def plot_curves(
                 colour, dashes = f"C{rank}" if rank < _COLOURS else "0.8", _DASHES[rank % 2]
                 label = track.label if rank < _COLOURS else None
             values = track.values(figure)[order]
-            marker = "." if values.count() < 10 else ""
+            marker = "." if len(along) < 10 or values.count() < 3 else ""
             ax.plot(along[order], values, color=colour, ls=dashes, marker=marker, label=label)
     ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.grid(alpha=0.3)
@@ -100,7 +100,7 @@ def plot_fields(
         size = np.sqrt(np.maximum(np.hypot(u, v), 1e-300) * np.hypot(u, v).max())
         ax.quiver(x[7::15], y[7::15], (u / size).T, (v / size).T, color="C3", pivot="mid", scale=18)
     image.set_rasterized(True)
-    ax.figure.colorbar(image, ax=ax, label=label)
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.05, 1)), label=label)
     _outline(ax, section, (x[0], x[-1]), (y[0], y[-1]))
     ax.set(xlabel="x (mm)", ylabel="y (mm)", title=f"{field} of {mode.name}, B = {mode.b:.4g}")
     return ax

@@ -56,12 +56,13 @@ class Axis:
     def interpolation(self, at: Floats, *, nodal: bool) -> Floats:
         """The matrix from values at the nodes, or the Gauss points, to `at`; zero outside."""
         matrix = np.zeros((len(at), len(self.points) + nodal))
-        elements = np.searchsorted(self.edges, at, side="right") - 1
-        for element in np.unique(elements[(elements >= 0) & (elements < len(self.orders))]):
-            order, first = self.orders[element], self.first[element]
-            low, high = self.edges[element : element + 2]
-            rows = elements == element
+        inside = np.flatnonzero((self.edges[0] <= at) & (at < self.edges[-1]))
+        elements = np.searchsorted(self.edges, at[inside], side="right") - 1
+        local = 2 * (at[inside] - self.edges[elements]) / np.diff(self.edges)[elements] - 1
+        orders = np.array(self.orders)[elements]
+        for order in np.unique(orders).tolist():
             support = lobatto_rule(order)[0] if nodal else _reference(order)[0]
-            local = 2 * (at[rows] - low) / (high - low) - 1
-            matrix[rows, first : first + len(support)] = lagrange_basis(support, local)
+            rows = orders == order
+            columns = self.first[elements[rows], None] + np.arange(len(support))
+            matrix[inside[rows, None], columns] = lagrange_basis(support, local[rows])
         return matrix

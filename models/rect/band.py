@@ -38,16 +38,18 @@ def single_mode_band(section: CrossSection) -> SingleModeBand:
     cladding = Material(section.cladding.eps, mu=section.cladding.mu)
     section = CrossSection(blocks, cladding, section.ground)
     longest = max(high - low for low, high in section.core_box)
-    thin = Layout(section, 0.01 * SPEED_OF_LIGHT / longest)
+    thin = Layout(section, 0.05 * SPEED_OF_LIGHT / longest)
     start = 0.8 * SPEED_OF_LIGHT / longest / math.sqrt(thin.contrast)
-    strengths = cache(lambda frequency: _strengths(Layout(section, frequency)))
-    high = _cutoff(lambda frequency: strengths(frequency)[1], start)
+    strengths = cache(lambda frequency, level: _strengths(Layout(section, frequency), level))
+    high = _cutoff(lambda frequency, level: strengths(frequency, level)[1], start)
     if high is None:
         raise InputError(
             f"No second mode is guided up to {_RANGE * start / 1e9:.3g} GHz, so the single-mode "
             "band has no upper edge. Check that the core is denser than its surroundings."
         )
-    low = _cutoff(lambda frequency: strengths(frequency)[0], high) if thin.is_layered else None
+    if not thin.is_layered:
+        return SingleModeBand(0.0, high)
+    low = _cutoff(lambda frequency, level: strengths(frequency, level)[0], high)
     return SingleModeBand(low or 0.0, high)
 
 
@@ -57,29 +59,36 @@ def _lossless(material: Material | Grading) -> Material | Grading:
     return lambda x, y: np.real(material(x, y))
 
 
-def _strengths(layout: Layout) -> tuple[float, float]:
+def _strengths(layout: Layout, level: int) -> tuple[float, float]:
     """How strongly the first mode and the next are bound; each passes 1 at its cutoff."""
     decay = decay_at(layout, WEAKEST_B)
-    grid = grid_for(layout, 1, 2, decay)
+    grid = grid_for(layout, level, 2, decay)
     every, higher = [], []
     for walls in layout.distinct_classes:
         skipped = 0 if layout.is_layered else layout.fundamentals(walls)
-        found = list(binding(grid, walls, max(2, skipped + 1), decay))
+        found = list(binding(grid, walls, 2 if layout.is_layered else skipped + 1, decay))
         every += found * layout.multiplicity(walls)
         higher += found[skipped:]
-    every.sort(reverse=True)
-    return every[0], every[1] if layout.is_layered else max(higher)
+    return max(every), sorted(every)[-2] if layout.is_layered else max(higher)
 
 
-def _cutoff(strength: Callable[[float], float], start: float) -> float | None:
-    """The frequency where `strength`, which rises about as its square, passes 1."""
+def _cutoff(strength: Callable[[float, int], float], start: float) -> float | None:
+    """The frequency where `strength` passes 1: found on the coarsest mesh, then on the next."""
+    rough = _crossing(lambda frequency: strength(frequency, 0), start, 0.1, 2e-3)
+    return rough and _crossing(lambda frequency: strength(frequency, 1), rough, 2e-3, 5e-5)
+
+
+def _crossing(
+    strength: Callable[[float], float], start: float, stride: float, tolerance: float
+) -> float | None:
+    """Bracket and solve in ln f; `strength` rises about as the square of the frequency."""
 
     def excess(log_ratio: float) -> float:
         return math.log(strength(start * math.exp(log_ratio)))
 
-    here, step = 0.0, -0.5 * excess(0.0) - math.copysign(0.05, excess(0.0))
+    here, step = 0.0, -0.5 * excess(0.0) - math.copysign(stride, excess(0.0))
     while excess(here) * excess(here + step) > 0:
         here, step = here + step, math.copysign(min(2 * abs(step), 0.7), step)
         if abs(here) > math.log(_RANGE):
             return None
-    return start * math.exp(brentq(excess, here, here + step, xtol=2e-5))
+    return float(start * math.exp(brentq(excess, here, here + step, xtol=tolerance)))

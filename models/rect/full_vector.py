@@ -19,8 +19,10 @@ _WELL_GUIDED, _WEAKLY_GUIDED = 0.1, 2e-4
 _SURVEY_MARGIN = 0.01
 # A mode that the survey puts this close to cutoff is looked for on finer meshes.
 _CUTOFF_MARGIN = 0.007
+# With more loss than this, on the scale of b, modes cannot be counted.
+_HEAVY_LOSS = 0.1
 # A level gains a factor of about 10. Two levels that agree far better do so by chance.
-_BEST_GAIN = 30
+_BEST_GAIN = 60
 
 
 @dataclass
@@ -67,20 +69,27 @@ def full_vector(layout: Layout, count: int, tolerance: float) -> tuple[list[Rect
 def _survey(layout: Layout, count: int) -> list[_Class]:
     """Each class with the number of its modes that may be among the first `count`."""
     each = min(count, most_modes(layout))
-    solved = layout.distinct_classes
-    classes = [_Class(walls) for walls in solved]
+    classes = [_Class(walls) for walls in layout.distinct_classes]
     _look(layout, classes, each, _WELL_GUIDED)
     if _last_b(layout, classes, count) < _WELL_GUIDED + _SURVEY_MARGIN:
-        grid = grid_for(layout, 0, each, decay_at(layout, WEAKEST_B))
-        bound = [_nearly_bound(grid, walls, each, 0) for walls in solved]
-        # That count misses a backward wave with its forward partner, and is rough with much loss.
-        unusual = abs(layout.peak) > 20 * layout.cutoff.real or layout.relative_loss > 0.02
-        short = [s for s, n in zip(classes, bound, strict=True) if unusual or n > s.wanted]
-        _look(layout, short, each, _WEAKLY_GUIDED)
-        for search, expected in zip(classes, bound, strict=True):
-            search.wanted = max(search.wanted, expected)
+        _look_deeper(layout, classes, each)
     _prune(layout, classes, count, _SURVEY_MARGIN)
     return classes
+
+
+def _look_deeper(layout: Layout, classes: list[_Class], count: int) -> None:
+    """Add the weak modes. Counting them first spares most of the search."""
+    if layout.relative_loss > _HEAVY_LOSS:
+        _look(layout, classes, count, WEAKEST_B)
+        return
+    grid = grid_for(layout, 0, count, decay_at(layout, WEAKEST_B))
+    for search in classes:
+        bound = _nearly_bound(grid, search.walls, count, 0)
+        # The count misses a backward wave with its forward partner, and loss blurs it.
+        unusual = abs(layout.peak) > 20 * layout.cutoff.real or layout.relative_loss > 0.02
+        if unusual or bound > search.wanted:
+            _look(layout, [search], count, _WEAKLY_GUIDED)
+        search.wanted = max(search.wanted, bound)
 
 
 def _nearly_bound(grid: Grid, walls: str, count: int, level: int) -> int:
@@ -131,7 +140,7 @@ def _expected_decay(layout: Layout, search: _Class) -> float:
 
 def _refine(layout: Layout, search: _Class, level: int) -> None:
     weakest, known = decay_at(layout, WEAKEST_B), len(search.history[-1])
-    if known < search.wanted:  # a count is cheaper than a vain search
+    if known < search.wanted and layout.relative_loss <= _HEAVY_LOSS:  # cheaper than a vain search
         grid = grid_for(layout, level, search.wanted, weakest)
         search.wanted = max(known, _nearly_bound(grid, search.walls, search.wanted, level))
     if not search.wanted:
@@ -157,7 +166,8 @@ def _error(layout: Layout, search: _Class, index: int) -> float:
     older, old, new = (
         values[index] if index < len(values) else layout.cutoff for values in search.history[-3:]
     )
-    return max(abs(new - old), abs(old - older) / _BEST_GAIN) / layout.contrast + 1e-12
+    rounding = 1e-12 * abs(layout.peak)
+    return (max(abs(new - old), abs(old - older) / _BEST_GAIN) + rounding) / layout.contrast
 
 
 def _settled(layout: Layout, search: _Class, tolerance: float) -> bool:

@@ -13,11 +13,13 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ..arrays import Complexes, Floats
+from ..errors import InputError
 
 # Steps before a region is taken to hold no more: enough to lift an eigenvalue at its edge out of
-# the crowd by a factor of 10⁴.
-_PATIENCE = 30
+# the crowd by a factor of some thousands.
+_PATIENCE = 24
 _RESIDUAL = 1e-7
+_MOST_STEPS = 500
 
 Map: TypeAlias = Callable[[Complexes], Complexes]
 
@@ -54,6 +56,11 @@ def roots_near(
         complete = len(inside) == enough or steps >= repeats * _PATIENCE + 2 * len(inside)
         if (complete and np.all(residuals[inside] < _RESIDUAL)) or steps >= size - repeats:
             return [Root(complex(values[at]), space.vector(mixes[:, at])) for at in inside]
+        if steps > _MOST_STEPS + 5 * len(inside):
+            raise InputError(
+                "The modes of this guide lie too close together to be told apart. "
+                "Check the units of the sizes, or use the method 'marcatili'."
+            )
         steps += 1 + steps // 4
 
 
@@ -72,23 +79,20 @@ def strengths(
         values, _, residuals = space.ritz(steps)
         order = np.argsort(-np.real(values))
         order = order[: min(count, 3 + np.count_nonzero(np.real(values) > 0.9))]
-        if (
-            np.all(residuals[order] < np.where(np.real(values[order]) > 0.9, 1e-5, 1e-2))
-            or steps >= matrix.shape[0] - repeats
-        ):
+        if np.all(
+            residuals[order] < np.where(np.real(values[order]) > 0.9, 1e-4, 1e-2)
+        ) or steps > _MOST_STEPS + 5 * len(order):
             return np.real(values[order])
         steps += 1 + steps // 4
 
 
 def inverse(matrix: sparse.csc_array, diagonal: Complexes) -> Map:
     """Solves with `matrix` less `diagonal`, in real arithmetic where that will do."""
-    shifted = matrix - sparse.diags_array(
-        diagonal if np.imag(diagonal).any() else np.real(diagonal)
-    )
+    diagonal = diagonal if np.imag(diagonal).any() else np.real(diagonal)
+    shifted = matrix.astype(np.result_type(matrix.dtype, diagonal))
+    shifted.setdiag(matrix.diagonal() - diagonal)
     options = {"SymmetricMode": True, "Equil": False}
-    return splu(
-        sparse.csc_array(shifted), "MMD_AT_PLUS_A", 1e-3, relax=1, panel_size=2, options=options
-    ).solve
+    return splu(shifted, "MMD_AT_PLUS_A", 1e-3, relax=1, panel_size=2, options=options).solve
 
 
 class _Space:

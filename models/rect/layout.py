@@ -14,6 +14,8 @@ from .section import CrossSection, Media
 from .span import Span, span_of
 from .stack import top_surface_wave
 
+_FEWEST_WAVELENGTHS, _MOST_WAVELENGTHS = 1e-6, 2000
+
 
 class Layout:
     """What every method needs to know of `section` at `frequency` in Hz."""
@@ -23,6 +25,7 @@ class Layout:
         self.section, self.frequency = section, float(frequency)
         self.k0 = float(wavenumber(frequency))
         blocks = section.rectangles
+        _check_scale(section, self.k0)
         self.x = span_of((side for block in blocks for side in block.x), self.k0)
         self.y = span_of((side for block in blocks for side in block.y), self.k0, section.ground)
         self._use_mirrors()
@@ -35,13 +38,12 @@ class Layout:
         self.is_layered = bool(np.any(far != far[0]))
         self.cutoff = self._cutoff()
         """n² of the slowest wave that can carry power away sideways."""
-        densest = self._densest_core()
-        self.contrast = densest - self.cutoff.real
+        self.contrast = self._densest() - self.cutoff.real
         """K₁ − K₂ of Eq. 70."""
-        if not (self.contrast > 0 and self.peak.real > self.cutoff.real):
+        if min(self.contrast, self.peak.real - self.cutoff.real) <= 1e-7 * self.cutoff.real:
             raise InputError(
-                f"Nothing guides a wave here: the core's ε′μ′ of {densest:g} does not exceed "
-                f"the {self.cutoff.real:g} of its surroundings. Give a denser core."
+                "Nothing guides a wave here: the core is no denser than the ε′μ′ of "
+                f"{self.cutoff.real:g} around it. Give a denser core or a lighter substrate."
             )
 
     @property
@@ -124,14 +126,27 @@ class Layout:
         elements = mesh_elements(span, 0, self.first_element(), [0] * len(span.breaks), 1e6)
         return mesh_axis(span, [(length, 7) for length, _ in elements])
 
-    def _densest_core(self) -> float:
-        """The core's greatest ε′μ′, on a grid that holds the centre of each graded block."""
-        densest = 0.0
-        for block in self.section.cores:
-            x, y = (np.linspace(*sides, 131)[1:-1] for sides in (block.x, block.y))
-            media = self.section.media(*((x, y) if callable(block.material) else (x[::8], y[::8])))
-            densest = max(densest, (np.real(media.eps) * np.real(media.mu) * media.core).max())
-        return float(densest)
+    def _densest(self) -> float:
+        """The greatest ε′μ′. Graded blocks are read on a fine grid that holds their centre."""
+        grids = [self.sampled] + [
+            self.section.media(*(np.linspace(*sides, 131)[1:-1] for sides in (block.x, block.y)))
+            for block in self.section.rectangles
+            if callable(block.material)
+        ]
+        return max(float(np.max(np.real(grid.eps) * np.real(grid.mu))) for grid in grids)
+
+
+def _check_scale(section: CrossSection, k0: float) -> None:
+    """Refuse sizes that rounding errors would swamp; they are nearly always a slip of units."""
+    sides = [(block.x, block.y) for block in section.rectangles]
+    for length in (high - low for pair in sides for low, high in pair):
+        wavelengths = k0 * length / (2 * np.pi)
+        if np.isfinite(length) and not _FEWEST_WAVELENGTHS <= wavelengths <= _MOST_WAVELENGTHS:
+            raise InputError(
+                f"A side of {length:.3g} m is {wavelengths:.2g} wavelengths long, and the solver's "
+                f"range is {_FEWEST_WAVELENGTHS:g} to {_MOST_WAVELENGTHS:g}. "
+                "Check the units of the sizes and the frequency."
+            )
 
 
 def _same(one: Media, other: Media) -> bool:

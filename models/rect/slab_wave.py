@@ -119,7 +119,8 @@ class SlabWave:
         """Power below, inside and above: ∫|field|² Re(`index` / stiffness)."""
         thickness, lag = self.slab.thickness, self.lag
         middle, half_turn = self.across * thickness / 2 - lag, self.across * thickness / math.pi
-        growth = np.cosh(2 * middle.imag) * np.sinc(1j * half_turn.imag).real
+        fade = self.across.imag * thickness
+        growth = math.cosh(2 * middle.imag) * (math.sinh(fade) / fade if fade else 1)
         inside = thickness / 2 * (growth + np.cos(2 * middle.real) * np.sinc(half_turn.real))
         faces = abs(self.shape(np.array([0, thickness]))[0]) ** 2
         below, above = faces / (2 * np.real(self.decay))

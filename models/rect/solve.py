@@ -89,7 +89,7 @@ def _ranked(modes: list[RectMode]) -> list[RectMode]:
     modes = sorted(modes, key=lambda mode: -mode.b)
     for index in range(1, len(modes)):
         above = modes[index - 1]
-        if above.b - modes[index].b < 1e-9 * above.b:
+        if above.b - modes[index].b < 1e-9 * above.b * abs(1 - above.b) + 1e-15:
             modes[index] = replace(modes[index], b=above.b, n_eff=above.n_eff)
     return sorted(modes, key=lambda mode: (-mode.b, -round(mode.x_fraction, 3), mode.symmetry))
 
