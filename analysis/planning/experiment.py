@@ -1,0 +1,114 @@
+"""The measurement to come: what its bench will read for any material and length."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...models.arrays import Complexes, Floats
+from ...models.material import Material
+from ...models.metal_guide import Guide
+from ...models.shorted_line import backing_reflection, shorted_reflection
+from ..fixture import Fixture
+from ..shorted.observations import spread_out
+from .options import PlanOptions
+
+# The probe of Schweig (1982) stood about this many guide wavelengths from the short.
+_LINE_WAVELENGTHS = 12
+# A load with no loss at all is given the VSWR of this |Γ|, 120 dB.
+_FULLEST = 1 - 2e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """The expected `material` in the `fixture`. Each `frequency` (Hz) stands for `repeats` of them.
+
+    Methods take an ε′ and a length (m) that broadcast, and add a last axis for the frequencies.
+    """
+
+    material: Material
+    frequency: Floats
+    fixture: Fixture
+    conductivity: float
+    options: PlanOptions
+    repeats: float = 1.0
+
+    @property
+    def guide(self) -> Guide:
+        return self.fixture.guide
+
+    @property
+    def middle(self) -> int:
+        """The index of the middle frequency."""
+        return (len(self.frequency) - 1) // 2
+
+    @property
+    def gamma(self) -> Complexes:
+        """Of the empty line, in 1/m."""
+        return self.guide.gamma(self.frequency, conductivity=self.conductivity)
+
+    @property
+    def filled_wavelength(self) -> float:
+        """λ₂ (m) at the middle frequency: Eq. 21 of Schweig (1982), with the material's loss."""
+        gamma = self.guide.gamma(self.frequency[self.middle], self.material.permittivity)
+        return math.tau / float(gamma.imag)
+
+    @property
+    def short_at_probe(self) -> Floats:
+        """|Γ| of the reference short, seen through the line."""
+        reach = self.fixture.line_length or _LINE_WAVELENGTHS * math.tau / self.gamma.imag.min()
+        return abs(backing_reflection(self.guide, self.frequency, reach, self.conductivity))
+
+    @property
+    def gapless(self) -> "Experiment":
+        """The same with no doubt about an air gap, which is too slow to solve at every length."""
+        given = replace(self.options.uncertainties, gap=None)
+        return replace(self, options=replace(self.options, uncertainties=given))
+
+    def thinned(self, most: int) -> "Experiment":
+        """Nearly the same, with at `most` this many frequencies."""
+        few = self.frequency[spread_out(len(self.frequency), most)]
+        few[(len(few) - 1) // 2] = self.frequency[self.middle]
+        return replace(self, frequency=few, repeats=self.repeats * len(self.frequency) / len(few))
+
+    def with_samples(self, count: int) -> "Experiment":
+        """The same for `count` samples."""
+        return replace(self, options=replace(self.options, samples=count))
+
+    def permittivity(self, eps: ArrayLike) -> Complexes:
+        """With the expected loss tangent."""
+        return np.asarray(eps)[..., None] * complex(1, -self.material.tan_delta)
+
+    def face(self, eps: ArrayLike, length: ArrayLike) -> Complexes:
+        """Γ at the sample's face."""
+        return shorted_reflection(
+            self.guide,
+            self.frequency,
+            self.permittivity(eps),
+            np.asarray(length)[..., None],
+            conductivity=self.conductivity,
+        )
+
+    def short_at_face(self, length: ArrayLike) -> Complexes:
+        """The reference short's Γ in the plane of the sample's face."""
+        behind = np.asarray(length)[..., None] if self.fixture.mount == "insert" else 0.0
+        return backing_reflection(self.guide, self.frequency, behind, self.conductivity)
+
+    def ratio(self, eps: ArrayLike, length: ArrayLike) -> Complexes:
+        """The sample's Γ over the reference short's, which is what a slotted line reads."""
+        return self.face(eps, length) / self.short_at_face(length)
+
+    def vswr(self, eps: ArrayLike, length: ArrayLike) -> Floats:
+        """At the sample's face, so with the loss of its own walls but not of the line."""
+        size = np.minimum(abs(self.face(eps, length)), _FULLEST)
+        return (1 + size) / (1 - size)
+
+    def overshoot(self, eps: ArrayLike, length: ArrayLike) -> Floats:
+        """The logarithm of the factor by which the best frequency's VSWR misses the limits.
+
+        It is negative below the lower limit and zero between them. There is no frequency axis.
+        """
+        vswr = self.vswr(eps, length)
+        miss = np.log(vswr / np.clip(vswr, self.options.vswr_min, self.options.vswr_max))
+        return np.take_along_axis(miss, abs(miss).argmin(axis=-1)[..., None], axis=-1)[..., 0]

@@ -1,0 +1,139 @@
+"""From an expected material to the samples to cut."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...models.arrays import Floats
+from ...models.errors import InputError
+from ...models.material import Material
+from ..fixture import Fixture
+from .cases import aligned_cases, spread_cases
+from .experiment import Experiment
+from .information import budget, information, uncertainties
+from .lengths import practical_range, round_lengths
+from .options import PlanOptions
+from .remarks import distinct_rivals, plan_warnings
+from .rivals import Rivals
+from .sample_plan import LengthCurve, PlannedSample, SamplePlan
+from .search import Search, Selection
+
+_SEARCHED_FREQUENCIES, _CHECKED_FREQUENCIES = 5, 41
+_CURVE_POINTS = 2000
+
+
+def plan_samples(
+    material: Material, frequency: ArrayLike, fixture: Fixture, options: PlanOptions | None = None
+) -> SamplePlan:
+    """The lengths of the expected `material` that give one branch and the least uncertainty.
+
+    Every sample is to be measured against the short at every `frequency` (Hz), on a slotted line.
+    The `fixture` needs its mount. This extends §3.1.2 of Schweig (1982), Part III.
+    """
+    experiment = _experiment(material, frequency, fixture, options or PlanOptions())
+    shortest, longest = practical_range(experiment)
+    lengths = round_lengths(shortest, longest, experiment.filled_wavelength)
+    few = experiment.thinned(_SEARCHED_FREQUENCIES)
+    selection = _select(few, lengths)
+    chosen, rivals = np.sort(selection.lengths), selection.rivals
+    settled = replace(experiment.options, samples=len(chosen), shortest=shortest, longest=longest)
+    experiment = replace(experiment, options=settled)
+    plan = _assessed(experiment, chosen, rivals, _curve(few, lengths, chosen))
+    # Thinning keeps the ends of the band, which the warnings look at.
+    return replace(plan, warnings=tuple(plan_warnings(plan, few, lengths, rivals)))
+
+
+def _select(experiment: Experiment, lengths: Floats) -> Selection:
+    """The fewest samples that meet every demand, or else the fewest that meet most."""
+    found = []
+    for count in [experiment.options.samples] if experiment.options.samples else [2, 3, 4]:
+        found.append(Search(experiment.with_samples(count), lengths).best(count))
+        if not found[-1].rivals and (not found[-1].outside or count > 2):
+            break
+    return min(found, key=lambda each: (bool(each.rivals), each.outside))
+
+
+def _experiment(
+    material: Material, frequency: ArrayLike, fixture: Fixture, options: PlanOptions
+) -> Experiment:
+    frequency = np.unique(np.asarray(frequency, float))
+    if not frequency.size:
+        raise InputError("A plan needs at least one frequency.")
+    fixture.guide.require_propagating(frequency)
+    if material.is_magnetic or material.eps < 1:
+        raise InputError("The shorted line is planned for a dielectric: μ = 1 and ε′ of 1 or more.")
+    if (highest := material.eps * (1 + options.eps_tolerance)) > options.eps_max:
+        raise InputError(
+            f"ε′ may be as high as {highest:.4g}, above the top of the search, "
+            f"{options.eps_max:g}. Raise --eps-max, here and in the inversion."
+        )
+    if fixture.mount is None:
+        raise InputError("A plan needs the mount, 'wafer' or 'insert'.")
+    if fixture.conductivity is None:
+        raise InputError(
+            "A plan has no readings to measure the walls by. Name a metal or a number."
+        )
+    if fixture.gap or fixture.backing:
+        raise InputError("A plan is for samples that fill the guide and touch the short.")
+    if (options.uncertainties.gap or 0) >= (fixture.guide.height or math.inf):
+        raise InputError("--u-gap is as large as the guide's height. Check its unit.")
+    return Experiment(material, frequency, fixture, fixture.conductivity, options)
+
+
+def _assessed(
+    experiment: Experiment, lengths: Floats, rivals: Rivals | None, curve: LengthCurve
+) -> SamplePlan:
+    eps, each = experiment.material.eps, information(experiment, experiment.material.eps, lengths)
+    u_log, u_tan_delta = map(float, uncertainties(experiment, each.sum(axis=0)))
+    worst_u_eps, worst_u_tan_delta = _worst(experiment.thinned(_CHECKED_FREQUENCIES), lengths)
+    return SamplePlan(
+        samples=tuple(_sample(experiment.with_samples(1), length) for length in lengths),
+        u_eps=eps * u_log,
+        u_tan_delta=u_tan_delta,
+        worst_u_eps=max(worst_u_eps, eps * u_log),
+        worst_u_tan_delta=max(worst_u_tan_delta, u_tan_delta),
+        single_branch=not rivals,
+        rivals=distinct_rivals(rivals),
+        middle_frequency=float(experiment.frequency[experiment.middle]),
+        filled_wavelength=experiment.filled_wavelength,
+        budget=budget(experiment, lengths),
+        curve=curve,
+        options=experiment.options,
+    )
+
+
+def _worst(experiment: Experiment, lengths: Floats) -> tuple[float, float]:
+    """The largest uncertainties of ε′ and of tan δ within the tolerances."""
+    count = 12 if experiment.options.uncertainties.gap else 120  # A gap is slow to solve.
+    cases = spread_cases(experiment, 0, count)
+    total = information(experiment, cases.eps[:, None], cases.cut(lengths)).sum(axis=1)
+    u_log, u_tan_delta = uncertainties(experiment, total)
+    return float(np.max(cases.eps * u_log)), float(u_tan_delta.max())
+
+
+def _sample(experiment: Experiment, length: float) -> PlannedSample:
+    eps, cases = experiment.material.eps, aligned_cases(experiment, 33)
+    tolerated = (cases.eps, length + cases.miss[:, 0])
+    vswr = experiment.vswr(*tolerated)
+    u_log, u_tan_delta = map(float, uncertainties(experiment, information(experiment, eps, length)))
+    return PlannedSample(
+        length=float(length),
+        quarter_waves=float(4 * length / experiment.filled_wavelength),
+        vswr=float(experiment.vswr(eps, length)[experiment.middle]),
+        vswr_low=float(vswr.min()),
+        vswr_high=float(vswr.max()),
+        within_limits=not experiment.overshoot(*tolerated).any(),
+        u_eps=eps * u_log,
+        u_tan_delta=u_tan_delta,
+    )
+
+
+def _curve(experiment: Experiment, lengths: Floats, chosen: Floats) -> LengthCurve:
+    experiment, eps = experiment.gapless.with_samples(1), experiment.material.eps
+    between = np.linspace(lengths[0], lengths[-1], _CURVE_POINTS)
+    length = np.union1d(between.round(12), chosen)
+    u_log, u_tan_delta = uncertainties(experiment, information(experiment, eps, length))
+    vswr = experiment.vswr(eps, length)[:, experiment.middle]
+    return LengthCurve(length=length, vswr=vswr, u_eps=eps * u_log, u_tan_delta=u_tan_delta)

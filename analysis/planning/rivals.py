@@ -1,0 +1,124 @@
+"""The wrong branches that samples leave open."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...models.arrays import Complexes, Floats
+from ..shorted.branches import MARGIN
+from ..shorted.roots import permittivity_roots
+from ..uncertainty import u_walls
+from .cases import Cases
+from .experiment import Experiment
+from .information import OWN, after_fitting, own_errors, whitened
+from .noise import reading_noise
+
+# The inversion drops a branch whose χ² is MARGIN above the best. Errors move that excess by twice
+# its root, so one expected at four times as much stays above MARGIN at three standard deviations.
+RULED_OUT = 4 * MARGIN
+
+
+@dataclass(frozen=True, eq=False)
+class Rivals:
+    """The wrong `permittivity` values that `count` samples have not ruled out, each in its `case`.
+
+    `evidence[rival]` is JᵀJ of those samples' readings, by the unknowns that they share (ln ε′,
+    tan δ, the walls and the detector) and by the misfit.
+    """
+
+    experiment: Experiment
+    cases: Cases
+    case: Floats
+    permittivity: Complexes
+    evidence: Floats
+    count: int
+
+    def __len__(self) -> int:
+        return len(self.case)
+
+    @property
+    def near(self) -> bool:
+        """Whether one lies so near the truth that the expected ε′ could not choose between them."""
+        expected = self.experiment.material.eps
+        truth = abs(self.cases.eps[self.case] - expected)
+        return bool(np.any(abs(self.permittivity.real - expected) < 1.5 * truth + 0.01 * expected))
+
+    def adding(self, length: float) -> "Rivals":
+        """Those that are left after one more sample of this `length` (m)."""
+        evidence = self.evidence + self._evidence(np.array([length]))[:, 0]
+        left = _chi_squared(evidence) < RULED_OUT
+        return replace(
+            self,
+            case=self.case[left],
+            permittivity=self.permittivity[left],
+            evidence=evidence[left],
+            count=self.count + 1,
+        )
+
+    def left_by(self, lengths: Floats) -> Floats:
+        """How many would be left after one more sample, for each of these `lengths` (m)."""
+        evidence = self.evidence[:, None] + self._evidence(lengths)
+        return np.sum(_chi_squared(evidence) < RULED_OUT, axis=0)
+
+    def _evidence(self, lengths: Floats) -> Floats:
+        """`[rival, length, unknown, unknown]`.
+
+        Γ turns too sharply near a resonance to be linearised. So the misfit is taken inside the
+        sample, as w = γd − atanh(zγ/γ₀) (Eq. 15), and scaled back by the slope of the true Γ.
+        """
+        experiment, (cases, index) = self.experiment, np.unique(self.case, return_inverse=True)
+        guide, frequency, empty = experiment.guide, experiment.frequency, experiment.gamma
+        length = lengths + self.cases.miss[cases, self.count, None]
+        face = experiment.face(self.cases.eps[cases, None], length)
+        short = experiment.short_at_face(length)
+        ratio, length = (face / short)[index], length[index, :, None]
+        rival = self.permittivity[:, None, None]
+        gamma = guide.gamma(frequency, rival, conductivity=experiment.conductivity)
+        tanh = ((1 + face) / (1 - face))[index] * (gamma / empty)
+        # The short's own impedance acts as a little more length.
+        plate = experiment.short_at_face(0.0)
+        deeper = (1 + plate) / (1 - plate) / empty
+        misfit = gamma * (length + deeper) - np.arctanh(tanh)
+        misfit -= 1j * np.pi * np.round(misfit.imag / np.pi)
+        scale = (1 - tanh**2) * (empty / gamma) * ((1 - face) ** 2 / (2 * short))[index]
+        by_gamma = scale * (length - tanh / (1 - tanh**2) / gamma)
+        by_eps = by_gamma * ((gamma**2 - guide.cutoff_wavenumber**2) / (2 * gamma))
+        by_walls = by_gamma * (gamma - guide.gamma(frequency, rival)) + scale * gamma * deeper
+        moved, inserted = 2 * empty * ratio, experiment.fixture.mount == "insert"
+        noise, (u_length, u_seating) = (
+            reading_noise(experiment, abs(ratio)),
+            own_errors(experiment, lengths),
+        )
+        changes = (
+            (scale * gamma + moved * inserted) * u_length[:, None],
+            moved * u_seating,
+            by_eps,
+            1j * by_eps,
+            by_walls * u_walls(experiment.options.uncertainties, experiment.fixture) / 2,
+            noise.detector * np.exp(1j * np.angle(ratio)),
+            scale * misfit,
+        )
+        rows = whitened(ratio, np.stack(changes, axis=-1), noise)
+        return after_fitting(len(OWN), rows.mT @ rows)
+
+
+def rivals_of(experiment: Experiment, cases: Cases, length: float) -> Rivals:
+    """Those that one sample leaves. Begin with the longest, whose branches lie closest."""
+    cut, middle = cases.cut(np.array([length]))[:, 0], experiment.middle
+    roots = permittivity_roots(
+        experiment.guide,
+        experiment.frequency[middle],
+        experiment.face(cases.eps, cut)[:, middle],
+        cut,
+        conductivity=experiment.conductivity,
+        eps_max=1.03 * experiment.options.eps_max,
+    )
+    wrong = (roots.real > 0.9) & (abs(roots / experiment.permittivity(cases.eps) - 1) > 1e-4)
+    case = np.nonzero(wrong)[0]
+    unseen = Rivals(experiment, cases, case, roots[wrong], np.zeros((len(case), 1, 1)), 0)
+    return unseen.adding(length)
+
+
+def _chi_squared(evidence: Floats) -> Floats:
+    """What is left of the misfit once all the unknowns have been fitted."""
+    return after_fitting(evidence.shape[-1] - 1, evidence)[..., 0, 0]

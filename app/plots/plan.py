@@ -1,0 +1,65 @@
+"""Plots of a plan: VSWR and uncertainty against the sample's length."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...analysis.planning import SamplePlan
+from ...analysis.quantities import format_frequency, format_length
+from .axes import axes_or_new, new_figure, short_legend
+
+__all__ = ["plan_figure", "plot_plan_uncertainty", "plot_plan_vswr"]
+
+_LENGTH = "Sample length (mm)"
+_HIGHEST_DB = 70.0
+
+
+def plot_plan_vswr(plan: SamplePlan, *, ax: Axes | None = None) -> Axes:
+    """The VSWR at the face in dB, the bench's limits, and each sample with its range of VSWR."""
+    ax, options = axes_or_new(ax), plan.options
+    limits = 20 * np.log10([options.vswr_min, options.vswr_max])
+    level = 20 * np.log10(plan.curve.vswr)
+    ax.axhspan(*limits, color="C2", alpha=0.15, linewidth=0, label="bench's limits")
+    label = f"at {format_frequency(plan.middle_frequency)}"
+    ax.plot(1e3 * plan.curve.length, level, linewidth=1, label=label)
+    for i, sample in enumerate(plan.samples):
+        vswr, low, high = 20 * np.log10([sample.vswr, sample.vswr_low, sample.vswr_high])
+        ax.plot([1e3 * sample.length] * 2, [low, high], color="C3", linewidth=2, alpha=0.5)
+        label = (
+            "cut " + ", ".join(map(format_length, plan.lengths)) if len(plan.samples) < 5 else "cut"
+        )
+        ax.plot(1e3 * sample.length, vswr, "o", color="C3", label=None if i else label)
+    top = max(min(level.max(), max(_HIGHEST_DB, level.min() + 20)), limits[1])
+    ax.set(xlabel=_LENGTH, ylabel="VSWR (dB)", ylim=(0, 1.05 * top))
+    ax.grid(alpha=0.3)
+    ax.legend(ncols=3, fontsize="small", frameon=False, loc="lower right", bbox_to_anchor=(1, 1))
+    return ax
+
+
+def plot_plan_uncertainty(plan: SamplePlan, *, loss: bool = False, ax: Axes | None = None) -> Axes:
+    """u(ε′), or with `loss` u(tan δ), of one sample at each length and of the plan's together."""
+    ax, curve = axes_or_new(ax), plan.curve
+    alone, joint, worst = (
+        (curve.u_tan_delta, plan.u_tan_delta, plan.worst_u_tan_delta)
+        if loss
+        else (curve.u_eps, plan.u_eps, plan.worst_u_eps)
+    )
+    chosen = np.isin(curve.length, plan.lengths)
+    ax.semilogy(1e3 * curve.length, alone, linewidth=1, label="one sample")
+    ax.plot(1e3 * curve.length[chosen], alone[chosen], "o", color="C3")
+    ax.axhline(joint, color="C3", linewidth=1, label="the plan")
+    ax.axhline(worst, color="C3", linewidth=1, linestyle="--", label="at worst")
+    ax.set(xlabel=_LENGTH, ylabel="u(tan δ)" if loss else "u(ε′)")
+    ax.grid(alpha=0.3)
+    short_legend(ax)
+    return ax
+
+
+def plan_figure(plan: SamplePlan) -> Figure:
+    """The VSWR above the two uncertainties."""
+    figure = new_figure(7.5, 7.5)
+    top, middle, bottom = figure.subplots(3, sharex=True)
+    plot_plan_vswr(plan, ax=top).label_outer()
+    plot_plan_uncertainty(plan, ax=middle).label_outer()
+    plot_plan_uncertainty(plan, loss=True, ax=bottom)
+    return figure
