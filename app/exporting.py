@@ -3,15 +3,17 @@
 import json
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import geometric_mean
 from typing import Any, TypeVar
 
 from ..analysis.fixture import Fixture
 from ..analysis.records import REFERENCE, NetworkSweep, PowerReadings, Record
 from ..analysis.reflection import Reflection
 from ..analysis.serialization import to_json
-from ..analysis.standing_wave import reflections
+from ..analysis.shorted.slotted_line import _SHORT_STAYED
+from ..analysis.standing_wave import Line, read_waves
 from ..analysis.writers.readings import readings_csv, readings_json
 from ..analysis.writers.reflections import face_sweeps, reflections_csv
 from ..analysis.writers.results import results_csv
@@ -31,12 +33,13 @@ _PORTS = {".s1p": 1, ".s2p": 2}
 
 @dataclass(frozen=True)
 class _Source:
-    """A run's records, as its latest analysis saw them, and any `reflections` that it stored."""
+    """A run's records, as its latest analysis saw them, and what it found if that is wanted."""
 
     run: int
     records: list[Record]
     fixture: Fixture
-    reflections: tuple[Reflection, ...]
+    reflections: tuple[Reflection, ...] = ()
+    short_stayed: bool = False
 
     @property
     def sweeps(self) -> list[NetworkSweep]:
@@ -92,28 +95,31 @@ def _open_run(log: Log, run: int, *, with_reflections: bool) -> _Source:
     records, analysis = log.records(run), log.latest_analysis(run)
     if not records:
         raise InputError(f"Run {run} has no readings, so there is nothing to export.")
-    settings = analysis or log.run(run)
-    fixture, found = settings.fixture, analysis.result.reflections if analysis else ()
+    fixture = (analysis or log.run(run)).fixture
     if sweeps := [record for record in records if isinstance(record, NetworkSweep)]:
         own_holder = analysis and analysis.empty_holder
         holders = [own_holder] if own_holder else [sweep for sweep in sweeps if sweep.empty]
-        records = [*fixture.place([sweep for sweep in sweeps if not sweep.empty]), *holders]
-    elif with_reflections and isinstance(records[0], PowerReadings):
+        samples = fixture.place([sweep for sweep in sweeps if not sweep.empty])
+        return _Source(run, [*samples, *holders], fixture)
+    if not with_reflections:
+        return _Source(run, records, fixture)
+    if isinstance(records[0], PowerReadings):
         raise InputError(f"Run {run} has powers but no phases. Export its readings as .csv.")
-    elif with_reflections and not found:
-        found = reflections(
-            records,
-            fixture.guide,
-            scale=fixture.scale,
-            walls=fixture.walls,
-            line_length=fixture.line_length,
-            uncertainties=settings.options.uncertainties,
-        )
-    return _Source(run, list(records), fixture, found)
+    result = latest_analysis(log, run).result
+    return _Source(run, records, fixture, result.reflections, _SHORT_STAYED in result.warnings)
+
+
+def _with_known_walls(source: _Source) -> Fixture:
+    """The fixture, with a conductivity in place of "measured"."""
+    if source.fixture.conductivity is not None:
+        return source.fixture
+    waves = read_waves(source.records, Line(source.fixture))
+    told = [wave.walls[0] for wave in waves if wave.walls]
+    return replace(source.fixture, walls=geometric_mean(told)) if told else source.fixture
 
 
 def _warnings(log: Log, source: _Source, what: str) -> list[str]:
-    warnings = [text for r in source.reflections for text in r.warnings if what == "reflections"]
+    warnings = [text for reflection in source.reflections for text in reflection.warnings]
     if log.run(source.run).status != "complete":
         warnings.append(f"Run {source.run} is not complete, so these are its {what} so far.")
     return warnings
@@ -146,7 +152,9 @@ def _touchstone_files(source: _Source, out: Path, what: str, sample: str | None)
         samples = [r for r in source.reflections if r.sample != REFERENCE]
         if not samples:
             raise InputError(f"Run {source.run} has only the reference short, and no sample.")
-        sweeps = face_sweeps(_chosen(samples, sample), source.fixture)
+        sweeps = face_sweeps(
+            _chosen(samples, sample), _with_known_walls(source), short_stayed=source.short_stayed
+        )
     else:
         raise InputError(
             f"The {what} of run {source.run} do not fit an {out.suffix} file. Export readings as "

@@ -8,6 +8,7 @@ import pytest
 import skrf
 
 from support.cli import tandelta, tandelta_json
+from support.data import SCANS
 from support.records import contents
 from tandelta.analysis import Fixture, HandReadings, Load, NetworkSweep, PowerReadings
 from tandelta.analysis.readers import read_records
@@ -33,7 +34,7 @@ def gamma_at_face(frequency, length, backing):
     return (impedance - 1) / (impedance + 1)
 
 
-def hand_readings(mount, pieces=PIECES, *, vswr=True):
+def hand_readings(mount, pieces=PIECES, *, vswr=True, short_stays=False):
     records = []
     for frequency in FREQUENCIES:
         beta = phase_constant(frequency)
@@ -41,7 +42,7 @@ def hand_readings(mount, pieces=PIECES, *, vswr=True):
         records.append(HandReadings(Load(sample="short", frequency=frequency), minima))
         for name, length, backing in pieces:
             gamma = gamma_at_face(frequency, length, backing)
-            face = (length + backing) * (mount == "insert")
+            face = (length + backing * short_stays) * (mount == "insert")
             shift = face + (np.angle(gamma) + np.pi) / (2 * beta)
             load = Load(sample=name, frequency=frequency, length=length, backing=backing)
             ratio = [(1 + abs(gamma)) / (1 - abs(gamma))] * vswr
@@ -81,9 +82,13 @@ def test_readings_read_back_to_the_same_result(tmp_path, logged, name):
     }
 
 
-@pytest.mark.parametrize("mount", ["wafer", "insert"])
-def test_s1p_holds_each_samples_reflection_at_its_face(tmp_path, logged, mount):
-    files = logged(hand_readings(mount), mount=mount)("g.s1p", "--json").json["files"]
+@pytest.mark.parametrize(
+    ("mount", "stays"), [("wafer", False), ("insert", False), ("insert", True)]
+)
+def test_s1p_holds_each_samples_reflection_at_its_face(tmp_path, logged, mount, stays):
+    files = logged(hand_readings(mount, short_stays=stays), mount=mount)("g.s1p", "--json").json[
+        "files"
+    ]
     names = ["g-A_1.s1p", "g-A_1-backing4mm.s1p", "g-b.s1p"]
     assert files == [str(tmp_path / name) for name in names]
     for file, (name, length, backing) in zip(files, PIECES, strict=True):
@@ -93,6 +98,19 @@ def test_s1p_holds_each_samples_reflection_at_its_face(tmp_path, logged, mount):
         assert (sweep.sample, sweep.length, sweep.backing) == (name, length, backing)
     result = tandelta_json("invert", *files, *LINE)
     assert (result["eps"], result["tan_delta"]) == pytest.approx((2.5, 0.02), rel=1e-4)
+
+
+def test_s1p_of_a_lossy_line_gives_the_slotted_lines_own_loss(tmp_path):
+    """The walls and the short lose as much as this Teflon does."""
+    db, line = tmp_path / "lab.sqlite", ("--guide", "WR10", "--walls", "2e7S/m")
+    tandelta("import", SCANS / "teflon.csv", "--db", db, *line, "--mount", "insert")
+    slotted = tandelta_json("analyze", 1, "--db", db)
+    files = tandelta_json("export", 1, "--db", db, "--out", tmp_path / "g.s1p")["files"]
+    one_port = tandelta_json("invert", *files, *line)
+    for key, tolerance in (("eps", 2e-4), ("tan_delta", 0.02)):
+        expected = sorted(point[key] for point in slotted["points"])
+        found = sorted(point[key] for point in one_port["points"])
+        assert found == pytest.approx(expected, rel=tolerance)
 
 
 def test_one_sample_goes_to_the_file_named(tmp_path, logged):
