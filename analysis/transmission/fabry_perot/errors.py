@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from ....models.arrays import Floats
 
@@ -12,6 +11,7 @@ _EXPECTED_NOISE = 0.01
 PRIOR_READINGS = 2
 # The noise is a floor plus a part in proportion to the power. These are the floor's shares.
 _FLOORS = (1.0, 0.3, 0.1, 0.02)
+_LEVELS = np.geomspace(3e-5, 10, 250)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,14 +36,23 @@ class Errors:
         """C⁻¹ `columns`, in time linear in the number of readings (Woodbury's identity)."""
         return self._inverse(columns)[0]
 
-    def deviance(self, residual: Floats, jacobian: Floats) -> float:
-        """−2 ln of the restricted likelihood, which allows for the two fitted constants."""
-        columns = np.column_stack((jacobian, residual))
-        solved, log_determinant = self._inverse(columns)
-        normal = columns.T @ solved
-        information = normal[:2, :2] + 1e-12 * np.trace(normal[:2, :2]) * np.eye(2)
-        explained = normal[2, :2] @ np.linalg.pinv(information) @ normal[:2, 2]
-        return normal[2, 2] - explained + log_determinant + np.linalg.slogdet(information)[1]
+    def deviances(self, residual: Floats, jacobian: Floats, levels: Floats) -> Floats:
+        """−2 ln of the restricted likelihood, with the noise multiplied by each of `levels`.
+
+        The fitted constants, the common errors and the lengths are all integrated out.
+        """
+        columns = np.column_stack((self.by_common, jacobian, residual)) / self.noise[:, None]
+        slope, variance = (self.by_length / self.noise)[:, None], levels[:, None] ** 2
+        stiffness, overlap = variance + self.by_piece(slope**2).T, self.by_piece(slope * columns)
+        absorbed = np.tensordot(1 / stiffness, overlap[:, :, None] * overlap[:, None, :], 1)
+        normal = (columns.T @ columns - absorbed) / variance[..., None]
+        # The common errors have unit priors, and ε a nearly flat one.
+        prior = np.diag([1.0] * self.by_common.shape[1] + [1e-6] * 2)
+        information, pull = normal[:, :-1, :-1] + prior, normal[:, :-1, -1:]
+        explained = (pull * np.linalg.solve(information, pull)).sum(axis=(1, 2))
+        volume = np.linalg.slogdet(information)[1] + np.log(stiffness / variance).sum(axis=1)
+        volume += 2 * np.log(self.noise).sum() + 2 * len(residual) * np.log(levels)
+        return normal[:, -1, -1] - explained + volume
 
     def score(self, residual: Floats) -> float:
         """−2 ln likelihood of `residual`."""
@@ -70,23 +79,15 @@ def with_fitted_noise(
     errors: Errors, power: Floats, residual: Floats, jacobian: Floats
 ) -> tuple[Errors, float]:
     """`errors` with the likeliest noise, and −2 ln of that noise's prior probability."""
-    size = float(np.sqrt(np.mean(power**2))) + 1e-30
-
-    def noisy(log_level: float, floor: float) -> Errors:
-        shape = np.sqrt((floor * size) ** 2 + (1 - floor**2) * power**2)
-        return replace(errors, noise=np.exp(log_level) * shape)
-
-    def prior(log_level: float) -> float:
-        return PRIOR_READINGS * (_EXPECTED_NOISE**2 * np.exp(-2 * log_level) + 2 * log_level)
-
-    def cost(log_level: float, floor: float) -> float:
-        # A few readings cannot show the noise's shape, and must not stake all on the weakest.
-        caution = -np.log(floor)
-        return noisy(log_level, floor).deviance(residual, jacobian) + prior(log_level) + caution
-
-    fits = [
-        minimize_scalar(cost, bounds=(-12, 3), args=(floor,), options={"xatol": 0.02})
-        for floor in _FLOORS
+    size = np.sqrt(np.mean(power**2)) + 1e-30
+    floors = np.array(_FLOORS)[:, None]
+    shapes = np.sqrt((floors * size) ** 2 + (1 - floors**2) * power**2)
+    # A few readings cannot show the noise's shape, and must not stake all on the weakest.
+    prior = PRIOR_READINGS * ((_EXPECTED_NOISE / _LEVELS) ** 2 + 2 * np.log(_LEVELS)) - np.log(
+        floors
+    )
+    costs = [
+        replace(errors, noise=noise).deviances(residual, jacobian, _LEVELS) for noise in shapes
     ]
-    best = int(np.argmin([fit.fun for fit in fits]))
-    return noisy(fits[best].x, _FLOORS[best]), prior(fits[best].x) - np.log(_FLOORS[best])
+    shape, level = np.unravel_index(np.argmin(prior + costs), prior.shape)
+    return replace(errors, noise=_LEVELS[level] * shapes[shape]), float(prior[shape, level])

@@ -10,8 +10,6 @@ from .errors import Errors, with_fitted_noise
 from .fringes import Fringes
 from .inputs import Inputs
 
-_MAX_STEPS = 40
-
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -43,16 +41,16 @@ def fit_branch(slab: Slab, fringes: Fringes, start: complex, inputs: Inputs) -> 
         residual = fringes.power - power
         errors, prior = with_fitted_noise(errors, power, residual, jacobian)
         moved = descend(slab, fringes, eps, errors) if rounds_left else eps
-        if abs(moved - eps) < 1e-7 * abs(eps):
+        if abs(moved - eps) < 1e-6 * abs(eps):
             break
         eps = moved
     return Fit(eps, residual, jacobian, errors, errors.score(residual) + prior)
 
 
-def descend(slab: Slab, fringes: Fringes, eps: complex, errors: Errors) -> complex:
+def descend(slab: Slab, fringes: Fringes, eps: complex, errors: Errors, steps: int = 40) -> complex:
     """The nearest minimum of χ² by Gauss–Newton. A step that makes it worse is cut back."""
     best, step = np.inf, 0j
-    for _ in range(_MAX_STEPS):
+    for _ in range(steps):
         power, jacobian = fringes.linearised(slab, eps + step)
         residual = fringes.power - power
         solved = errors.solve(np.column_stack((jacobian, residual)))

@@ -18,7 +18,7 @@ _SCAN_READINGS = 64
 _FIT_READINGS = 400
 _LOSS_TANGENTS = np.array([0, 1e-3, 3e-3, 0.01, 0.02, 0.04, 0.08, 0.16, 0.3, 0.6, 1.2])
 _VALLEYS = 40
-_GAP_VALLEYS = 8
+_GAP_VALLEYS = 6
 # The search stops when this many valleys in a row have failed to fit.
 _PATIENCE = 4
 
@@ -32,7 +32,8 @@ def find_branches(slab: Slab, fringes: Fringes, inputs: Inputs, options: Options
         starts = [
             eps for start in starts[:_GAP_VALLEYS] for eps in _with_gap(slab.coarse, few, start)
         ]
-        starts = _polished(slab.coarse, few, starts)
+        misfit = _amplitude_misfit(few, few.model(slab.coarse, np.array(starts)))
+        starts = _polished(slab.coarse, few, np.take(starts, np.argsort(misfit)[:_GAP_VALLEYS]))
     fits: list[Fit] = []
     failures = 0
     for start in starts:
@@ -84,7 +85,7 @@ def _polished(slab: Slab, fringes: Fringes, starts: Complexes | list[complex]) -
     errors = Errors(
         0.01 * np.sqrt(power + 0.1 * power.mean()), fringes.piece, nothing[:, 0], nothing
     )
-    minima = np.array([descend(slab, fringes, complex(start), errors) for start in starts])
+    minima = np.array([descend(slab, fringes, complex(s), errors, steps=10) for s in starts])
     minima = minima[np.unique(np.round(np.log(minima), 4), return_index=True)[1]]
     misfit = (((fringes.model(slab, minima) - fringes.power) / errors.noise) ** 2).sum(axis=1)
     return minima[np.argsort(misfit)].tolist()

@@ -15,7 +15,7 @@ from .seeds import branch_phases, closed_form
 _SEARCH_POINTS = 64
 # The full-wave model is slow, so with a gap the search is leaner.
 _GAP_POINTS = 24
-_GAP_BRANCHES = range(3, 13)
+_GAP_BRANCHES = 8
 # The search for a magnetic sample reaches this many times the highest ε′ in εμ.
 _HIGHEST_MU = 10
 # Calibration errors ripple, so the course across a band is worth up to this many separate points.
@@ -65,10 +65,9 @@ def find_branches(slab: Slab, sweep: Faces, options: Options) -> list[Branch]:
     if not slab.gap or not branches:
         return branches
     # The gap moves each branch a little, so only those that come near to fitting are followed.
-    rivals = sum(branch.score < branches[0].score + DECISIVE for branch in branches)
-    leading = branches[: np.clip(rivals, _GAP_BRANCHES[0], _GAP_BRANCHES[-1])]
-    leading = [branch for branch in leading if branch.eps < search_top(options)]
-    return _ranked(faces, [_with_gap(slab.coarse, branch) for branch in leading])
+    bar, top = branches[0].score + 3 * DECISIVE, search_top(options)
+    leading = [branch for branch in branches if branch.score < bar and branch.eps < top]
+    return _ranked(faces, [_with_gap(slab.coarse, branch) for branch in leading[:_GAP_BRANCHES]])
 
 
 def _with_gap(slab: Slab, branch: Branch) -> Solution:
@@ -79,7 +78,7 @@ def _with_gap(slab: Slab, branch: Branch) -> Solution:
     scale[:, 0, 0] = factors
     # Modes that the gap excites make the apparent ε wavy, so a constant is tried as well.
     trials = np.concatenate((apparent * scale, np.ones_like(apparent) * branch.centre * scale))
-    some = spread_indices(len(apparent), 8)
+    some = spread_indices(len(apparent), 6)
     distance = abs(model(slab, faces.at(some), trials[:, some]) - faces.s[some]).sum(axis=2)
     start = trials[np.argmin(distance.mean(axis=1))]
     return mended(slab, faces, solve(slab, faces, start, rough=True), rough=True)
@@ -94,7 +93,7 @@ def _ranked(faces: Faces, solutions: list[Solution]) -> list[Branch]:
     distinct: list[Branch] = []
     for branch in sorted((_scored(faces, s, excess) for s in solutions), key=lambda b: b.score):
         near_best = not distinct or branch.score < distinct[0].score + 10 * DECISIVE
-        if (near_best or len(distinct) < _GAP_BRANCHES[0]) and not _repeats(branch, distinct):
+        if near_best and not _repeats(branch, distinct):
             distinct.append(branch)
     return distinct
 

@@ -24,7 +24,7 @@ class Faces:
     `air` (m) is the empty line in the path of each whose phase rests on the guide's stated size.
     `moved` (m) is how much farther from port 1 the sample was found than stated.
     `holder_effect` is the factor by which the empty holder's measurement changed `s`.
-    A sweep is `one_way` if it has only one reflection, and then the sample's position matters.
+    `side` is 1 if only S11 was measured, −1 if only S22, and 0 for both.
     Where it is `opaque`, so little is transmitted that the phase means nothing.
     """
 
@@ -38,8 +38,13 @@ class Faces:
     moved: float
     holder: Holder | None
     holder_effect: Complexes
-    one_way: bool
+    side: int
     opaque: Floats
+
+    @property
+    def one_way(self) -> bool:
+        """Whether there is only one reflection, so that the sample's position matters."""
+        return bool(self.side)
 
     @property
     def u(self) -> Floats:
@@ -66,7 +71,7 @@ class Faces:
         frequency = self.frequency + shift.frequency
         # In a holder of measured length, a longer sample leaves less air.
         extra = shift.air - (shift.length if self.holder else 0.0)
-        air = self.air + np.array([2 * shift.position if self.one_way else extra, extra])
+        air = self.air + np.array([2 * self.side * shift.position if self.side else extra, extra])
         exponent = np.outer(shift.apply(slab).gamma_air(frequency), air) + shift.attenuation
         s = self.s * np.exp(exponent - np.outer(slab.gamma_air(self.frequency), self.air))
         length, moved = self.length + shift.length, self.moved + shift.position
@@ -80,16 +85,16 @@ def at_faces(sweep: NetworkSweep, holder: Holder | None, slab: Slab, options: Op
     raw = _columns(sweep.s[order])
     measured = np.count_nonzero(raw, axis=0) > 0
     _require_reflection(sweep.sample, raw, options.magnetic)
-    one_way = bool(measured[0] != measured[1])
+    side = int(measured[0]) - int(measured[1])
     gamma = slab.gamma_air(frequency)
     first, second = sweep.offsets or (0.0, 0.0)
     stated = np.array([2 * first, 2 * second, first + second, first + second])
     extra = holder.length - length - first - second if holder else 0.0
-    added = extra * np.array([not one_way, not one_way, 1, 1])
+    added = extra * np.array([not side, not side, 1, 1])
     loss = holder.attenuation * max(1 - length / holder.length, 0) if holder else 0.0
     holder_effect = np.exp(np.outer(gamma, added) + loss)
     s = raw * np.exp(np.outer(gamma, stated)) * holder_effect
-    moved = 0.0 if one_way else _position(s, gamma, abs(first) + abs(second) + abs(extra) + length)
+    moved = 0.0 if side else _position(s, gamma, abs(first) + abs(second) + abs(extra) + length)
     s[:, :2] *= np.exp(2 * moved * np.outer(gamma, [1, -1]))
 
     # A direction that was not measured takes the other's place.
@@ -110,11 +115,11 @@ def at_faces(sweep: NetworkSweep, holder: Holder | None, slab: Slab, options: Op
         s=joined,
         noise=noise,
         calibration=calibration,
-        air=air - (holder.length * np.array([not one_way, 1]) if holder else 0),
+        air=air - (holder.length * np.array([not side, 1]) if holder else 0),
         moved=moved,
         holder=holder,
         holder_effect=holder_effect[:, taken[::2]],
-        one_way=one_way,
+        side=side,
         opaque=buried(joined[:, 1], np.hypot(noise[1], calibration.radial[:, 1])),
     )
 

@@ -69,7 +69,9 @@ def _variances(covariance: Floats) -> Floats:
 def _weights(sample: Sample, plain: bool = False) -> Floats:
     usable = ~sample.ill_conditioned | sample.ill_conditioned.all()
     size = np.repeat(np.median(abs(sample.material), axis=0), 2)
-    relative = (_variances(sample.analyser) / size**2).sum(axis=1) + 1e-16
+    # The geometric mean of the two parts lets neither ε′ nor the loss decide alone.
+    pairs = (_variances(sample.analyser) / size**2 + 1e-16).reshape(len(usable), -1, 2)
+    relative = np.sqrt(pairs.prod(axis=2)).sum(axis=1)
     weights = usable / (1.0 if plain and not sample.ill_conditioned.all() else relative)
     return weights / weights.sum()
 

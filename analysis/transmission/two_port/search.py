@@ -123,7 +123,7 @@ def _best_move(slab: Slab, branch: Branch) -> float:
     """The change of position (m) that best explains the misfit; 0 unless it explains most."""
     faces, solution = branch.faces, branch.solution
     gamma = slab.gamma_air(faces.frequency)
-    slope = unexplained(solution, faces.s * np.outer(gamma, [2, 0]))
+    slope = unexplained(solution, faces.s * np.outer(gamma, [2 * faces.side, 0]))
     overlap = np.mean(np.sum(solution.weight * slope.conj() * solution.residual, axis=1)).real
     norm = np.mean(np.sum(solution.weight * abs(slope) ** 2, axis=1))
     # It cannot be found at all in an opaque sample, where ε would take it up.

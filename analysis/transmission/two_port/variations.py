@@ -88,7 +88,8 @@ class Variations:
     def _calibration_errors(self, random: np.random.Generator, trials: int) -> Complexes:
         """In each trial the mean errs as one point does, which is taken by its weight."""
         errors = []
-        counts = random.multinomial(trials, [share.sum() for _, _, share in self._subsets])
+        totals = np.array([share.sum() for _, _, share in self._subsets])
+        counts = random.multinomial(trials, totals / totals.sum())
         for (faces, solution, share), count in zip(self._subsets, counts, strict=True):
             index = random.choice(len(share), count, p=share / share.sum())
             picked, start = faces.at(index), solution.material[index]
