@@ -118,7 +118,7 @@ def _vswr(text: str, flag: str) -> float:
         return float(text)
     except (ValueError, OverflowError):
         raise InputError(
-            f"{flag} is {text!r}, which is not a VSWR. Write a ratio like 1.2, or a level like 30dB."
+            f"{flag} is {text!r}, which is not a VSWR. Write it like 1.2 or 30dB."
         ) from None
 
 
@@ -126,7 +126,7 @@ def _notes(flags: PlanFlags, fixture: Fixture, dispersive: bool) -> Iterator[str
     if flags.guide is None:
         yield f"No --guide was given, so this is for the standard guide, {fixture.guide.name}."
     if flags.mount is None:
-        yield "The samples are taken to be wafers. For ones pushed into the guide, give --mount insert."
+        yield "No --mount was given, so this is for wafers, not inserts."
     if dispersive:
         yield "The material is dispersive, but is taken as it is at the middle frequency."
 

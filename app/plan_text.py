@@ -1,7 +1,7 @@
 """A plan for people."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ..analysis.fixture import Fixture
 from ..analysis.planning import PlannedSample, SamplePlan
@@ -18,7 +18,6 @@ def print_plan(
     notes: Sequence[str],
 ) -> None:
     """Print the lengths, what to expect of them, and what that assumes."""
-    options = plan.options
     say(material)
     say(f"Bench: {_bench(frequencies, fixture)}")
     say(f"\nCut {len(plan.samples)} sample{'s' * (len(plan.samples) > 1)}")
@@ -32,16 +31,9 @@ def print_plan(
         ["at worst", number(plan.worst_u_eps, 2), number(plan.worst_u_tan_delta, 2)],
     ]
     print_table(["", "u(ε′)", "u(tan δ)"], rows)
-    verdict = "A single branch fits" if plan.single_branch else "Several branches may fit"
-    say(
-        f"\n{verdict} up to ε′ = {options.eps_max:g}, with ε′ off by up to "
-        f"{100 * options.eps_tolerance:g} % and each cut by {format_length(options.length_tolerance)}."
-    )
-    say(
-        f"Lengths from {format_length(options.shortest or 0)} to {format_length(options.longest or 0)}"
-        f" were tried, for a VSWR from {options.vswr_min:.3g} to {options.vswr_max:.3g} "
-        f"({20 * math.log10(options.vswr_max):.3g} dB)."
-    )
+    say()
+    for line in _scope(plan):
+        say(line)
     print_warnings(plan.warnings)
     say("\nExpected uncertainty budget")
     rows = [
@@ -49,6 +41,22 @@ def print_plan(
     ]
     print_table(["source", "taken as", "u(ε′)", "u(tan δ)"], rows, left=2)
     print_warnings(notes, "Note")
+
+
+def _scope(plan: SamplePlan) -> Iterator[str]:
+    options = plan.options
+    verdict = "A single branch fits" if plan.single_branch else "Several branches may fit"
+    shortest, longest, miss = (
+        format_length(x or 0) for x in (options.shortest, options.longest, options.length_tolerance)
+    )
+    yield (
+        f"{verdict} up to ε′ = {options.eps_max:g}, with ε′ off by up to "
+        f"{100 * options.eps_tolerance:g} % and each cut by {miss}."
+    )
+    yield (
+        f"Lengths from {shortest} to {longest} were tried, for a VSWR from {options.vswr_min:.3g} "
+        f"to {options.vswr_max:.3g} ({20 * math.log10(options.vswr_max):.3g} dB)."
+    )
 
 
 def _bench(frequencies: Sequence[float], fixture: Fixture) -> str:

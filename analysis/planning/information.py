@@ -6,6 +6,7 @@ A sample's information is the matrix JᵀJ of its readings. That of several samp
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -135,6 +136,7 @@ def _by_gap(experiment: Experiment, eps: Floats, length: Floats) -> Complexes | 
     return 2 * np.log(face / experiment.face(eps, length)) * experiment.ratio(eps, length)
 
 
+@lru_cache(maxsize=4)
 def _prior(experiment: Experiment) -> Floats:
     """What is known without a sample: the stated uncertainties, and the spacing of the minima."""
     beta, given = experiment.gamma.imag, experiment.options.uncertainties

@@ -12,6 +12,7 @@ from .experiment import Experiment
 
 _MOST_WAVELENGTHS = 100
 _MOST_LENGTHS = 1200
+_MOST_BRANCHES = 2000
 
 
 def practical_range(experiment: Experiment) -> tuple[float, float]:
@@ -29,6 +30,11 @@ def practical_range(experiment: Experiment) -> tuple[float, float]:
             f"A length of {format_length(longest)} is over {_MOST_WAVELENGTHS} wavelengths in this "
             f"material. Check the units, and keep --shortest and --longest below "
             f"{format_length(_round(0.9 * _MOST_WAVELENGTHS * filled))}."
+        )
+    if longest * math.sqrt(options.eps_max) > _MOST_BRANCHES * free / 2:
+        raise InputError(
+            f"Up to ε′ = {options.eps_max:g}, a length of {format_length(longest)} has over "
+            f"{_MOST_BRANCHES} branches. Lower --eps-max or --longest."
         )
     return shortest, longest
 

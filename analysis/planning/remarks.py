@@ -37,8 +37,8 @@ def _branch_warning(plan: SamplePlan, rivals: Rivals) -> str:
     hint = "" if rivals.near else f", or give the inversion --eps-near {expected:.4g}"
     return (
         f"No {'one sample was' if count == 1 else f'{count} samples were'} found sure to leave a "
-        f"single branch up to ε′ = {plan.options.eps_max:g}: ε′ = {shown} may fit too. Add a sample "
-        f"or a frequency, allow a wider range of lengths, lower --eps-max{hint}."
+        f"single branch up to ε′ = {plan.options.eps_max:g}: ε′ = {shown} may fit too. Add a "
+        f"sample or a frequency, allow a wider range of lengths, lower --eps-max{hint}."
     )
 
 

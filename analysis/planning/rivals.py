@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...models.arrays import Complexes, Floats
+from ...models.material import wavenumber
 from ..shorted.branches import MARGIN
-from ..shorted.roots import permittivity_roots
+from ..shorted.roots import nearby_root
 from ..uncertainty import u_walls
 from .cases import Cases
 from .experiment import Experiment
@@ -78,8 +79,7 @@ class Rivals:
         # The short's own impedance acts as a little more length.
         plate = experiment.short_at_face(0.0)
         deeper = (1 + plate) / (1 - plate) / empty
-        misfit = gamma * (length + deeper) - np.arctanh(tanh)
-        misfit -= 1j * np.pi * np.round(misfit.imag / np.pi)
+        misfit = _wrapped(gamma * (length + deeper) - np.arctanh(tanh))
         scale = (1 - tanh**2) * (empty / gamma) * ((1 - face) ** 2 / (2 * short))[index]
         by_gamma = scale * (length - tanh / (1 - tanh**2) / gamma)
         by_eps = by_gamma * ((gamma**2 - guide.cutoff_wavenumber**2) / (2 * gamma))
@@ -104,19 +104,36 @@ class Rivals:
 
 def rivals_of(experiment: Experiment, cases: Cases, length: float) -> Rivals:
     """Those that one sample leaves. Begin with the longest, whose branches lie closest."""
-    cut, middle = cases.cut(np.array([length]))[:, 0], experiment.middle
-    roots = permittivity_roots(
-        experiment.guide,
-        experiment.frequency[middle],
-        experiment.face(cases.eps, cut)[:, middle],
-        cut,
-        conductivity=experiment.conductivity,
-        eps_max=1.03 * experiment.options.eps_max,
-    )
-    wrong = (roots.real > 0.9) & (abs(roots / experiment.permittivity(cases.eps) - 1) > 1e-4)
+    roots = _roots(experiment, cases.eps, cases.cut(np.array([length]))[:, 0])
+    wrong = abs(roots / experiment.permittivity(cases.eps) - 1) > 1e-4
+    wrong &= (roots.real > 0.9) & (roots.real < 1.03 * experiment.options.eps_max)
     case = np.nonzero(wrong)[0]
     unseen = Rivals(experiment, cases, case, roots[wrong], np.zeros((len(case), 1, 1)), 0)
     return unseen.adding(length)
+
+
+def _roots(experiment: Experiment, eps: Floats, length: Floats) -> Complexes:
+    """`[case, root]` at the middle frequency, padded with NaN.
+
+    `permittivity_roots` also proves that none is missing, which takes too long for a search.
+    """
+    guide, middle = experiment.guide, experiment.middle
+    frequency, face = experiment.frequency[middle], experiment.face(eps, length)[:, middle, None]
+    length = length[:, None]
+    opaque = experiment.gamma[middle] * length * (1 - face) / (1 + face)
+    top = guide.gamma(frequency, 1.03 * experiment.options.eps_max).imag * length.max()
+    # Two seeds in γd for each branch, moved once by Eq. 15, and one for a sample that is opaque.
+    ladder = 1j * np.arange(0.5, top + np.pi, np.pi / 2)
+    seeds = np.hstack((ladder + _wrapped(np.arctanh(ladder / opaque) - ladder), opaque))
+    start = (guide.cutoff_wavenumber**2 - (seeds / length) ** 2) / wavenumber(frequency) ** 2
+    loads = np.broadcast_arrays(frequency, face, length, 0.0, experiment.conductivity, start)
+    roots = np.sort(nearby_root(guide, *(each.ravel() for each in loads)).reshape(start.shape))
+    return np.where(abs(np.diff(roots, prepend=np.nan)) < 1e-5 * abs(roots), np.nan, roots)
+
+
+def _wrapped(angle: Complexes) -> Complexes:
+    """Less the nearest multiple of jπ."""
+    return angle - 1j * np.pi * np.round(angle.imag / np.pi)
 
 
 def _chi_squared(evidence: Floats) -> Floats:

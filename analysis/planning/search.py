@@ -80,7 +80,7 @@ class Search:
         )
         apart = np.diff(np.sort(lengths)) / (self.experiment.filled_wavelength / 4)
         penalty = self.penalty[choice].sum() + self.penalty[further]
-        penalty += _ALIKE * np.maximum(1 - apart, 0).sum(axis=1)
+        penalty += _ALIKE * (np.maximum(1 - apart, 0) + (apart == 0)).sum(axis=1)
         worst, expected = (
             u_eps.max(axis=0) * u_tan_delta.max(axis=0),
             (u_eps * u_tan_delta)[_CASES // 2],
