@@ -20,7 +20,12 @@ def read_line(prompt: str) -> str:
     if isinstance(sys.stdin, io.TextIOWrapper) and sys.stdin.errors != "replace":
         with suppress(io.UnsupportedOperation):
             sys.stdin.reconfigure(errors="replace")
-    line = sys.stdin.readline() if sys.stdin else ""
+    try:
+        line = sys.stdin.readline() if sys.stdin else ""
+    except KeyboardInterrupt:
+        with suppress(OSError):
+            tell("")
+        raise
     if not line or not sys.stdin.isatty():
         tell(line.strip())
     if not line:

@@ -4,7 +4,7 @@ import sys
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from ..bench import Operator, Plan, ProbeScan, acquire
+from ..bench import Operator, Plan, acquire
 from ..bench.signals import StopSignals
 from ..db import Log
 from .bench_file import read_bench_file
@@ -12,14 +12,15 @@ from .progress import Display
 from .quoting import command_line
 
 
-def acquire_file(bench: Path, db: Path, *, resume: int | None = None) -> tuple[int, Plan]:
+def acquire_file(
+    bench: Path, db: Path, *, resume: int | None = None, each_reading: bool = True
+) -> tuple[int, Plan]:
     """Measure the `bench` file into the log `db`, and return the run's id and its plan."""
+    display = Display(each_reading=each_reading)
     # Whatever a lab's own driver prints must stay out of the JSON.
-    with StopSignals(final=True), redirect_stdout(sys.stderr), Display() as display:
+    with StopSignals(final=True), redirect_stdout(sys.stderr), display:
         plan, instruments = read_bench_file(bench, Operator(display.prompt, display.noted))
-        display.typed = instruments.is_manual("carriage") or instruments.is_manual("readout")
-        if isinstance(plan.scan, ProbeScan):
-            display.span = plan.scan.start, plan.scan.stop
+        display.suit(plan, instruments)
         try:
             with Log(db, create=resume is None) as log:
                 return acquire(plan, instruments, log, resume=resume, observer=display), plan

@@ -12,7 +12,7 @@ from rich.live import Live
 from rich.text import Text
 
 from ..analysis.quantities import format_length
-from ..bench import Observer, Progress
+from ..bench import Instruments, Observer, Plan, ProbeScan, Progress
 from ..db import Reading
 from .keyboard import discard_typing, read_line, tell
 from .pattern_chart import chart
@@ -22,12 +22,13 @@ _REDRAW_SECONDS = 0.1
 
 
 class Display(Observer):
-    """Shows a run. Set `typed` if its readings are typed, which needs a screen that scrolls."""
+    """Shows a run. Off a terminal, it gives each scan a line, and with `each_reading` those too."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, each_reading: bool = True) -> None:
+        self._each_reading = each_reading
         self.run: int | None = None
-        self.typed = False
-        self.span = (0.0, 0.0)
+        self._typed = False
+        self._span = (0.0, 0.0)
         self._console = Console(file=sys.stderr, markup=False, highlight=False, emoji=False)
         self._on_terminal = sys.stderr.isatty() and not self._console.is_dumb_terminal
         self._live: Live | None = None
@@ -43,9 +44,15 @@ class Display(Observer):
         with suppress(OSError):
             self._leave_live()
 
+    def suit(self, plan: Plan, instruments: Instruments) -> None:
+        """Fit the chart to the scan. Typed readings need a screen that scrolls, not a live one."""
+        self._typed = instruments.typed
+        if isinstance(plan.scan, ProbeScan):
+            self._span = plan.scan.start, plan.scan.stop
+
     def started(self, run: int) -> None:
         self.run = run
-        hint = " Type undo to take back the last entry, or quit to stop." if self.typed else ""
+        hint = " Type undo to take back the last entry, or quit to stop." if self._typed else ""
         self.noted(f"Logging run {run}.{hint}")
 
     def noted(self, text: str) -> None:
@@ -55,7 +62,7 @@ class Display(Observer):
     def prompt(self, text: str) -> str:
         """Ask the operator for a line."""
         self._leave_live()
-        if not self.typed:
+        if not self._typed:
             # An Enter pressed during a long scan must not confirm a sample that is not in place.
             discard_typing()
             self._last_time = None
@@ -67,14 +74,15 @@ class Display(Observer):
             self._intervals.append(now - self._last_time)
         new_load = not self._last or self._last.reading.load != progress.reading.load
         self._last, self._last_time = progress, now
-        if self._on_terminal and not self.typed:
+        if self._on_terminal and not self._typed:
             if new_load or now - self._redrawn >= _REDRAW_SECONDS:
                 self._redraw(progress)
             return
         if new_load:
             tell(self._heading(progress))
-        pattern = self._chart(progress.pattern, 32, 1) if self._on_terminal else []
-        tell("  ".join(["", _line(progress), *pattern]))
+        if self._each_reading:
+            pattern = self._chart(progress.pattern, 32, 1) if self._on_terminal else []
+            tell("  ".join(["", _line(progress), *pattern]))
 
     def _redraw(self, progress: Progress) -> None:
         width = min(72, self._console.width - 4)
@@ -101,7 +109,7 @@ class Display(Observer):
     def _chart(self, pattern: Sequence[Reading], width: int, height: int) -> list[str]:
         points = [(r.position or 0.0, r.voltage) for r in pattern if r.voltage is not None]
         blocks = not self._console.options.ascii_only
-        return chart(points, self.span, width, height, blocks=blocks) if points else []
+        return chart(points, self._span, width, height, blocks=blocks) if points else []
 
 
 def _line(progress: Progress) -> str:

@@ -1,6 +1,5 @@
 """A run, from the first identity check to the last reading."""
 
-import sys
 from collections.abc import Mapping
 from contextlib import ExitStack
 
@@ -64,8 +63,12 @@ class _Acquisition:
                     run = self._measure(self._begin(resume, recording), signals)
                 finally:
                     signals.hold()
-            finally:
-                self._shut_down()
+            except BaseException as error:
+                for task in self._rig.shut_down():
+                    error.add_note(task)
+                raise
+            for task in self._rig.shut_down():
+                self._observer.noted(task)
             signals.release()
         return run
 
@@ -107,11 +110,6 @@ class _Acquisition:
     def _warn(self, recorder: Recorder, warning: str) -> None:
         if warning not in [note.text for note in self._log.notes(recorder.id)]:
             recorder.add_note(warning, warning=True)
-
-    def _shut_down(self) -> None:
-        error = sys.exception()
-        for task in self._rig.shut_down():
-            error.add_note(task) if error else self._observer.noted(task)
 
     def _require_same_setup(self, run: int) -> None:
         logged = self._log.run(run)

@@ -130,7 +130,7 @@ def anchor(taken: Sequence[Reading], wavelength: float) -> Reading:
 
 
 def _as_scan(readings: Sequence[Reading]) -> Scan:
-    positions, voltages = np.transpose([(r.position, r.voltage) for r in readings])
+    positions, voltages = np.array([(r.position, r.voltage) for r in readings], float).T
     return Scan(readings[0].load, positions, voltages)
 
 

@@ -17,6 +17,8 @@ _FALSE_ALARMS = 1e-3
 # and the least that is believed of any readout.
 _METER_NOISE = 0.01
 _LEAST_NOISE = 2e-4
+# A maximum that has fallen to this part of itself has not drifted but gone.
+_LOST = 0.2
 
 
 def drift_warning(
@@ -41,6 +43,12 @@ def drift_warning(
         f"repeated point changed by {100 * changes[worst]:+.2f} %, against a noise of "
         f"{100 * noise:.2g} %. Let the source and detector warm up, and measure again."
     )
+
+
+def signal_is_lost(load: Load, taken: Sequence[Reading], guide: Guide) -> bool:
+    """Whether the repeats of a maximum found next to nothing, as when a source trips mid-scan."""
+    ratios = _ratios(load, taken, guide)
+    return bool(ratios) and np.mean(ratios).item() < _LOST
 
 
 def _ratios(load: Load, taken: Sequence[Reading], guide: Guide) -> list[float]:

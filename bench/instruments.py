@@ -40,6 +40,11 @@ class Instruments:
                     f"{', '.join(f'{name}()' for name in missing)}."
                 )
 
+    @property
+    def typed(self) -> bool:
+        """Whether a person enters the positions or the readings."""
+        return self.is_manual("carriage") or self.is_manual("readout")
+
     def driver(self, role: str) -> Instrument:
         """The driver in this `role`."""
         return getattr(self, role)

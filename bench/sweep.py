@@ -6,6 +6,8 @@ from contextlib import suppress
 from ..analysis.records import REFERENCE, Load
 from ..db import Reading, Recorder
 from .course import Course, Target
+from .drift import signal_is_lost
+from .errors import InstrumentError
 from .instruments import ROLES, Instruments
 from .manual import Manual, ManualCarriage
 from .minima import MinimumEntry
@@ -33,7 +35,7 @@ class Sweep:
         self._courses: dict[Load, Course] = {}
         drivers = [instruments.driver(role) for role in ROLES]
         self._operators = [driver.operator for driver in drivers if isinstance(driver, Manual)]
-        self._typed = instruments.is_manual("carriage") or instruments.is_manual("readout")
+        self._typed = instruments.typed
 
     def restore(self, readings: Iterable[Reading]) -> None:
         """Carry on after `readings`, which an earlier sitting logged."""
@@ -56,10 +58,12 @@ class Sweep:
             if self._index == len(self._loads):
                 self._offer_last_undo()
                 return False
-            if not self._read(self._loads[self._index]):
+            if not self._read(load := self._loads[self._index]):
+                self._require_signal(load)
                 self._index += 1
         except Undo:
-            self._retract_last()
+            load = self._retract_last("undone by the operator")
+            self._observer.noted(f"Took back reading {len(self._history) + 1}, of {load}.")
         return True
 
     def _read(self, load: Load) -> bool:
@@ -101,13 +105,25 @@ class Sweep:
         self.taken[reading.load].append(reading)
         self._history.append(reading)
 
-    def _retract_last(self) -> None:
+    def _require_signal(self, load: Load) -> None:
+        """Nothing tells when in a scan its signal failed, so none of it may pass as data."""
+        if self._typed or not signal_is_lost(load, self.taken[load], self._plan.fixture.guide):
+            return
+        while self.taken[load]:
+            self._retract_last("the signal was lost during this scan")
+        cause = (
+            f"there was next to no signal by the end of the scan of {load}, so that scan is "
+            "retracted. Check the source, the detector and their cables."
+        )
+        raise InstrumentError("readout", "read", cause, retry=False)
+
+    def _retract_last(self, reason: str) -> Load:
         reading = self._history[-1]
-        self._recorder.retract(reading.id, "undone by the operator")
+        self._recorder.retract(reading.id, reason)
         self._history.pop()
         self.taken[reading.load].pop()
         self._index = self._loads.index(reading.load)
-        self._observer.noted(f"Took back reading {len(self._history) + 1}, of {reading.load}.")
+        return reading.load
 
     def _offer_last_undo(self) -> None:
         # With every reading logged, leaving loses nothing, and the run is complete.

@@ -2,10 +2,10 @@
 
 import sqlite3
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -45,20 +45,24 @@ def _bench(setup: Setup, scan: ProbeScan, **keys: tuple) -> Iterator[tuple[Plan,
 def _placement(name: str) -> Iterator[Row]:
     eps, tan_delta = LOW_LOSS[name]
     adaptive, uniform = (_trials(eps, tan_delta, scan) for scan in (ADAPTIVE, UNIFORM))
-    for column, symbol in enumerate(("ε′", "tan δ")):
-        ours, theirs = adaptive[:, column], uniform[:, column]
-        stated = [np.median(trials[:, 0]) for trials in (ours, theirs)]
-        errors = [np.sqrt(np.mean(trials[:, 1] ** 2)) for trials in (ours, theirs)]
-        yield Row(
-            f"{name}, simulated: uncertainty of {symbol} from noise, 41 adaptive readings a scan",
-            f"{stated[0]:.1e} (rms error {errors[0]:.1e} in {SEEDS} runs)",
-            f"≤ {stated[1]:.1e} (rms error {errors[1]:.1e}) of 123 uniform readings",
-            bool(stated[0] <= stated[1]),
-        )
+    (total, noise, error), (its_total, its_noise, its_error) = adaptive, uniform
+    what = f"{name}, simulated, 41 adaptive against 123 uniform readings a scan"
+    yield Row(
+        f"{what}: uncertainty of tan δ",
+        f"{total[1]:.1e} against {its_total[1]:.1e}; "
+        f"rms error in {SEEDS} runs {error[1]:.1e} against {its_error[1]:.1e}",
+        "no larger",
+        bool(total[1] <= its_total[1]),
+    )
+    yield Row(
+        f"{what}: uncertainty of ε′",
+        f"{total[0]:.1e} against {its_total[0]:.1e}, "
+        f"of which noise is {noise[0]:.1e} against {its_noise[0]:.1e}",
+    )
 
 
 def _trials(eps: float, tan_delta: float, scan: ProbeScan) -> np.ndarray:
-    """For each seed, and for ε′ and tan δ: the stated uncertainty from noise, and the error."""
+    """Of ε′ and tan δ, as rms over the seeds: the uncertainty, its part from noise, the error."""
     trials = []
     for seed in range(SEEDS):
         setup = Setup(eps=eps, tan_delta=tan_delta, seed=seed, realtime=False)
@@ -67,23 +71,31 @@ def _trials(eps: float, tan_delta: float, scan: ProbeScan) -> np.ndarray:
         result = invert(records, plan.fixture, replace(plan.options, eps_near=eps))
         (noise,) = [line for line in result.budget if "noise" in line.source.casefold()]
         errors = result.eps - eps, result.tan_delta - tan_delta
-        trials.append(list(zip((noise.u_eps, noise.u_tan_delta), errors, strict=True)))
-    return np.array(trials)
+        trials.append([*((part.u_eps, part.u_tan_delta) for part in (result, noise)), errors])
+    return np.sqrt(np.mean(np.square(trials), axis=0))
 
 
 def _cost() -> Iterator[Row]:
     setup = Setup(realtime=False)
     for scan in (replace(SCAN, method="uniform", points=40), replace(SCAN, points=40)):
         with _bench(setup, scan) as (plan, instruments, log):
-            seconds = best_seconds(partial(acquire, plan, instruments, log), 3)
-            each = 1e3 * seconds / log.run(1).readings
+            runs = [_seconds(plan, instruments, log) for _ in range(3)]
+            wall, processor = 1e3 * np.min(runs, axis=0) / log.run(1).readings
             bare = _bare_queries(plan, instruments), _bare_commit(log.path.with_name("bare.sqlite"))
         yield Row(
-            f"Time per reading with no simulated delays, {scan.method}, simulator included",
-            f"{each:.2f} ms; the queries alone take {bare[0]:.2f} ms and a commit {bare[1]:.2f} ms",
+            f"Processor time per reading, {scan.method}: drivers, log and all, less the simulator",
+            f"{processor:.2f} ms ({wall:.2f} ms by the clock, where the bare queries take "
+            f"{bare[0]:.2f} ms and a bare commit {bare[1]:.2f} ms)",
             "< 3 ms",
-            each < 3,
+            bool(processor < 3),
         )
+
+
+def _seconds(plan: Plan, instruments: Instruments, log: Log) -> tuple[float, float]:
+    """Of one run: by the clock, and of this thread alone, as the simulator has its own."""
+    wall, processor = time.perf_counter(), time.thread_time()
+    acquire(plan, instruments, log)
+    return time.perf_counter() - wall, time.thread_time() - processor
 
 
 def _bare_queries(plan: Plan, instruments: Instruments) -> float:

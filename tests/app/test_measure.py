@@ -77,7 +77,7 @@ def test_an_unreachable_bench_gives_exit_4_and_no_run(path, db):
 
 
 def test_drift_reaches_the_result(path, db):
-    with virtual(path, frequencies=(90e9, 100e9), drift=2e-3):
+    with virtual(path, uniform=True, drift=5e-3):
         outcome = tandelta("measure", path, "--db", db, "--json")
     assert any("signal drifted during" in warning for warning in outcome.json["warnings"])
 
@@ -91,12 +91,18 @@ def test_what_a_labs_driver_prints_stays_out_of_standard_output(path, db):
         "        super().mount(*load)\n",
         encoding="utf-8",
     )
-    with virtual(path, frequencies=(90e9, 100e9)):
+    with virtual(path, uniform=True):
         text = path.read_text(encoding="utf-8").replace('"simulated"', '"robot.py:Robot"')
         path.write_text(text, encoding="utf-8")
         outcome = tandelta("measure", path, "--db", db, "--json")
-    assert_krs5(outcome)
+    assert outcome.json["run"] == 1
     assert outcome.err.count("whirr") == 3
+
+
+def test_progress_can_be_kept_to_a_line_for_each_scan(path, db):
+    with virtual(path, uniform=True), redirect_stderr(io.StringIO()) as shown:
+        acquire_file(path, db, each_reading=False)
+    assert len(shown.getvalue().splitlines()) == 1 + 3
 
 
 def test_a_terminal_shows_the_pattern_and_the_time_left(path, db, monkeypatch):

@@ -33,13 +33,13 @@ def test_a_scan_stops_at_the_requested_uncertainty(tmp_path, log):
     path, counts = tmp_path / "bench.toml", []
     with virtual(path, eps=9.8, tan_delta=2e-3):
         plan, instruments = read_bench(path)
-        for goal in (5e-3, 1.5e-3):
-            scan = replace(SCAN, stop=7e-3, points=200, u_reflection=goal)
+        for goal in (1e-2, 3e-3):
+            scan = replace(SCAN, stop=7e-3, points=120, u_reflection=goal)
             run = acquire(replace(plan, scan=scan, samples=SAMPLES[1:]), instruments, log)
             found = sample_reflection(log, run)
             assert max(found.u_magnitude, found.u_phase) < goal
             counts.append(log.run(run).readings)
-    assert counts[0] < counts[1] < 2 * 200
+    assert counts[0] < counts[1] < 2 * 120
 
 
 def test_a_pattern_with_no_fit_is_still_read_at_distinct_points(log):

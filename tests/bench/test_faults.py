@@ -125,3 +125,16 @@ def test_another_instrument_at_the_same_address_is_not_carried_on_with(log):
         acquire(PLAN, table.instruments(), log)
     assert "a stranger" in fault.value.__notes__[0]
     assert log.run(1).readings == 3
+
+
+def test_a_scan_whose_source_tripped_unnoticed_is_retracted_and_taken_again(log):
+    def trip(count):
+        table.rf = table.rf and count != PER_LOAD + 12
+
+    clean = acquire(PLAN, Table().instruments(), log)
+    table = Table(trouble={"readout.read": trip})
+    with pytest.raises(InstrumentError, match="next to no signal"):
+        acquire(PLAN, table.instruments(), log)
+    assert log.run(2).readings == PER_LOAD
+    acquire(PLAN, table.instruments(), log, resume=2)
+    assert points(log, 2) == points(log, clean)

@@ -70,7 +70,7 @@ class Source(Plain):
 
 def test_the_connection_and_the_analysis_may_change_but_not_a_setting(log):
     plan = small_plan(frequencies=(90e9,))
-    table = Table(frequency=90e9, trouble={"readout.read": at(2, KeyboardInterrupt())})
+    table = Table(frequency=90e9, rf=True, trouble={"readout.read": at(2, KeyboardInterrupt())})
     with pytest.raises(KeyboardInterrupt):
         acquire(plan, table.instruments(source=Source("GPIB0::1", 3.0)), log)
     with pytest.raises(InputError, match="source power was 3 and is now 5"):
