@@ -21,13 +21,15 @@ def slotted_line_records(table: Table) -> list[Record]:
     _, record = table.names("record")
     frequency = positive_frequency(table)
     reference = np.array([name == REFERENCE for name in names])[sample]
-    length = _lengths(table, reference, [sample, record])
+    length = _lengths(table, reference)
     backing = _backings(table, reference, sample)
+    setting = np.column_stack((frequency, backing))
+    _require_whole_pieces(table, length, setting, reference, table.groups([sample, record]))
     position, voltage, scanned = _scan_columns(table)
     minimum, vswr, width = _hand_columns(table, scanned)
 
     records: list[Record] = []
-    for rows in table.groups([sample, record, frequency, backing, scanned]):
+    for rows in table.groups([sample, record, np.nan_to_num(length), frequency, backing, scanned]):
         first = rows[0]
         load = Load(
             sample=names[sample[first]],
@@ -92,7 +94,7 @@ def require_constant(table: Table, role: str, values: Floats, groups: list[Float
             )
 
 
-def _lengths(table: Table, reference: NDArray[np.bool_], piece: list[Floats]) -> Floats:
+def _lengths(table: Table, reference: NDArray[np.bool_]) -> Floats:
     length = table.numbers("length")
     table.refuse(
         reference & (np.abs(length) > 0),
@@ -103,8 +105,22 @@ def _lengths(table: Table, reference: NDArray[np.bool_], piece: list[Floats]) ->
     table.refuse(
         length <= 0, "length", "is not above zero. Give the length, or name the reference 'short'."
     )
-    require_constant(table, "length", length, table.groups(piece))
     return length
+
+
+def _require_whole_pieces(
+    table: Table, length: Floats, setting: Floats, reference: NDArray[np.bool_], names: list[Floats]
+) -> None:
+    """Pieces may share a name if each was read like the others; else a length was mistyped."""
+    one_row_will_do = len(np.unique(setting[reference], axis=0)) == reference.sum() > 0
+    for rows in names:
+        lengths, counts = np.unique(length[rows], return_counts=True)
+        if len(lengths) == 1:
+            continue
+        balanced = 2 * counts.min() > counts.max() and (counts.min() > 1 or one_row_will_do)
+        settings = (np.unique(setting[rows[length[rows] == x]], axis=0).tobytes() for x in lengths)
+        if not (balanced and len(set(settings)) == 1):
+            require_constant(table, "length", length, [rows])
 
 
 def _backings(table: Table, reference: NDArray[np.bool_], sample: Floats) -> Floats:

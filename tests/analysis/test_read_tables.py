@@ -280,3 +280,28 @@ def test_damage_never_crashes(tmp_path_factory, table, place, junk):
         assert read_records(path)
     except InputError as error:
         assert "damaged.csv" in str(error)
+
+
+def pieces(*rows):
+    lines = ["short,,9,48", "short,,9,72", *(f"PTFE,{row}" for row in rows)]
+    return "\n".join(["sample,length_mm,frequency_GHz,minimum_mm", *lines, ""])
+
+
+def test_pieces_that_were_read_alike_may_share_a_name(read):
+    _, first, second = read(pieces("5,9,40", "5,9,64", "8,9,33", "8,9,57"))
+    assert (first.load.length, first.minima) == (0.005, (0.040, 0.064))
+    assert (second.load.length, second.minima) == (0.008, (0.033, 0.057))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ("5,9,40", "6,9,64"),
+        ("5,9,40", "5,9,64", "5,9,88", "50,9,112"),
+        ("5,9,40", "5,9,64", "6,10,33", "6,10,53"),
+        ("5,9,40", "5,9,64", ",9,88", ",9,112"),
+    ],
+)
+def test_a_mistyped_length_is_not_taken_for_another_piece(read, rows):
+    with pytest.raises(InputError, match="differs from the same sample's length"):
+        read(pieces(*rows))
