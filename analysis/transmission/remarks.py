@@ -17,7 +17,7 @@ DISPERSIVE = (
     "the joint value is only their mean."
 )
 
-_CAPACITOR_LIMIT = 0.3
+_CAPACITOR_LIMIT = 0.1
 _SLOTTED_LINE_UNCERTAINTIES = ("backing", "scale", "detector", "position", "vswr")
 
 
