@@ -10,8 +10,8 @@ from .span import Span
 HYBRID = "hybrid"
 # A field has a name if a product f(x) g(y) holds this much of its energy in the core.
 _SEPARABLE = 0.85
-# A lobe lower than this share of the highest is a ripple, as at the edge of a dense core.
-_LOBE = 0.25
+# A lobe with less than this share of the largest one's energy is a ripple at the core's edge.
+_LOBE = 0.2
 
 Sampled = tuple[Complexes, Floats]
 """A field on a grid, and the area of core that each point stands for."""
@@ -36,15 +36,19 @@ def name_of(layout: Layout, walls: str, x_fraction: float, hx: Sampled, hy: Samp
     left, strengths, right = np.linalg.svd(h * np.sqrt(area), full_matrices=False)
     if strengths[0] ** 2 < _SEPARABLE * np.sum(strengths**2):
         return HYBRID
-    along_x = left[:, 0] / np.sqrt(area.sum(axis=1))
-    along_y = right[0] / np.sqrt(area.sum(axis=0))
     x_odd, y_odd = ("M", "E") if polarization == "x" else ("E", "M")
-    p = _lobes(along_x, layout.x, odd=walls[0] == x_odd)
-    q = _lobes(along_y, layout.y, odd=walls[1] == y_odd)
+    p = _lobes(left[:, 0], layout.x, odd=walls[0] == x_odd)
+    q = _lobes(right[0], layout.y, odd=walls[1] == y_odd)
     return marcatili_name(polarization, p, q)
 
 
 def _lobes(values: Complexes, span: Span, *, odd: bool) -> int:
-    real = (values / values[np.argmax(abs(values))]).real
-    lobes = 1 + int(np.count_nonzero(np.diff(np.sign(real[abs(real) > _LOBE]))))
+    """Count the lobes in `values`, which are weighted so that their squares are energies."""
+    real = np.real(values / values[np.argmax(abs(values))])
+    starts = np.flatnonzero(np.diff(real > 0, prepend=real[0] <= 0))
+    energies = np.add.reduceat(real**2, starts)
+    if span.start == "mirror" and not odd:
+        energies[0] *= 2
+    signs = real[starts][energies > _LOBE * energies.max()] > 0
+    lobes = 1 + int(np.count_nonzero(np.diff(signs)))
     return 2 * lobes - (not odd) if span.start == "mirror" else lobes

@@ -110,12 +110,11 @@ def _shortfall(layout: Layout, modes: list[RectMode], count: int, method: str) -
     by = "" if method == "full-vector" else f" according to the method {method!r}"
     fewer = f"{number} guided{by}, of the {count} looked for."
     remedy = "Use a larger guide or a higher frequency."
+    if layout.is_layered and not modes:
+        cause = "it leaks into the substrate, or is too weakly bound to resolve"
+        return [f"No mode is guided{by}. The fundamental is cut off: {cause}. {remedy}"]
     if layout.is_layered or not missing:
-        return [
-            fewer
-            if modes
-            else f"No mode is guided{by}: the surroundings carry the power away. {remedy}"
-        ]
+        return [fewer]
     subject = "The fundamental mode"
     if modes:
         subject += " of the other polarisation" if missing == 1 else " of each polarisation"
