@@ -10,6 +10,7 @@ from ..fixture import Fixture
 from ..options import Options
 from ..quantities import format_frequency, format_length
 from ..result import Correction
+from ..uncertainty import rounded
 from .slab import Slab
 
 DISPERSIVE = (
@@ -23,7 +24,7 @@ _SLOTTED_LINE_UNCERTAINTIES = ("backing", "scale", "detector", "position", "vswr
 
 def trial_gap(slab: Slab) -> float:
     """A small gap (m) whose effect is worth stating; 0 if there is a gap or can be none."""
-    return 0.0 if slab.gap else float(f"{(slab.guide.height or 0) / 1000:.1g}")
+    return 0.0 if slab.gap else rounded((slab.guide.height or 0) / 1000, 1)
 
 
 def with_trial_gap(slab: Slab) -> Slab:
@@ -66,7 +67,7 @@ def band_warnings(slab: Slab, frequency: Floats) -> list[str]:
     if frequency.max() <= top:
         return []
     return [
-        f"Above {format_frequency(top)}, {slab.guide.name} carries more than one mode, and the "
+        f"Above {format_frequency(rounded(top, 4))}, {slab.guide.name} carries more than one mode, and the "
         f"readings reach {format_frequency(frequency.max())}. Check the guide, or leave those out."
     ]
 

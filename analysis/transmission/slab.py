@@ -74,13 +74,13 @@ class Slab:
             mu = np.add(mu, np.subtract(1, mu) * self.gap / self.guide.height)
         inside = self.guide.gamma(frequency, eps, mu, self.conductivity)
         outside = self.gamma_air(frequency) * mu
-        face = (outside - inside) / (outside + inside)
-        # A trial material may amplify. The formulas are even in γ, so take the wave that decays.
-        amplifies = np.real(inside) * length < -1
-        face = np.where(amplifies, 1 / np.where(amplifies, face, 1), face)
-        passage = np.exp(np.where(amplifies, inside, -inside) * length)
-        echoes = 1 - (face * passage) ** 2
-        return np.stack((face * (1 - passage**2), passage * (1 - face**2)), -1) / echoes[..., None]
+        # The formulas are even in γ. A trial material may amplify, or be exactly at cutoff.
+        inside = np.where(np.real(inside) < 0, -inside, inside)
+        inside = np.where(inside == 0, 1e-6, inside)
+        passage = np.exp(-inside * length)
+        echoes = (outside + inside) ** 2 - ((outside - inside) * passage) ** 2
+        waves = ((outside**2 - inside**2) * (1 - passage**2), 4 * outside * inside * passage)
+        return np.stack(waves, axis=-1) / echoes[..., None]
 
     def gap_factors(self, frequency: float, length: float, apparent: float) -> Floats:
         """Ratios of the true ε′ to the `apparent` one that the gap allows, finely spaced."""

@@ -68,7 +68,7 @@ def distance_source(name: str, field: str, u: float, *, shared: bool = True) -> 
 
 def rounded_length(metres: float, digits: int = 3) -> str:
     """The size of a length as text, to so many significant `digits`."""
-    return format_length(float(f"{abs(metres):.{digits}g}"))
+    return format_length(uncertainty.rounded(abs(metres), digits))
 
 
 def line_sources(fixture: Fixture, given: Uncertainties, top_frequency: float) -> list[Source]:
@@ -78,7 +78,9 @@ def line_sources(fixture: Fixture, given: Uncertainties, top_frequency: float) -
     gap = uncertainty.u_gap(given, fixture) if fixture.guide.width else 0.0
     sources = [
         distance_source("guide size", "width", uncertainty.u_guide(given, fixture)),
-        Source("frequency", "frequency", frequency, format_frequency(float(f"{frequency:.3g}"))),
+        Source(
+            "frequency", "frequency", frequency, format_frequency(uncertainty.rounded(frequency, 3))
+        ),
         distance_source("air gap", "gap", gap),
         Source("walls", "walls", walls, f"{walls * 100:.3g} % of the conductivity"),
     ]

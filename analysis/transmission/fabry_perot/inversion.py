@@ -69,6 +69,11 @@ def _answer(slab: Slab, fringes: Fringes, fit: Fit, inputs: Inputs, options: Opt
             "The sample seems to amplify, which a passive one cannot. "
             "Check the reading of the incident power."
         )
+    if steady["u_eps"] > 0.1 * steady["eps"]:
+        warnings.append(
+            "These powers hardly depend on ε′. Measure over a wider range of lengths or "
+            "frequencies, so as to span a whole fringe."
+        )
     notes, check = [], None
     if remarks.trial_gap(slab):
         change = _difference("air gap", remarks.with_trial_gap(slab), slab, fringes, fit)

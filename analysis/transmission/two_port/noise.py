@@ -57,7 +57,7 @@ def calibration_of(
         same = np.full(s.shape, u)
         return Calibration(same, same, same, f"{u:g} in each S-parameter")
     usual = np.column_stack((np.full(len(s), u), np.hypot(_TRACKING * u * abs(s[:, 1]), _LEAKAGE)))
-    if rms is None:
+    if rms is None or not rms.any():
         text = f"{u:g} in reflection, {_TRACKING * u * 100:g} % in transmission"
         return Calibration(usual, usual, usual, text)
     radial = rms if radial is None else radial
