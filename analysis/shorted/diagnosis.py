@@ -44,7 +44,8 @@ def doubts(search: Search, options: Options) -> Iterator[str]:
         return
     if (better := _better(Search(model, top), search)) and better.eps[0] > options.eps_max:
         remedy = f"{_describe(better)} does. Raise --eps-max above that."
-        if not fitting(search.nearly_constant):
+        # One of the many branches up there may fit two loads by chance.
+        if not fitting(search.nearly_constant) and len(model.data.loads) > 2:
             raise InputError(
                 f"No constant ε′ up to {options.eps_max:g} fits the readings, but {remedy}"
             )

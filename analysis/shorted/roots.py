@@ -13,7 +13,7 @@ from ...models.metal_guide import Guide
 from ...models.shorted_line import backing_reflection
 
 _MOST_RADIANS = 6000
-_CHUNK = 8000
+_BATCH = 12000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +44,26 @@ class _Equation:
     def newton(self, z: Complexes, known: Complexes | None = None, steps: int = 40) -> Complexes:
         """The root that each seed leads to, or NaN. Roots that are `known` repel."""
         rows = np.repeat(np.arange(len(z)), z.shape[1])
-        roots, active, z = np.full(z.size, np.nan, complex), np.arange(z.size), z.reshape(-1, 1)
+        roots, active, z = (
+            np.full(z.size, np.nan, complex),
+            np.arange(z.size),
+            z.reshape(-1, 1).copy(),
+        )
+        squares = None if known is None else np.where(np.isnan(known), 1e100, known**2)
         for _ in range(steps):
+            # G has a root of its own at 0, where the ratio would be all rounding.
+            radius = abs(z[:, 0])
+            z[radius < 1e-3], radius = 1e-3, np.maximum(radius, 1e-3)
             value, slope = self[rows[active]].value(z)
             pull = 1 - 1 / z
-            if known is not None:
-                pull -= np.nansum(2 * z / (z**2 - known[rows[active]] ** 2), axis=1, keepdims=True)
+            if squares is not None:
+                pull -= 2 * z * np.sum(1 / (z**2 - squares[rows[active]]), axis=1, keepdims=True)
             step = value / (slope + value * pull)
             # Away from the imaginary axis the exponential is gone, and the step may be longer.
-            step /= np.maximum(1, abs(step) / (1 + z.real / 2))
+            size = abs(step)
+            step *= 1 / np.maximum(1, size / (1 + z.real / 2))
             z = np.sqrt(z * (z - 2 * step))
-            done = (abs(step * z) < 1e-7 * (1 + abs(z)))[:, 0]
+            done = size[:, 0] * np.minimum(radius, 1) < 2e-6
             roots[active[done]] = z[done, 0]
             active, z = active[~done], z[~done]
             if not active.size:
@@ -75,14 +84,16 @@ class _Equation:
 
     def roots(self, reach: Floats) -> Complexes:
         """All roots to a little beyond `reach`: the search goes on until the count agrees."""
-        limit, spacing = reach.max() + 2 * math.pi, math.pi
+        limit = reach.max() + 2
         # Far out the roots lie π apart, at a place that the two ends of the sample set.
-        ladder = 1j * np.arange(0.5, limit + spacing, spacing)
+        ladder = 1j * np.arange(0.5, limit + math.pi, math.pi)
         both = (self.e * ladder - self.c) * (self.b * ladder + self.a)
         both /= (self.b * ladder - self.a) * (self.e * ladder + self.c)
         rungs = ladder + np.log(both * np.exp(-2 * ladder)) / 2
-        seeds = np.hstack((rungs, self.a / self.b, np.full_like(self.a, 0.3 + 1j)))
-        found = _distinct(self.newton(np.sqrt(np.nan_to_num(seeds, nan=1.0) ** 2), steps=12))
+        # Up to two more cling to the ends, where nothing crosses the sample.
+        ends = np.hstack((self.a / self.b, self.c / self.e))
+        seeds = np.hstack((rungs, ends, np.full_like(self.a, 0.3 + 1j)))
+        found = _distinct(self.newton(_usable(seeds), steps=8))
         rows = np.arange(len(found))
         for attempt in range(12):
             edge = _clear_edge(found[rows], reach[rows])
@@ -90,12 +101,18 @@ class _Equation:
             rows = rows[self[rows].count(edge, 1 + attempt**2) != inside.sum(axis=1)]
             if not rows.size:
                 return found
-            spread = np.arange(0.3 + 0.37 * attempt % 1, limit, spacing / (1 + attempt))
-            seeds = np.tile(0.2 * (1 + attempt % 4) ** 2 + 1j * spread, (len(rows), 1))
-            seeds = np.hstack((seeds, np.sqrt((self.a / self.b)[rows] ** 2) * (1 + 0.1j * attempt)))
-            more = np.full((len(found), seeds.shape[1]), np.nan, complex)
-            more[rows] = self[rows].newton(np.nan_to_num(seeds, nan=1.0), found[rows])
-            found = _distinct(np.hstack((found, more)))
+            # A missing root is most often where the ladder slips a rung, at the size of an end.
+            seeds = np.hstack((1 + 1j * abs(ends[rows]), 1 - 1j * abs(ends[rows]))) + 0.3 * attempt
+            if attempt:
+                spread = np.arange(0.3 + 0.37 * attempt % 1, limit, math.pi / attempt)
+                spread = np.tile(0.2 * (1 + attempt % 4) ** 2 + 1j * spread, (len(rows), 1))
+                seeds = np.hstack((seeds, spread, ends[rows] * (1 + 0.05j * attempt)))
+            more = self[rows].newton(_usable(seeds), found[rows], 10 + 10 * attempt)
+            more = _distinct(np.hstack((found[rows], more)))
+            found = np.pad(
+                found, ((0, 0), (0, max(0, len(more.T) - len(found.T)))), constant_values=np.nan
+            )
+            found[rows, : len(more.T)] = more
         raise ArithmeticError("The count of roots does not agree with the roots found.")
 
     def permittivity(self, z: Complexes) -> Complexes:
@@ -120,24 +137,26 @@ def permittivity_roots(
     """
     require_positive("top of the search, --eps-max,", eps_max)
     shape, equation = _equation(guide, frequency, reflection, length, backing, conductivity)
-    reach = np.sqrt(abs(equation.constant) + abs(equation.slope) * eps_max * math.sqrt(5)) + 1
+    # The larger part of √ε is greatest at ε = (1 − 2j) eps_max.
+    reach = np.sqrt(abs(equation.constant) + 1.63 * eps_max * abs(equation.slope)) + 0.5
     if reach.max(initial=0) > _MOST_RADIANS:
         raise InputError(
             "The sample is too many wavelengths long to search. Check the units of its length and "
             "of the frequency, or lower --eps-max."
         )
-    size = max(1, int(_CHUNK / (reach.max(initial=0) / math.pi + 4)))
+    # Rows of like reach are solved together, in batches that stay in the cache.
+    order = np.argsort(reach[:, 0])
+    batch = np.cumsum(reach[order, 0] / math.pi + 5) // _BATCH
     parts = []
-    for start in range(0, len(reach), size):
-        rows = slice(start, start + size)
+    for rows in np.split(order, np.flatnonzero(np.diff(batch)) + 1) if order.size else ():
         with np.errstate(all="ignore"):
             eps = equation[rows].permittivity(equation[rows].roots(reach[rows]))
         wanted = (eps.real > 0) & (eps.real <= eps_max) & (abs(eps.imag) <= 2 * eps_max)
-        parts.append(_packed(eps, wanted))
-    width = max((part.shape[1] for part in parts), default=0)
+        parts.append((rows, _packed(eps, wanted)))
+    width = max((found.shape[1] for _, found in parts), default=0)
     roots = np.full((len(reach), width), np.nan, complex)
-    for i, part in enumerate(parts):
-        roots[i * size : i * size + len(part), : part.shape[1]] = part
+    for rows, found in parts:
+        roots[rows, : found.shape[1]] = found
     return roots.reshape(*shape, width)
 
 
@@ -182,9 +201,14 @@ def _equation(
     return arrays[0].shape, _Equation(*ends, constant, empty**2 - constant)
 
 
+def _usable(seeds: Complexes) -> Complexes:
+    """Finite, and in the half plane where exp(−2z) is small."""
+    return np.sqrt(np.where(abs(seeds) < 1e9, seeds, 1) ** 2)
+
+
 def _distinct(z: Complexes) -> Complexes:
     z = np.take_along_axis(z, np.argsort((z**2).real, axis=1), axis=1)
-    repeated = abs(np.diff(z**2, axis=1, prepend=np.nan)) < 1e-6 * (1 + abs(z))
+    repeated = abs(np.diff(z**2, axis=1, prepend=np.nan)) < 1e-5 * (1 + abs(z))
     return _packed(z, np.isfinite(z) & ~repeated)
 
 

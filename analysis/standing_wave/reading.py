@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ...models.errors import InputError
 from ...models.metal_guide import Guide
-from ..fixture import Fixture, Scale
+from ..fixture import Fixture, Mount, Scale
 from ..options import Uncertainties
 from ..records import HandReadings, Record, Scan
 from ..reflection import Reflection
@@ -19,6 +19,7 @@ def reflections(
     records: Iterable[Record],
     guide: Guide | None = None,
     *,
+    mount: Mount | None = None,
     scale: Scale = "toward-source",
     walls: str | float = "copper",
     line_length: float | None = None,
@@ -26,11 +27,17 @@ def reflections(
 ) -> tuple[Reflection, ...]:
     """Guide wavelength, VSWR, Γ and impedance of each load, against the short at its frequency.
 
-    The `guide` may be left out if the readings show its wavelength. The other arguments are as
-    in `Fixture`.
+    Γ is that at the plane of the reference short or, if the `mount` is "insert", at each sample's
+    front face. The `guide` may be left out if the readings show its wavelength. The other
+    arguments are as in `Fixture`.
     """
-    fixture = Fixture(guide or Guide(), scale=scale, walls=walls, line_length=line_length)
-    waves = read_waves(records, Line(fixture, uncertainties or Uncertainties(), guide is not None))
+    fixture = Fixture(
+        guide or Guide(), mount=mount, scale=scale, walls=walls, line_length=line_length
+    )
+    line = Line(fixture, uncertainties or Uncertainties(), guide is not None)
+    waves = read_waves(records, line)
+    if mount == "insert":
+        waves = [wave.at_faces(line.attenuation(wave.frequency)) for wave in waves]
     return tuple(reflection for wave in waves for reflection in wave.reflections())
 
 

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,6 +40,19 @@ class Wave:
     def frequency(self) -> float:
         """The nominal frequency in Hz."""
         return self.loads[0].frequency
+
+    def at_faces(self, attenuation: float) -> "Wave":
+        """The same at the front faces of inserts, in a line of this `attenuation` (Np/m)."""
+        length = np.array([load.length or 0.0 for load in self.loads[1:]])
+        change = np.diag(np.concatenate(([1], np.exp(-2 * attenuation * length), 1 + 0 * length)))
+        change[1 + len(length) :, 0] = -2 * length
+        return replace(
+            self,
+            magnitude=self.magnitude * np.exp(-2 * attenuation * length),
+            phase=self.phase - 2 * self.phase_constant * length,
+            own={source: change @ errors for source, errors in self.own.items()},
+            common={source: change @ errors for source, errors in self.common.items()},
+        )
 
     def reflections(self) -> list[Reflection]:
         """A record for each load."""
