@@ -49,15 +49,28 @@ class Experiment:
         return self.guide.gamma(self.frequency, conductivity=self.conductivity)
 
     @property
+    def beta(self) -> Floats:
+        """Of the empty line, in rad/m."""
+        return np.imag(self.gamma)
+
+    @property
+    def decay(self) -> float:
+        """α (Np/m) of the material in the guide at the middle frequency."""
+        return float(np.real(self._filled_gamma))
+
+    @property
     def filled_wavelength(self) -> float:
         """λ₂ (m) at the middle frequency: Eq. 21 of Schweig (1982), with the material's loss."""
-        gamma = self.guide.gamma(self.frequency[self.middle], self.material.permittivity)
-        return math.tau / float(gamma.imag)
+        return math.tau / float(np.imag(self._filled_gamma))
+
+    @property
+    def _filled_gamma(self) -> Complexes:
+        return self.guide.gamma(self.frequency[self.middle], self.material.permittivity)
 
     @property
     def short_at_probe(self) -> Floats:
         """|Γ| of the reference short, seen through the line."""
-        reach = self.fixture.line_length or _LINE_WAVELENGTHS * math.tau / self.gamma.imag.min()
+        reach = self.fixture.line_length or _LINE_WAVELENGTHS * math.tau / self.beta.min()
         return abs(backing_reflection(self.guide, self.frequency, reach, self.conductivity))
 
     @property

@@ -78,7 +78,7 @@ def whitened(ratio: Complexes, changes: Complexes, noise: Noise) -> Floats:
     """`[..., reading, unknown]`, from the `changes[..., frequency, unknown]` of the `ratio`."""
     turned = changes * np.exp(-1j * np.angle(ratio))[..., None]
     across = np.maximum(abs(ratio), 1e-3) * noise.phase
-    rows = (turned.real / noise.magnitude[..., None], turned.imag / across[..., None])
+    rows = (np.real(turned) / noise.magnitude[..., None], np.imag(turned) / across[..., None])
     return np.concatenate(rows, axis=-2)
 
 
@@ -139,8 +139,8 @@ def _by_gap(experiment: Experiment, eps: Floats, length: Floats) -> Complexes | 
 @lru_cache(maxsize=4)
 def _prior(experiment: Experiment) -> Floats:
     """What is known without a sample: the stated uncertainties, and the spacing of the minima."""
-    beta, given = experiment.gamma.imag, experiment.options.uncertainties
-    changes = {name: (x.gamma.imag / beta - 1) / step for name, x, step in _disturbed(experiment)}
+    beta, given = experiment.beta, experiment.options.uncertainties
+    changes = {name: (x.beta / beta - 1) / step for name, x, step in _disturbed(experiment)}
     changes["position scale"] = np.full_like(beta, -uncertainty.stated_or(given.scale, U_SCALE))
     rows = np.array([changes.get(source, 0 * beta) for source in ("", "", *_SHARED)])
     rows /= reading_noise(experiment, np.ones_like(beta)).phase_constant

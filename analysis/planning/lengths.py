@@ -22,7 +22,9 @@ def practical_range(experiment: Experiment) -> tuple[float, float]:
     shortest = options.shortest or max(_round(max(0.3e-3, free / 30)), 2 * options.length_tolerance)
     longest = options.longest or _round(min(max(min(5 * free, 0.05), free), 30 * filled))
     if options.longest is None:
-        longest = max(longest, 2 * shortest)
+        longest = max(
+            longest, shortest, min(2 * shortest, _round(0.9 * _MOST_WAVELENGTHS * filled))
+        )
     elif options.shortest is None:
         shortest = min(shortest, max(longest / 2, 2 * options.length_tolerance))
     if longest > _MOST_WAVELENGTHS * filled:

@@ -44,7 +44,7 @@ def reading_noise(experiment: Experiment, ratio: Floats) -> Noise:
 
 def _by_hand(experiment: Experiment, sample: Floats, short: Floats) -> Noise:
     """Three minima of each load, and the VSWR at each."""
-    given, spacing = experiment.options.uncertainties, np.pi / experiment.gamma.imag
+    given, spacing = experiment.options.uncertainties, np.pi / experiment.beta
     u_turns = 1 / 500 if given.position is None else given.position / spacing
     by_sample, by_short = (1 - sample**2) / 2, (1 - short**2) / 2 * sample / short
     by_law = by_short * np.arctanh(short) - by_sample * np.arctanh(sample)

@@ -79,7 +79,13 @@ def _experiment(
         raise InputError("A plan is for samples that fill the guide and touch the short.")
     if (options.uncertainties.gap or 0) >= (fixture.guide.height or math.inf):
         raise InputError("--u-gap is as large as the guide's height. Check its unit.")
-    return Experiment(material, frequency, fixture, fixture.conductivity, options)
+    experiment = Experiment(material, frequency, fixture, fixture.conductivity, options)
+    if experiment.short_at_probe.min() < 0.5:
+        raise InputError(
+            "The line loses so much that a short would show a VSWR below 3. Check --line-length "
+            "and --walls, and that the frequency is well above the guide's cutoff."
+        )
+    return experiment
 
 
 def _assessed(

@@ -16,6 +16,7 @@ from .rivals import Rivals
 from .sample_plan import SamplePlan
 
 _OPAQUE_NEPERS = 3.0
+_HIGH_PRICE = 30
 
 
 def plan_warnings(
@@ -27,6 +28,7 @@ def plan_warnings(
         yield _branch_warning(plan, rivals)
     if not all(sample.within_limits for sample in plan.samples):
         yield _limit_warning(plan, experiment, lengths)
+    yield from _price_warnings(plan)
     yield from _loss_warnings(plan, experiment)
     yield from _unused_warnings(experiment)
 
@@ -36,8 +38,8 @@ def _branch_warning(plan: SamplePlan, rivals: Rivals) -> str:
     count, expected = len(plan.samples), rivals.experiment.material.eps
     hint = "" if rivals.near else f", or give the inversion --eps-near {expected:.4g}"
     return (
-        f"No {'one sample was' if count == 1 else f'{count} samples were'} found sure to leave a "
-        f"single branch up to ε′ = {plan.options.eps_max:g}: ε′ = {shown} may fit too. Add a "
+        f"No {'length' if count == 1 else f'set of {count} lengths'} was found that surely leaves "
+        f"a single branch up to ε′ = {plan.options.eps_max:g}: ε′ = {shown} may fit too. Add a "
         f"sample or a frequency, allow a wider range of lengths, lower --eps-max{hint}."
     )
 
@@ -45,8 +47,8 @@ def _branch_warning(plan: SamplePlan, rivals: Rivals) -> str:
 def _limit_warning(plan: SamplePlan, experiment: Experiment, lengths: Floats) -> str:
     options, cases = experiment.options, aligned_cases(experiment, 33)
     overshoot = experiment.overshoot(cases.eps[:, None], lengths + cases.miss[:, :1])
-    outside = [sample for sample in plan.samples if not sample.within_limits]
-    named = " and ".join(format_length(sample.length) for sample in outside)
+    *others, last = (format_length(x.length) for x in plan.samples if not x.within_limits)
+    named = " and ".join(filter(None, (", ".join(others), last)))
     span = f"from {format_length(lengths[0])} to {format_length(lengths[-1])}"
     if not overshoot.any(axis=0).all():
         return (
@@ -54,21 +56,20 @@ def _limit_warning(plan: SamplePlan, experiment: Experiment, lengths: Floats) ->
             "found that does as well. Such a sample helps to fix the branch, but says less of the "
             "loss. A further frequency or a lower --eps-max may avoid it."
         )
-    if not overshoot[len(cases.eps) // 2].all():
+    if overshoot.min() <= 0 <= overshoot.max():
         return (
             f"No length {span} stays within the VSWR limits over the whole of the tolerances, so "
             f"that of {named} may leave them. Measure at several frequencies, or plan again with "
             "a smaller --eps-tolerance after a first measurement."
         )
-    if overshoot.max() <= 0:
+    if overshoot.max() < 0:
         return (
             f"No length {span} has a VSWR above {options.vswr_min:.3g}: the material absorbs the "
             "wave too well, and the bench's own mismatch will mask it. These lengths are the best "
             "that there are; a smaller --shortest may help."
         )
-    decay = experiment.guide.gamma(plan.middle_frequency, experiment.material.permittivity).real
     cause, remedy = "the material has too little loss", "a larger --longest"
-    if decay * lengths[0] > 0.5:
+    if experiment.decay * lengths[0] > 0.5:
         cause, remedy = (
             "the material is so lossy that it reflects like a metal",
             "a smaller --shortest",
@@ -80,6 +81,20 @@ def _limit_warning(plan: SamplePlan, experiment: Experiment, lengths: Floats) ->
         f"{cause}. These lengths are the best that there are; {remedy}, or a higher --vswr-max if "
         "the bench resolves it, may help."
     )
+
+
+def _price_warnings(plan: SamplePlan) -> Iterator[str]:
+    curve = plan.curve
+    best = int(np.argmin(curve.u_eps * curve.u_tan_delta))
+    u_eps, u_tan_delta = curve.u_eps[best], curve.u_tan_delta[best]
+    # The curve leaves out a gap, so the two cannot be compared when there is one.
+    comparable = plan.single_branch and not plan.options.uncertainties.gap
+    if comparable and plan.u_eps * plan.u_tan_delta > _HIGH_PRICE * u_eps * u_tan_delta:
+        yield (
+            f"A sure branch costs much here: one sample of "
+            f"{format_length(float(f'{curve.length[best]:.4g}'))} could give u(ε′) = {u_eps:.2g} "
+            f"and u(tan δ) = {u_tan_delta:.2g}. Plan for a further sample or frequency."
+        )
 
 
 def _loss_warnings(plan: SamplePlan, experiment: Experiment) -> Iterator[str]:
@@ -96,7 +111,7 @@ def _loss_warnings(plan: SamplePlan, experiment: Experiment) -> Iterator[str]:
             f"The walls lose more than the sample: they count as a tan δ of {walls:.2g}. Measure "
             "their conductivity and give it with --walls."
         )
-    if guide.gamma(frequency, material.permittivity).real * plan.lengths[0] > _OPAQUE_NEPERS:
+    if experiment.decay * plan.lengths[0] > _OPAQUE_NEPERS:
         yield (
             "The material is so lossy that these samples are opaque: the result will rest on the "
             "reflection of the front face alone, so make that face flat and square."
@@ -121,5 +136,5 @@ def distinct_rivals(rivals: Rivals | None) -> tuple[float, ...]:
     expected, counts = rivals.experiment.material.eps, np.bincount(rivals.case)
     worst = np.flatnonzero(counts == counts.max())
     case = worst[abs(rivals.cases.eps[worst] - expected).argmin()]
-    found = rivals.permittivity.real[rivals.case == case].tolist()
+    found = np.real(rivals.permittivity)[rivals.case == case].tolist()
     return tuple(sorted(found, key=lambda eps: abs(eps - expected)))

@@ -17,6 +17,8 @@ from .noise import reading_noise
 # The inversion drops a branch whose χ² is MARGIN above the best. Errors move that excess by twice
 # its root, so one expected at four times as much stays above MARGIN at three standard deviations.
 RULED_OUT = 4 * MARGIN
+# The inversion keeps a branch that lies a little outside the range from 1 to `eps_max`.
+_LOWEST, _OVER = 0.9, 1.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,9 @@ class Rivals:
         """Whether one lies so near the truth that the expected ε′ could not choose between them."""
         expected = self.experiment.material.eps
         truth = abs(self.cases.eps[self.case] - expected)
-        return bool(np.any(abs(self.permittivity.real - expected) < 1.5 * truth + 0.01 * expected))
+        return bool(
+            np.any(abs(np.real(self.permittivity) - expected) < 1.5 * truth + 0.01 * expected)
+        )
 
     def adding(self, length: float) -> "Rivals":
         """Those that are left after one more sample of this `length` (m)."""
@@ -106,7 +110,7 @@ def rivals_of(experiment: Experiment, cases: Cases, length: float) -> Rivals:
     """Those that one sample leaves. Begin with the longest, whose branches lie closest."""
     roots = _roots(experiment, cases.eps, cases.cut(np.array([length]))[:, 0])
     wrong = abs(roots / experiment.permittivity(cases.eps) - 1) > 1e-4
-    wrong &= (roots.real > 0.9) & (roots.real < 1.03 * experiment.options.eps_max)
+    wrong &= (np.real(roots) > _LOWEST) & (np.real(roots) < _OVER * experiment.options.eps_max)
     case = np.nonzero(wrong)[0]
     unseen = Rivals(experiment, cases, case, roots[wrong], np.zeros((len(case), 1, 1)), 0)
     return unseen.adding(length)
@@ -121,7 +125,7 @@ def _roots(experiment: Experiment, eps: Floats, length: Floats) -> Complexes:
     frequency, face = experiment.frequency[middle], experiment.face(eps, length)[:, middle, None]
     length = length[:, None]
     opaque = experiment.gamma[middle] * length * (1 - face) / (1 + face)
-    top = guide.gamma(frequency, 1.03 * experiment.options.eps_max).imag * length.max()
+    top = np.imag(guide.gamma(frequency, _OVER * experiment.options.eps_max)) * length.max()
     # Two seeds in γd for each branch, moved once by Eq. 15, and one for a sample that is opaque.
     ladder = 1j * np.arange(0.5, top + np.pi, np.pi / 2)
     seeds = np.hstack((ladder + _wrapped(np.arctanh(ladder / opaque) - ladder), opaque))
@@ -133,7 +137,7 @@ def _roots(experiment: Experiment, eps: Floats, length: Floats) -> Complexes:
 
 def _wrapped(angle: Complexes) -> Complexes:
     """Less the nearest multiple of jπ."""
-    return angle - 1j * np.pi * np.round(angle.imag / np.pi)
+    return angle - 1j * np.pi * np.round(np.imag(angle) / np.pi)
 
 
 def _chi_squared(evidence: Floats) -> Floats:
