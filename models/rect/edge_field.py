@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Complexes, Floats
 from .grid import Grid
-from .mode import Profile, is_complex_mode, one_watt
+from .mode import RectMode, guided_mode, is_complex_mode, one_watt
 from .naming import name_of
 from .symmetry import copies, unfolded
 
@@ -35,27 +35,21 @@ class EdgeField:
         norm = np.sum(self.ex * self.by * ex.nu) - np.sum(self.ey * self.bx * ey.nu)
         return is_complex_mode(self.power, norm)
 
-    @property
-    def core_fraction(self) -> float:
-        """The core's share of the power."""
-        return self._flow(self.grid.ex.core_nu, self.grid.ey.core_nu) / self.power
-
-    @property
-    def x_fraction(self) -> float:
-        """The share of |Ex|² in the transverse |E|²."""
-        x = np.sum(abs(self.ex) ** 2 * self.grid.ex.plain)
-        return float(x / (x + np.sum(abs(self.ey) ** 2 * self.grid.ey.plain)))
-
-    @property
-    def name(self) -> str:
-        """Marcatili's name, read from the magnetic field, which is smooth at interfaces."""
-        hx, hy = (self.bx, abs(self.grid.ey.core_nu)), (self.by, abs(self.grid.ex.core_nu))
-        return name_of(self.grid.layout, self.walls, self.x_fraction, hx, hy)
-
-    @property
-    def profile(self) -> Profile:
-        """The fields anywhere."""
-        return unfolded(self.grid.layout, self.walls, self._interpolate)
+    def mode(self) -> RectMode:
+        """Its figures. The name is read from the magnetic field, which is smooth at interfaces."""
+        layout, ex, ey = self.grid.layout, self.grid.ex, self.grid.ey
+        x_energy = np.sum(abs(self.ex) ** 2 * ex.plain)
+        x_fraction = float(x_energy / (x_energy + np.sum(abs(self.ey) ** 2 * ey.plain)))
+        hx, hy = (self.bx, abs(ey.core_nu)), (self.by, abs(ex.core_nu))
+        return guided_mode(
+            layout,
+            self.n_squared,
+            name_of(layout, self.walls, x_fraction, hx, hy),
+            self.walls,
+            unfolded(layout, self.walls, self._interpolate),
+            core_fraction=self._flow(ex.core_nu, ey.core_nu) / self.power,
+            x_fraction=x_fraction,
+        )
 
     def turned(self) -> "EdgeField":
         """The degenerate partner in a square guide, with x and y swapped."""

@@ -1,5 +1,6 @@
 """The thesis's variational finite differences, with its spurious roots kept out (§4.4 to §4.9)."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..arrays import Complexes, Floats
 from .difference_grid import DifferenceGrid, Line, line_of, per_corner, smoothed
 from .krylov import Root, roots_near
 from .layout import Layout
-from .mode import RectMode, is_complex_mode, loss_db_per_m, one_watt
+from .mode import RectMode, guided_mode, is_complex_mode, one_watt
 from .naming import name_of
 from .sizing import decay_at, require_memory
 from .symmetry import copies, unfolded
@@ -20,18 +21,13 @@ _LEAST_MARGIN = 1.5
 # A real mode has this share of its energy in the element means. A spurious root zigzags along an
 # interface, and has at most about half.
 _SMOOTH = 0.8
+_CLEAN = 0.93
 # Ranges of b, each with a shift inside it that is off any likely material.
 _SLICES = ((0.15, 0.6871, np.inf), (WEAKEST_B, 0.0417, 0.15))
 
 
-def finite_difference(
-    layout: Layout, count: int, grid: tuple[int, int]
-) -> tuple[list[RectMode], list[str]]:
-    """At least the first `count` modes on the thesis's `grid` of (N, M) elements, and warnings."""
-    require_memory(
-        _bytes(*[(1 + (s.start == "open")) * grid[0] for s in (layout.x, layout.y)]),
-        9 * grid[0] ** 2,
-    )
+def finite_difference(layout: Layout, count: int, grid: tuple[int, int]) -> list[RectMode]:
+    """At least the first `count` modes on the thesis's `grid` of (N, M) elements."""
     modes = _modes(layout, grid, reach=0)
     if len(modes) < count:
         # Modes that feel the thesis's box come from a larger one; the others keep their figures.
@@ -39,7 +35,7 @@ def finite_difference(
         for walls in layout.classes:
             known = sum(mode.symmetry == walls for mode in modes)
             modes += [mode for mode in farther if mode.symmetry == walls][known:]
-    return modes, []
+    return modes
 
 
 def _bytes(nx: int, ny: int) -> float:
@@ -112,25 +108,25 @@ class _Field:
         grid, layout = self.grid, self.grid.layout
         core = per_corner(grid.core)
         energy = np.sum(abs(self.six[:2]) ** 2 * grid.area, axis=(1, 2))
-        x_fraction, b = float(energy[0] / energy.sum()), float(layout.b(self.n_squared))
+        x_fraction = float(energy[0] / energy.sum())
         hx, hy = ((h, core * grid.area) for h in self.six[3:5])
         name = name_of(layout, grid.walls, x_fraction, hx, hy)
-        rough = (
-            f"The mode {name} with b = {b:.3g} is mixed with a spurious root, or varies too fast "
-            "for the finite-difference grid. Use a finer grid, or the method 'full-vector'."
-        )
-        return RectMode(
-            name=name,
-            symmetry=grid.walls,
-            n_eff=float(np.sqrt(self.n_squared).real),
-            b=b,
-            b_error=None,
-            loss_db_per_m=0.0 if layout.is_lossless else loss_db_per_m(self.n_squared, layout.k0),
-            core_fraction=float(np.sum(core * self.flow) / self.flow.sum()),
+        profile = unfolded(layout, grid.walls, self._interpolate)
+        share = float(np.sum(core * self.flow) / self.flow.sum())
+        mode = guided_mode(
+            layout,
+            self.n_squared,
+            name,
+            grid.walls,
+            profile,
+            core_fraction=share,
             x_fraction=x_fraction,
-            _profile=unfolded(layout, grid.walls, self._interpolate),
-            warnings=(rough,) if self.smoothness < 0.93 else (),
         )
+        rough = (
+            f"The mode {name} with b = {mode.b:.3g} is mixed with a spurious root, or varies too "
+            "fast for the finite-difference grid. Use a finer grid, or the method 'full-vector'."
+        )
+        return mode if self.smoothness > _CLEAN else replace(mode, warnings=(rough,))
 
     def _interpolate(self, x: Floats, y: Floats) -> Complexes:
         grid = self.grid

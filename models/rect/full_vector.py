@@ -1,13 +1,13 @@
 """The full-vector method: survey every symmetry class, then refine the modes that are wanted."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from .edge_field import EdgeField
 from .grid import Grid
 from .layout import Layout
-from .mode import RectMode, loss_db_per_m
+from .mode import RectMode
 from .sizing import WEAKEST_B, TooLargeError, decay_at, grid_for, most_modes, plan_mesh
 from .spectrum import Found, binding, leading_modes
 
@@ -52,7 +52,7 @@ def full_vector(layout: Layout, count: int, tolerance: float) -> tuple[list[Rect
             break
         _prune(layout, classes, count, margin=_SURVEY_MARGIN / 10)
     modes = [
-        _mode(layout, twin, _error(layout, search, index), tolerance)
+        _mode(twin, _error(layout, search, index), tolerance)
         for search in classes
         for index, found in enumerate(search.fields)
         for twin in ([found, found.turned()] if layout.multiplicity(search.walls) == 2 else [found])
@@ -181,8 +181,9 @@ def _settled(layout: Layout, search: _Class, tolerance: float) -> bool:
     )
 
 
-def _mode(layout: Layout, found: EdgeField, error: float, tolerance: float) -> RectMode:
-    b, name, warnings = float(layout.b(found.n_squared)), found.name, []
+def _mode(found: EdgeField, error: float, tolerance: float) -> RectMode:
+    mode = found.mode()
+    b, name, warnings = mode.b, mode.name, []
     if error > min(tolerance, b / 10):
         warnings.append(
             f"The mode {name} with b = {b:.3g} has converged only to {error:.1g} on the finest "
@@ -193,15 +194,4 @@ def _mode(layout: Layout, found: EdgeField, error: float, tolerance: float) -> R
             f"The mode {name} with b = {b:.3g} is a backward wave: its power flows against its "
             "phase. The loss is given along the power flow."
         )
-    return RectMode(
-        name=name,
-        symmetry=found.walls,
-        n_eff=float(np.sqrt(found.n_squared).real),
-        b=b,
-        b_error=error,
-        loss_db_per_m=0.0 if layout.is_lossless else loss_db_per_m(found.n_squared, layout.k0),
-        core_fraction=found.core_fraction,
-        x_fraction=found.x_fraction,
-        _profile=found.profile,
-        warnings=tuple(warnings),
-    )
+    return replace(mode, b_error=error, warnings=tuple(warnings))

@@ -34,6 +34,7 @@ class Layout:
         self.is_lossless = not (np.imag(self.sampled.eps).any() or np.imag(self.sampled.mu).any())
         self.peak = complex(max(self.density.flat, key=lambda value: (value.real, -value.imag)))
         """εμ of the densest material."""
+        _check_scale(section, self.k0 * np.sqrt(abs(self.density).max()))
         far = np.concatenate((self.density[self.x.ends].flat, self.density[:, self.y.ends].flat))
         self.is_layered = bool(np.any(far != far[0]))
         self.cutoff = self._cutoff()
@@ -136,16 +137,16 @@ class Layout:
         return max(float(np.max(np.real(grid.eps) * np.real(grid.mu))) for grid in grids)
 
 
-def _check_scale(section: CrossSection, k0: float) -> None:
+def _check_scale(section: CrossSection, k: float) -> None:
     """Refuse sizes that rounding errors would swamp; they are nearly always a slip of units."""
     sides = [(block.x, block.y) for block in section.rectangles]
     for length in (high - low for pair in sides for low, high in pair):
-        wavelengths = k0 * length / (2 * np.pi)
+        wavelengths = k * length / (2 * np.pi)
         if np.isfinite(length) and not _FEWEST_WAVELENGTHS <= wavelengths <= _MOST_WAVELENGTHS:
             raise InputError(
                 f"A side of {length:.3g} m is {wavelengths:.2g} wavelengths long, and the solver's "
                 f"range is {_FEWEST_WAVELENGTHS:g} to {_MOST_WAVELENGTHS:g}. "
-                "Check the units of the sizes and the frequency."
+                "Check the units of the sizes and the frequency, and the material."
             )
 
 

@@ -11,11 +11,11 @@ from ..arrays import Complexes, Floats
 from ..errors import InputError
 from ..material import Material
 from .layout import Layout
-from .mode import RectMode, loss_db_per_m, one_watt
+from .mode import RectMode, guided_mode, one_watt
 from .naming import marcatili_name
 from .slab_wave import Slab, SlabWave, slab_of
 
-# Below this b, the error in b passes about 0.03.
+# Below this b, too much of the field lies in the corners.
 _WELL_GUIDED = 0.5
 
 
@@ -108,20 +108,18 @@ class _Pair:
         return self.y.n_squared - self.x.across**2
 
     def mode(self) -> RectMode:
-        layout, index = self.rod.layout, cmath.sqrt(self.n_squared)
+        layout = self.rod.layout
         x_powers, y_powers = self.x.powers(1), self.y.powers(1)
         x_walls, y_walls = ("EM", "ME") if self.polarization == "x" else ("ME", "EM")
         y_wall = "-" if layout.y.start == "open" else y_walls[self.y_order % 2]
-        return RectMode(
-            name=marcatili_name(self.polarization, *self.indices),
-            symmetry=x_walls[(self.indices[0] - 1) % 2] + y_wall,
-            n_eff=index.real,
-            b=float(layout.b(self.n_squared)),
-            b_error=None,
-            loss_db_per_m=loss_db_per_m(self.n_squared, layout.k0),
+        return guided_mode(
+            layout,
+            self.n_squared,
+            marcatili_name(self.polarization, *self.indices),
+            x_walls[(self.indices[0] - 1) % 2] + y_wall,
+            self._profile,
             core_fraction=float(x_powers[1] / x_powers.sum() * y_powers[1] / y_powers.sum()),
             x_fraction=float(self.polarization == "x"),
-            _profile=self._profile,
         )
 
     def _profile(self, x: Floats, y: Floats) -> Complexes:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Complexes, Floats
 from ..constants import DB_PER_NEPER, ETA_0
 from ..errors import InputError
+from .layout import Layout
 
 Profile: TypeAlias = Callable[[Floats, Floats], Complexes]
 """Ex, Ey, Ez, η₀Hx, η₀Hy and η₀Hz, stacked, on a grid of x and y in metres, for one watt."""
@@ -76,6 +77,22 @@ class RectModes:
     cutoff_index: float
     modes: tuple[RectMode, ...]
     warnings: tuple[str, ...] = ()
+
+
+def guided_mode(
+    layout: Layout,
+    n_squared: complex,
+    name: str,
+    walls: str,
+    profile: Profile,
+    *,
+    core_fraction: float,
+    x_fraction: float,
+) -> RectMode:
+    """The mode with this n², as yet with no error estimate and no warnings."""
+    loss = 0.0 if layout.is_lossless else loss_db_per_m(n_squared, layout.k0)
+    n_eff, b = float(np.sqrt(n_squared).real), float(layout.b(n_squared))
+    return RectMode(name, walls, n_eff, b, None, loss, core_fraction, x_fraction, profile)
 
 
 def polarization_of(x_fraction: float) -> str:

@@ -49,7 +49,7 @@ def rect_modes(
             "which takes μ."
         )
     elif method == "variational-fd":
-        modes, warnings = differences.finite_difference(layout, wanted, fd_grid)
+        modes, warnings = differences.finite_difference(layout, wanted, fd_grid), []
     else:
         modes, warnings = two_slabs(layout, wanted, method)
     ranked = _ranked(modes)
@@ -78,9 +78,10 @@ def _check(count: int, method: str, tolerance: float, fd_grid: tuple[int, int]) 
     if not 1e-9 <= tolerance <= 1e-2:
         raise InputError(f"The tolerance on b must lie between 1e-9 and 0.01, not {tolerance:g}.")
     whole = len(fd_grid) == 2 and all(isinstance(size, Integral) for size in fd_grid)
-    if not (whole and fd_grid[0] > fd_grid[1] >= 2):
+    if not (whole and 1000 >= fd_grid[0] > fd_grid[1] >= 2):
         raise InputError(
-            f"The finite-difference grid is two whole numbers N > M ≥ 2, as (15, 8), not {fd_grid}."
+            f"The finite-difference grid is two whole numbers N > M ≥ 2, with N at most 1000, "
+            f"such as (15, 8). It cannot be {fd_grid}."
         )
 
 
