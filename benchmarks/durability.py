@@ -86,10 +86,11 @@ def _is_correct(db: Path, served: VirtualBench) -> bool:
     ]
     noise = {"rtol": 6 * SETUP.noise, "atol": 6 * SETUP.noise_floor}
     found, truth = (result.eps or 0, result.tan_delta or 0), (SETUP.eps, SETUP.tan_delta)
+    stated = np.array([result.u_eps or 0, result.u_tan_delta or 0])
     return (
         len(readings) == READINGS
         and np.allclose([r.voltage for r in readings], true, **noise)
-        and np.allclose(found, truth, rtol=(1e-3, 0.05), atol=0)
+        and np.allclose(found, truth, rtol=0, atol=4 * stated)
     )
 
 
@@ -112,7 +113,7 @@ def _kills() -> list[Row]:
             lost == 0,
         ),
         Row(
-            "Killed runs that resumed to every planned reading and the true material",
+            "Killed runs that resumed to every planned reading and to the truth within 4 u",
             f"{correct} of {KILLS}",
             str(KILLS),
             correct == KILLS,

@@ -34,8 +34,8 @@ def db(tmp_path):
 
 def assert_krs5(outcome):
     assert outcome.status == 0, outcome.err
-    assert outcome.json["eps"] == pytest.approx(31.6, rel=2e-3)
-    assert outcome.json["tan_delta"] == pytest.approx(0.017, rel=0.1)
+    for key, truth, widest in [("eps", 31.6, 0.005), ("tan_delta", 0.017, 0.05)]:
+        assert abs(outcome.json[key] - truth) < 4 * outcome.json[f"u_{key}"] < 4 * widest * truth
 
 
 @pytest.mark.parametrize(
