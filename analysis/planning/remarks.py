@@ -66,7 +66,7 @@ def _limit_warning(plan: SamplePlan, experiment: Experiment, lengths: Floats) ->
         return (
             f"No length {span} has a VSWR above {options.vswr_min:.3g}: the material absorbs the "
             "wave too well, and the bench's own mismatch will mask it. These lengths are the best "
-            "that there are; a smaller --shortest may help."
+            "found; a smaller --shortest may help."
         )
     cause, remedy = "the material has too little loss", "a larger --longest"
     if experiment.decay * lengths[0] > 0.5:
@@ -78,7 +78,7 @@ def _limit_warning(plan: SamplePlan, experiment: Experiment, lengths: Floats) ->
         cause = "so thin a sample lies in the field's null"
     return (
         f"No length {span} brings the VSWR below {20 * math.log10(options.vswr_max):.3g} dB: "
-        f"{cause}. These lengths are the best that there are; {remedy}, or a higher --vswr-max if "
+        f"{cause}. These lengths are the best found; {remedy}, or a higher --vswr-max if "
         "the bench resolves it, may help."
     )
 
