@@ -3,6 +3,7 @@
 from .fixture import Fixture
 from .inversion import invert
 from .options import Options, Uncertainties
+from .planning import PlanOptions, plan_samples
 from .prediction import AmbiguousResultError, Figure, Prediction, predict
 from .readers import read_records
 from .records import HandReadings, Load, NetworkSweep, PowerReadings, Scan
@@ -19,6 +20,7 @@ __all__ = [
     "Load",
     "NetworkSweep",
     "Options",
+    "PlanOptions",
     "PowerReadings",
     "Prediction",
     "Reflection",
@@ -28,6 +30,7 @@ __all__ = [
     "classical_route",
     "invert",
     "permittivity_roots",
+    "plan_samples",
     "predict",
     "read_records",
     "reflections",
