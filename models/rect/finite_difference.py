@@ -56,7 +56,7 @@ def _class_modes(layout: Layout, x: Line, y: Line, walls: str, margin: float) ->
         away = abs(n_squared[:, None] - materials).min(axis=1) > 1e-7 * layout.contrast
         fits = layout.decay(n_squared) * margin > _LEAST_MARGIN
         b = layout.b(n_squared)
-        return away & fits & (low < b) & (b <= high) & (np.real(n_squared) > 0)
+        return away & fits & (low < b) & (b <= high) & layout.is_slow(n_squared)
 
     grid = DifferenceGrid(layout, x, y, walls)
     materials = np.unique(grid.eps)

@@ -82,6 +82,11 @@ class Layout:
         """The normalised propagation constant (Eq. 70), from the real part of the index."""
         return (np.real(np.sqrt(n_squared + 0j)) ** 2 - self.cutoff.real) / self.contrast
 
+    def is_slow(self, n_squared: Complexes | complex) -> Floats:
+        """Whether a wave propagates, and more slowly than any that the surroundings carry."""
+        slower = np.real(np.sqrt(n_squared + 0j)) > np.sqrt(self.cutoff).real
+        return slower & (np.real(n_squared) > 0)
+
     def decay(self, n_squared: Complexes | complex) -> Floats:
         """The slowest decay rate of the field outside, in units of k₀."""
         return np.real(np.sqrt(n_squared - self.cutoff + 0j))

@@ -80,7 +80,7 @@ def _pairs(rod: _Rod, polarization: str, count: int, method: str) -> Iterator["_
             if (x := solve(slab, p - 1)) is None:
                 break
             pair = _Pair(rod, polarization, (p, q), y_order, x, y)
-            if pair.n_squared.real <= 0 or layout.b(pair.n_squared) <= 0:
+            if not layout.is_slow(pair.n_squared):
                 break
             yield pair
 

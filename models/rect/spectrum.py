@@ -43,7 +43,7 @@ class _Slice:
         # A field that has not died away at the box belongs to the box.
         bound = np.real(np.sqrt(n_squared - self.edge)) >= self.slowest_decay
         bound &= layout.decay(n_squared) >= self.slowest_decay
-        guided = bound & (np.real(n_squared) > 0) & (layout.b(n_squared) > 0)
+        guided = bound & layout.is_slow(n_squared)
         return guided & (self.floor <= distance) & (distance < self.ceiling)
 
 

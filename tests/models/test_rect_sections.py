@@ -5,6 +5,7 @@ import pytest
 
 from support.rect import FREQUENCY, K0, guide, side
 from tandelta.models import InputError, Material
+from tandelta.models.fiber import fiber_mode
 from tandelta.models.rect import (
     CrossSection,
     Rectangle,
@@ -41,6 +42,14 @@ def test_a_cladding_scales_out():
     result = rect_modes(clad, FREQUENCY, count=1)
     assert result.modes[0].b == pytest.approx(0.6133158, abs=1e-5)
     assert result.cutoff_index == 2
+
+
+def test_a_lossy_cladding_adds_no_modes_and_loses_as_around_a_fiber():
+    cladding = Material(2, 0.3)
+    modes = rect_modes(guide(4, 5.5, cladding=cladding), FREQUENCY, count=3).modes
+    fiber = fiber_mode(Material(4), side(4, 5.5) / np.sqrt(np.pi), FREQUENCY, cladding=cladding)
+    assert [mode.name for mode in modes] == ["Ex11", "Ey11"]
+    assert modes[0].loss_db_per_m == pytest.approx(fiber.loss_db_per_m, rel=0.08)
 
 
 def test_a_wide_core_on_a_substrate_tends_to_the_asymmetric_slab():
