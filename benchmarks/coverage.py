@@ -88,7 +88,7 @@ def trial(seed: int, *, exact_inputs: bool = False) -> Trial:
         mount=str(random.choice(["wafer", "insert"])),
         scale=str(random.choice(["toward-source", "toward-short"])),
         conductivity=between(1e7, 5e7),
-        distance=wavelength * between(4, 15),
+        distance=wavelength * between(2.5, 25),
         law=random.uniform(1.7, 2.05),
         probe=complex(random.uniform(0, 0.04), random.uniform(-0.05, 0.05)),
         gain=random.choice([-2e-3, 2e-3]),
@@ -179,7 +179,7 @@ def _classical(scans: list[Scan], bench: Bench, eps: float) -> tuple[float, floa
 
 
 def _read_by_hand(scan: Scan, bench: Bench, wavelength: float) -> tuple[float, float]:
-    """A minimum's place and |Γ| for a square-law detector, from a parabola through five readings."""
+    """A minimum's place and |Γ| by the square law, from a parabola through five readings."""
     along, power = abs(scan.position), abs(scan.voltage)
     lowest = 2 + int(np.argmin(power[2:-2]))
     if min(power[lowest - 1], power[lowest + 1]) < power[lowest]:

@@ -137,7 +137,7 @@ class Search:
         anchors = [rows[len(rows) // 2] for rows in chosen] + [chosen[0][-1]] * (len(chosen) < 3)
         anchors = np.unique(anchors)
         roots = self.cell[anchors].roots(self.face[anchors], 1.1 * self.eps_max).ravel()
-        seeds = np.sort(np.append(roots[roots.real > 0.5], [1.5, self.eps_near or 1.5]))
+        seeds = np.sort(np.append(roots[np.real(roots) > 0.5], [1.5, self.eps_near or 1.5]))
         radians = self.cell.radians.max() * np.sqrt(seeds)
         return seeds[~(abs(np.diff(radians, prepend=np.nan)) < 0.01)]
 
@@ -183,7 +183,7 @@ def rivals(fits: Fits, hinted: bool) -> Fits:
 
 def _steepness(fits: Fits) -> Floats:
     """d ln ε′/d ln f over what the loss makes likely, by the Kramers–Kronig relations."""
-    slope = np.std(np.log(fits.permittivity.real), axis=1)
+    slope = np.std(np.log(np.real(fits.permittivity)), axis=1)
     slope /= np.std(np.log(fits.model.data.loads.nominal))
     return slope / (0.01 + abs(fits.tan_delta).min())
 

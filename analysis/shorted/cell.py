@@ -77,7 +77,7 @@ class Cell:
             roots = np.full((len(each), max(map(len, each))), np.nan, complex)
             for row, found in zip(roots, each, strict=True):
                 row[: len(found)] = found
-        return np.where((roots.real > 0) & (roots.real <= eps_max), roots, np.nan)
+        return np.where((np.real(roots) > 0) & (np.real(roots) <= eps_max), roots, np.nan)
 
     def root_near(self, reflection: Complexes, start: Complexes) -> Complexes:
         """For each load, the root that is reached from the permittivity `start`, or NaN."""

@@ -66,14 +66,16 @@ def classical_route(
 
 def wall_tangent(guide: Guide, frequency: float, eps: float, conductivity: float) -> float:
     """The tan δ that would lose as much as the walls of the filled guide: Eq. 30's tan δw."""
-    loss = guide.gamma_squared(frequency, eps, conductivity=conductivity).imag
+    loss = np.imag(guide.gamma_squared(frequency, eps, conductivity=conductivity))
     return float(loss / (wavenumber(frequency) ** 2 * eps))
 
 
 def classical_points(model: Model, points: tuple[Point, ...]) -> Iterator[ClassicalPoint]:
     """The route for each load that touches the short, on the branch of its point."""
     loads, fixture = model.data.loads, model.fixture
-    attenuation = fixture.guide.gamma(loads.frequency, conductivity=model.data.conductivity).real
+    attenuation = np.real(
+        fixture.guide.gamma(loads.frequency, conductivity=model.data.conductivity)
+    )
     for i, point in enumerate(points):
         beta, inside = float(loads.phase_constant[i]), loads.length[i] * (fixture.mount == "insert")
         if point.backing:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.arrays import Floats
+from ..standing_wave.arrowhead import triangular
 from ..uncertainty import birge_ratio, chance
 from .branches import LEAST_CHANCE, most_degree
 from .fit import STEADYING, Fits, descend
@@ -21,7 +22,7 @@ class _Linearised:
 
     def __init__(self, model: Model, unknowns: Floats) -> None:
         self.model, self.unknowns = model, unknowns[0]
-        self.rows = np.linalg.qr(model.whitened(unknowns)[0], mode="r")
+        self.rows = triangular(model.whitened(unknowns)[0])
 
     def chi_squared(self, hypothesis: Hypothesis) -> float:
         model, richest, weight = self.model, self.model.hypothesis, self.model.prior.copy()
@@ -35,7 +36,7 @@ class _Linearised:
         steady = np.where(weight > 0, weight, STEADYING * 1e-3)
         priors = np.column_stack((np.diag(steady), weight * self.unknowns))
         rows = np.vstack((priors, self.rows / hypothesis.noise))
-        return float(np.linalg.qr(rows[np.argsort(-abs(rows).max(axis=1))], mode="r")[-1, -1] ** 2)
+        return float(triangular(rows[np.argsort(-abs(rows).max(axis=1))])[-1, -1] ** 2)
 
 
 def settle(branch: Fits, model: Model, strained: bool) -> Fits:
@@ -75,7 +76,7 @@ def _each_piece_at_its_root(branch: Fits, model: Model) -> Floats:
     if branch.model.hypothesis == Hypothesis() and columns.any():
         cell, face = model.as_stated()
         roots = cell.root_near(face, np.full(len(face), branch.permittivity[0, 0]))
-        departure = np.log(np.clip(np.nan_to_num(roots.real / branch.eps, nan=1), 0.3, 3))
+        departure = np.log(np.clip(np.nan_to_num(np.real(roots) / branch.eps, nan=1), 0.3, 3))
         medians = [np.median(departure[pieces == piece]) for piece in np.unique(pieces)]
         start[:, columns] = np.divide(medians, model.hypothesis.eps_scatter)
     return start

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.arrays import Complexes, Floats
+from ..standing_wave.arrowhead import triangular
 from .model import EPS, TAN, Model
 from .roots import phase_length
 
@@ -112,7 +113,7 @@ def _step(
     rows = np.concatenate((model.whitened(unknowns), priors), axis=1)
     if errors is not None:
         rows[..., -1] += errors
-    triangle = np.linalg.qr(rows, mode="r")[:, : model.size]
+    triangle = triangular(rows)[:, : model.size]
     inverse, reach = np.linalg.inv(triangle[..., :-1]), triangle[..., -1:]
     cost, gain = np.sum(rows[..., -1] ** 2, axis=1), np.sum(reach**2, axis=(1, 2))
     return cost, gain, -(inverse @ reach)[..., 0], inverse @ inverse.mT

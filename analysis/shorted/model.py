@@ -10,7 +10,7 @@ from ..fixture import Fixture
 from ..options import Uncertainties
 from .cell import Cell
 from .influences import Influence, for_each, influences
-from .observations import Observations
+from .observations import Observations, trends
 
 Knobs = dict[str, Floats]
 
@@ -109,7 +109,7 @@ class Model:
             behind_face = length * (self.fixture.mount == "insert")
             transfer /= backing_reflection(guide, frequency, behind_face, conductivity)
         cell = Cell(guide, self.fixture.gap_model, frequency, length, backing, conductivity, gap)
-        return cell, transfer, gamma.imag / size * np.exp(-knobs.get("scale", zero))
+        return cell, transfer, np.imag(gamma) / size * np.exp(-knobs.get("scale", zero))
 
     def as_stated(self) -> tuple[Cell, Complexes]:
         """The samples as stated, and the Γ observed at their faces, of size 1 if unknown."""
@@ -170,8 +170,8 @@ class Model:
     def starting_from(self, permittivity: Complexes) -> Floats:
         """The unknowns that come nearest to `permittivity[fit, load]`, with no errors of set-up."""
         start = np.zeros((len(permittivity), self.size))
-        real = np.maximum(permittivity.real, 0.02 * abs(permittivity))
-        for knob, values in (("eps", np.log(real)), ("tan", -permittivity.imag / real)):
+        real = np.maximum(np.real(permittivity), 0.02 * abs(permittivity))
+        for knob, values in (("eps", np.log(real)), ("tan", -np.imag(permittivity) / real)):
             if knob in self.effects:
                 columns = self.unknowns("material", "dispersion", knob=knob)
                 values = np.broadcast_to(values, (len(values), len(self.data.loads)))
@@ -212,7 +212,7 @@ def _material(data: Observations, hypothesis: Hypothesis) -> list[Influence]:
     for knob in ("eps", "tan")[: 1 + data.has_loss]:
         if hypothesis.degree:
             found.append(
-                Influence("dispersion", "", knob, _trends(loads.nominal, hypothesis.degree))
+                Influence("dispersion", "", knob, trends(loads.nominal, hypothesis.degree))
             )
         if scatters[knob]:
             effect = for_each(loads.piece, scatters[knob])
@@ -221,11 +221,3 @@ def _material(data: Observations, hypothesis: Hypothesis) -> list[Influence]:
         effect = 0.3 * (loads.piece == hypothesis.doubted_piece)[:, None]
         found.append(Influence("scatter", "from the samples", "length", effect))
     return found
-
-
-def _trends(frequency: Floats, degree: int) -> Floats:
-    """Legendre polynomials over the band, less their mean. Below its top decade f is linear."""
-    place = np.log(frequency + frequency.max() / 10)
-    place = 2 * (place - place.min()) / np.ptp(place) - 1
-    basis = np.polynomial.legendre.legvander(place, degree)[:, 1:]
-    return basis - basis.mean(axis=0)

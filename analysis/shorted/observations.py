@@ -133,3 +133,11 @@ def first_of_each(labels: Floats) -> Floats:
 def spread_out(count: int, most: int) -> Floats:
     """At most `most` evenly spaced indices below `count`."""
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
+
+
+def trends(frequency: Floats, degree: int) -> Floats:
+    """Legendre polynomials over the band, less their mean. Below its top decade f is linear."""
+    place = np.log(frequency + frequency.max() / 10)
+    place = 2 * (place - place.min()) / np.ptp(place) - 1
+    basis = np.polynomial.legendre.legvander(place, degree)[:, 1:]
+    return basis - basis.mean(axis=0)

@@ -13,7 +13,7 @@ from ..fixture import Fixture
 from ..options import Options, Uncertainties
 from ..records import NetworkSweep
 from ..result import Result
-from .observations import Loads, Observations, spread_out
+from .observations import Loads, Observations, spread_out, trends
 from .solution import solve
 
 _SEARCHED_POINTS = 40
@@ -36,8 +36,9 @@ def _observe(
 ) -> Observations:
     """At `most` so many points of each sweep.
 
-    Half the variance of the calibration is common to all the points. The other half changes
-    slowly with frequency, so each point's share grows with the number of its neighbours.
+    Half the variance of the calibration is common to all the points, and a tilt and a bow across
+    the band are as large again. The other half ripples, so that neighbouring points share it, and
+    each one's part grows with their number.
     """
     chosen = [spread_out(len(sweep.frequency), most or len(sweep.frequency)) for sweep in sweeps]
     loads = _loads(sweeps, chosen)
@@ -56,16 +57,17 @@ def _observe(
         return sparse.csr_array(sparse.diags_array(rows(errors, errors)))
 
     independence = (noise**2 + calibration**2) / (noise**2 + sharing * calibration**2)
+    degree = min(len(np.unique(loads.frequency)) - 1, 2)
+    shapes = [np.ones(len(loads)), *(trends(loads.frequency, degree).T if degree else ())]
+    slow = [
+        rows(*parts) for shape in shapes for parts in (shape * calibration * np.eye(2)[..., None])
+    ]
     conductivity = fixture.conductivity if fixture.guide.width else None
     stated = given.s is None and any(sweep.u_s is not None for sweep in sweeps)
     return Observations(
         loads=loads,
         own={"noise": own(noise), "calibration": own(calibration * np.sqrt(sharing))},
-        common={
-            "calibration": np.column_stack(
-                (rows(calibration, 0 * noise), rows(0 * noise, calibration))
-            )
-        },
+        common={"calibration": np.column_stack(slow)},
         independence=np.concatenate((np.zeros(len(loads)), independence, independence)),
         conductivity=conductivity or math.inf,
         u_walls=uncertainty.u_walls(given, fixture),

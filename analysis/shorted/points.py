@@ -40,7 +40,7 @@ class PointSolver:
 
     def points(self, eps_max: float) -> tuple[Point, ...]:
         """One for each load."""
-        loads, solved = self.model.data.loads, self.permittivity.real > 0
+        loads, solved = self.model.data.loads, np.real(self.permittivity) > 0
         eps = np.where(solved, self.permittivity, self.start)
         covariance, listed = (
             self._covariance(eps),
@@ -110,10 +110,10 @@ class PointSolver:
     def _covariance(self, eps: Complexes) -> Floats:
         """Of ε′ and tan δ at each load, from all the stated errors."""
         model, data, count = self.model, self.model.data, len(eps)
-        knobs = self.knobs | {"eps": np.log(eps.real), "tan": -eps.imag / eps.real}
+        knobs = self.knobs | {"eps": np.log(np.real(eps)), "tan": -np.imag(eps) / np.real(eps)}
         _, slopes = model.linearise({knob: value[None] for knob, value in knobs.items()})
         material = np.stack(
-            (slopes["eps"][0, 1:].T / eps.real[:, None], slopes["tan"][0, 1:].T), axis=2
+            (slopes["eps"][0, 1:].T / np.real(eps)[:, None], slopes["tan"][0, 1:].T), axis=2
         )
         spread = np.where(model.unknowns(*_CALIBRATED), self.fit.spread[0], model.prior)
         errors = model.jacobian({knob: slopes[knob] for knob in self.knobs})[0]
@@ -151,14 +151,14 @@ def unsolved_points(model: Model, eps_max: float) -> tuple[Point, ...]:
 def _branches(cell: Cell, face: Complexes, eps_max: float) -> list[tuple[float, ...]]:
     if len(face) > _MOST_LISTED or cell.slow:
         return [()] * len(face)
-    return [tuple(row[row >= 0.98].tolist()) for row in cell.roots(face, eps_max).real]
+    return [tuple(row[row >= 0.98].tolist()) for row in np.real(cell.roots(face, eps_max))]
 
 
 def _correction(name: str, points: list[Point], other: Complexes) -> Correction | None:
     """The weighted mean of the `points` less the `other` permittivities."""
     table = np.array([(p.eps, p.tan_delta, p.u_eps, p.u_tan_delta) for p in points], float)
     with np.errstate(invalid="ignore"):
-        change = table[:, :2] - np.column_stack((other.real, -other.imag / other.real))
+        change = table[:, :2] - np.column_stack((np.real(other), -np.imag(other) / np.real(other)))
     weight = np.where(np.isfinite(change), (table[:, 2:] + 1e-30) ** -2, 0)
     eps, tan_delta = (
         float(np.nan_to_num(values) @ weights / weights.sum()) if weights.any() else None

@@ -95,7 +95,7 @@ def result_notes(result: Result, solver: PointSolver) -> Iterator[str]:
             "An air gap adds narrow resonances of higher modes. Roots that need the material to "
             "lie exactly on one, with almost no loss, were passed over."
         )
-    decay = cell.guide.gamma(cell.frequency, solver.start).real * cell.length
+    decay = np.real(cell.guide.gamma(cell.frequency, solver.start)) * cell.length
     if decay.min() > _OPAQUE_NEPERS:
         yield (
             "The samples are opaque: no wave returns from the short, so the result rests on the "
@@ -124,7 +124,7 @@ def _loss_warnings(result: Result, model: Model) -> Iterator[str]:
 def _conditioning_warnings(result: Result, solver: PointSolver) -> Iterator[str]:
     cell = solver.cell
     inside = abs(cell.guide.gamma(cell.frequency, solver.start)) * cell.length
-    behind = cell.guide.gamma(cell.frequency).imag * cell.backing
+    behind = np.imag(cell.guide.gamma(cell.frequency)) * cell.backing
     in_null = inside + abs(np.sin(behind)) < 0.5
     loads = solver.model.data.loads
     thin = [rows[0] for rows in loads.series() if in_null[rows].all()]

@@ -151,7 +151,7 @@ def permittivity_roots(
     for rows in np.split(order, np.flatnonzero(np.diff(batch)) + 1) if order.size else ():
         with np.errstate(all="ignore"):
             eps = equation[rows].permittivity(equation[rows].roots(reach[rows]))
-        wanted = (eps.real > 0) & (eps.real <= eps_max) & (abs(eps.imag) <= 2 * eps_max)
+        wanted = (np.real(eps) > 0) & (np.real(eps) <= eps_max) & (abs(np.imag(eps)) <= 2 * eps_max)
         parts.append((rows, _packed(eps, wanted)))
     width = max((found.shape[1] for _, found in parts), default=0)
     roots = np.full((len(reach), width), np.nan, complex)
@@ -207,7 +207,7 @@ def _usable(seeds: Complexes) -> Complexes:
 
 
 def _distinct(z: Complexes) -> Complexes:
-    z = np.take_along_axis(z, np.argsort((z**2).real, axis=1), axis=1)
+    z = np.take_along_axis(z, np.argsort(np.real(z**2), axis=1), axis=1)
     repeated = abs(np.diff(z**2, axis=1, prepend=np.nan)) < 1e-5 * (1 + abs(z))
     return _packed(z, np.isfinite(z) & ~repeated)
 
@@ -220,6 +220,6 @@ def _packed(values: Complexes, wanted: Floats) -> Complexes:
 def _clear_edge(found: Complexes, reach: Floats) -> Floats:
     """A little beyond `reach`, as far as may be from the roots `found`."""
     edges = reach + np.array([0, 0.8, 1.6])
-    distance = abs(np.maximum(found.real, abs(found.imag))[:, None, :] - edges[:, :, None])
+    distance = abs(np.maximum(np.real(found), abs(np.imag(found)))[:, None, :] - edges[:, :, None])
     clearance = np.where(np.isnan(distance), np.inf, distance).min(axis=2, initial=np.inf)
     return np.take_along_axis(edges, clearance.argmax(axis=1)[:, None], axis=1)

@@ -30,11 +30,13 @@ def suspect(fit: Fits) -> Suspect | None:
         return None
     pieces, permittivity = np.unique(loads.piece), fit.permittivity[0]
     each = np.array([permittivity[loads.piece == piece].mean() for piece in pieces])
-    order = np.argsort(-abs(each - np.median(each.real) - 1j * np.median(each.imag)))
+    order = np.argsort(-abs(each - np.median(np.real(each)) - 1j * np.median(np.imag(each))))
     relengthened, without = [], []
     for i in order[:_MOST_TRIED]:
         others = np.delete(each, i).mean() if len(each) > 1 else each[i]
-        relengthened.append(_with_other_length(model, int(pieces[i]), others, each[i]))
+        relengthened.append(
+            _with_other_length(model, int(pieces[i]), complex(others), complex(each[i]))
+        )
         if len(pieces) > 2:
             rest = Model(
                 model.data.only(loads.piece != pieces[i]), model.fixture, model.given, Hypothesis()

@@ -9,6 +9,7 @@ from ...models.constants import SPEED_OF_LIGHT
 from ...models.errors import InputError
 from ..quantities import format_frequency, format_length
 from ..standing_wave import Line
+from ..standing_wave.arrowhead import triangular
 from ..uncertainty import chance, rounded
 from .model import Hypothesis, Model
 from .observations import Observations
@@ -27,13 +28,12 @@ def retuned(data: Observations, line: Line) -> tuple[Observations, tuple[str, ..
     rows = np.flatnonzero(read & (data.independence[: len(loads)] > 0))
     misfit = np.column_stack((model.jacobian(slopes)[0, rows], residual[0, 0, rows]))
     stacked = np.vstack((misfit / spread[rows, None], np.eye(model.size, model.size + 1)))
-    if (
-        not rows.size
-        or chance(np.linalg.qr(stacked, mode="r")[-1, -1] ** 2, len(rows)) > _LEAST_CHANCE
-    ):
+    if not rows.size or chance(triangular(stacked)[-1, -1] ** 2, len(rows)) > _LEAST_CHANCE:
         return data, ()
     # The walls' reactance adds as much to β as their resistance does to α.
-    beta = loads.phase_constant - guide.gamma(loads.nominal, conductivity=data.conductivity).real
+    beta = loads.phase_constant - np.real(
+        guide.gamma(loads.nominal, conductivity=data.conductivity)
+    )
     shown = np.hypot(beta, guide.cutoff_wavenumber) * SPEED_OF_LIGHT / math.tau
     frequency = np.where(read, shown, loads.nominal)
     detuning = abs(frequency / loads.nominal - 1)

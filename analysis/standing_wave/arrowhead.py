@@ -33,10 +33,10 @@ def solve_arrowhead(blocks: list[Floats], shared_rows: Floats) -> Solution:
     """Each block is [own Jacobian, shared Jacobian, residual]; `shared_rows` lack the first."""
     shared = shared_rows.shape[1] - 1
     # QR, as the normal equations would square a condition number that clean data makes huge.
-    triangles = [np.linalg.qr(block, mode="r") for block in blocks]
+    triangles = [triangular(block) for block in blocks]
     sizes = [block.shape[1] - shared - 1 for block in blocks]
     reduced = [triangle[n:, n:] for triangle, n in zip(triangles, sizes, strict=True)]
-    last = np.linalg.qr(np.vstack([shared_rows, *reduced]), mode="r")[:shared]
+    last = triangular(np.vstack([shared_rows, *reduced]))[:shared]
     shared_errors = np.linalg.inv(last[:, :-1])
     shared_step, gain = -shared_errors @ last[:, -1], last[:, -1] @ last[:, -1]
     own_steps, own_errors, common_errors = [], [], []
@@ -50,3 +50,8 @@ def solve_arrowhead(blocks: list[Floats], shared_rows: Floats) -> Solution:
         common_errors.append(-inverse @ coupling @ shared_errors)
         gain += np.sum(rest**2)
     return Solution(own_steps, shared_step, own_errors, common_errors, shared_errors, float(gain))
+
+
+def triangular(rows: Floats) -> Floats:
+    """The R of QR: fewer rows with the same least-squares problem."""
+    return np.asarray(np.linalg.qr(rows, mode="r"))

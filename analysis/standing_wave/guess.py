@@ -69,12 +69,13 @@ def reference_sinusoid(scan: Scan, along: Floats, expected: float) -> Sinusoid:
 def sinusoid(along: Floats, voltage: Floats, phase_constant: float) -> Sinusoid:
     """The sinusoid of this β (rad/m) through the readings, little moved by outliers."""
     voltage, weight = _tamed(voltage), np.ones_like(along)
+    terms, residual = np.zeros(3), voltage
     for _ in range(4):
         (terms,), _, (residual,) = _regress(along, voltage, np.array([phase_constant]), weight)
         scale = 4 * np.median(abs(residual)) + 1e-3 * np.ptp(voltage) + 1e-300
         weight = 1 / (1 + (residual / scale) ** 2)
-    mean, cosine, sine = terms.tolist()  # pyright: ignore[reportPossiblyUnbound]
-    unexplained = np.sum(weight * residual**2) / (np.sum(weight * (voltage - mean) ** 2) + 1e-300)  # pyright: ignore[reportPossiblyUnbound]
+    mean, cosine, sine = terms.tolist()
+    unexplained = weight @ residual**2 / (weight @ (voltage - mean) ** 2 + 1e-300)
     return Sinusoid(
         phase_constant, mean, math.hypot(cosine, sine), math.atan2(sine, cosine), unexplained
     )

@@ -171,7 +171,7 @@ def _size(readings: HandReadings, beta: float, given: Uncertainties) -> tuple[fl
     variance = stated_or(given.vswr, U_VSWR) ** 2 + np.sum(u_width**2) / logs.size
     u_log = math.sqrt(max(variance, logs.var(ddof=1) if logs.size > 1 else 0) / logs.size)
     by_law = -(np.sum(np.log(readings.vswr)) + math.log(2) * np.sum(1 - by_width**-2)) / 2
-    size = math.tanh(logs.mean() / 2)
+    size = float(np.tanh(logs / 2).mean())
     slope = (1 - size**2) / 2
     return size, slope * u_log, slope * float(by_law) / logs.size
 

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ...models.errors import InputError
 from ...models.material import wavenumber
 from ...models.metal_guide import Guide
@@ -44,9 +46,11 @@ class Line:
         """The β (rad/m) to expect at `frequency` (Hz)."""
         if self.guide_known:
             self.fixture.guide.require_propagating(frequency)
-            return float(self.fixture.guide.gamma(frequency, conductivity=self.conductivity).imag)
+            return float(
+                np.imag(self.fixture.guide.gamma(frequency, conductivity=self.conductivity))
+            )
         guide = Guide.standard_for(frequency)
-        return float(guide.gamma(frequency).imag if guide else wavenumber(frequency))
+        return float(np.imag(guide.gamma(frequency)) if guide else wavenumber(frequency))
 
     def attenuation(self, frequency: float) -> float:
         """The α (Np/m) to expect at `frequency` (Hz)."""
@@ -54,7 +58,7 @@ class Line:
             return 0.0
         if not self.guide_known:
             return _TYPICAL_LOSS * self.phase_constant(frequency)
-        return float(self.fixture.guide.gamma(frequency, conductivity=self.conductivity).real)
+        return float(np.real(self.fixture.guide.gamma(frequency, conductivity=self.conductivity)))
 
     def short_loss(self, frequency: float) -> float:
         """−½ ln|Γ| of the short itself."""

@@ -108,15 +108,15 @@ class Block:
         rows, first, end = np.arange(len(along)), 4 * owner, len(own)
         jacobian[rows, first + GAIN] = 1
         jacobian[rows, first + TILT] = along
-        jacobian[rows, first + PHASE] = -law * turning.imag
-        jacobian[:, end + BETA] = 2 * law * along * turning.imag
-        jacobian[:, end + CONDUCTANCE] = law * probe.by_admittance.real
-        jacobian[:, end + SUSCEPTANCE] = -law * probe.by_admittance.imag
+        jacobian[rows, first + PHASE] = -law * np.imag(turning)
+        jacobian[:, end + BETA] = 2 * law * along * np.imag(turning)
+        jacobian[:, end + CONDUCTANCE] = law * np.real(probe.by_admittance)
+        jacobian[:, end + SUSCEPTANCE] = -law * np.imag(probe.by_admittance)
         jacobian[:, end + LAW] = probe.level
-        jacobian[:, end + LOSS] += law * gamma.real * along * (1 - 2 * turning.real)
+        jacobian[:, end + LOSS] += law * gamma.real * along * (1 - 2 * np.real(turning))
         jacobian *= signal[:, None]
         jacobian[:, end + OFFSET] = 1
-        return Curve(signal, 2 * law * own[BETA] * turning.imag * signal, jacobian)
+        return Curve(signal, 2 * law * own[BETA] * np.imag(turning) * signal, jacobian)
 
 
 def shared_priors(blocks: list[Block], nearest: float) -> tuple[Floats, Floats]:
@@ -124,9 +124,9 @@ def shared_priors(blocks: list[Block], nearest: float) -> tuple[Floats, Floats]:
     line, reference = blocks[0].line, blocks[0].reference
     distance, u_loss = line.distance(nearest), max(u_walls(line.given, line.fixture) / 2, 1e-9)
     # Flanges and the slot add loss, so a stated length says only roughly how much there is.
-    u_reach = 1.0 if distance is None else 0.15
+    u_reach = 0.7 if distance is None else 0.15
     if line.fixture.conductivity is None:
         u_loss, u_reach = 2.0, u_loss
-    reach = math.log(distance or 6 * math.tau / reference.phase_constant)
+    reach = math.log(distance or 8 * math.tau / reference.phase_constant)
     spread = [0.5, 1e3 * reference.swing, u_loss if line.guide_known else 1.0, u_reach]
     return np.array([2.0, 0.0, 0.0, reach]), np.array(spread)

@@ -95,4 +95,4 @@ def redundancy(position: Floats, residual: Floats) -> float:
     correlation = ordered[1:] @ ordered[:-1] / (ordered @ ordered + 1e-300)
     if correlation < 3 / np.sqrt(len(ordered)):
         return 1.0
-    return min((1 + correlation) / (1 - correlation), len(ordered) / 4)
+    return min(float((1 + correlation) / (1 - correlation)), len(ordered) / 4)

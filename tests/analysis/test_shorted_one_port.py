@@ -1,0 +1,75 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from support.synthetic import Bench, Sample, pieces
+from tandelta.analysis import Options, Uncertainties, invert
+
+X, COAX = Bench(), Bench(guide="coax")
+(SAMPLE,) = pieces(4.0, 0.01, 11e-3)
+
+
+def band(points):
+    return np.linspace(8.2e9, 12.4e9, points)
+
+
+def disturbed(sweep, noise=1e-3, ripple=0.0, seed=0):
+    random, frequency = np.random.default_rng(seed), sweep.frequency
+    error = noise * (random.normal(size=(len(frequency), 2)) @ [1, 1j])
+    error += ripple * np.exp(2j * np.pi * (random.random() - frequency * random.uniform(0, 2e-9)))
+    return replace(sweep, s=sweep.s + error[:, None, None])
+
+
+def test_one_sweep_chooses_its_branch():
+    sweep = disturbed(X.sweep(replace(SAMPLE, backing=4e-3), band(1601), offset=0.05))
+    result = invert([sweep], X.fixture())
+    assert (result.method, len(result.points), result.warnings) == ("one-port", 1601, ())
+    assert result.eps == pytest.approx(4, rel=2e-4)
+    assert result.tan_delta == pytest.approx(0.01, rel=0.01)
+
+
+def test_calibration_errors_do_not_average_down():
+    few, many = (invert([X.sweep(SAMPLE, band(n))], X.fixture()) for n in (101, 1601))
+    assert many.u_tan_delta == pytest.approx(few.u_tan_delta, rel=0.05)
+
+
+def test_intervals_cover_a_ripple_of_calibration():
+    for seed in range(5):
+        sweep = disturbed(X.sweep(SAMPLE, band(201)), ripple=0.007, seed=seed)
+        result = invert([sweep], X.fixture())
+        assert not result.dispersive
+        assert abs(result.eps - 4) < 2.5 * result.u_eps
+        assert abs(result.tan_delta - 0.01) < 2.5 * result.u_tan_delta
+
+
+def test_the_uncertainty_of_the_file_is_used_unless_one_is_given():
+    plain = X.sweep(SAMPLE, band(51))
+    stated = replace(plain, u_s=np.full(plain.s.shape, 0.02))
+    options = Options(uncertainties=Uncertainties(s=0.005))
+    default = invert([plain], X.fixture()).u_tan_delta
+    assert invert([stated], X.fixture()).u_tan_delta == pytest.approx(4 * default, rel=0.1)
+    assert invert([stated], X.fixture(), options).u_tan_delta == pytest.approx(default)
+
+
+def test_a_long_coaxial_sample_from_near_dc():
+    (sample,) = pieces(2.53, 7e-4, 0.15)
+    result = invert([disturbed(COAX.sweep(sample, np.linspace(3e5, 8.5e9, 401)))], COAX.fixture())
+    assert result.eps == pytest.approx(2.53, rel=1e-4)
+    assert result.points[0].ill_conditioned
+
+
+def test_a_debye_material_point_by_point():
+    def debye(frequency):
+        return 3 + 7 / (1 + 1j * frequency / 5e9)
+
+    result = invert([X.sweep(Sample("d", 5e-3, debye), band(201))], X.fixture())
+    assert result.dispersive
+    found = [point.eps * (1 - 1j * point.tan_delta) for point in result.points]
+    assert found == pytest.approx(debye(band(201)), rel=1e-3)
+
+
+def test_gain_is_flagged():
+    sweep = X.sweep(pieces(4.0, 1e-4, 11e-3)[0], band(51))
+    result = invert([replace(sweep, s=1.04 * sweep.s)], X.fixture(), Options(eps_near=4))
+    assert "not passive" in result.warnings[0]
