@@ -30,7 +30,7 @@ def run() -> list[Row]:
         *_two_port_speed(magnetic=True),
         _gap_speed(),
         *_coverage("Two-port", _two_port_trial, 200, (0.93, 1.0)),
-        *_coverage("Fabry–Perot, KRS-5", _fabry_perot_trial, 100, (0.90, 0.99)),
+        *_coverage("Fabry–Perot, KRS-5", _fabry_perot_trial, 150, (0.90, 0.99)),
     ]
 
 
@@ -75,7 +75,7 @@ def _coverage(name: str, trial: Trial, count: int, target: tuple[float, float]) 
     low, high = target
     return [
         Row(
-            f"{name}: 95 % intervals of ε′ and tan δ that hold the truth, {count} synthetic benches",
+            f"{name}: 95 % intervals of ε′ and tan δ holding the truth, {count} synthetic benches",
             f"{covered[0]:.1%} and {covered[1]:.1%}",
             f"{low:.0%} to {high:.0%}",
             bool(low <= covered.min() and covered.max() <= high),

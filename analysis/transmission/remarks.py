@@ -67,8 +67,9 @@ def band_warnings(slab: Slab, frequency: Floats) -> list[str]:
     if frequency.max() <= top:
         return []
     return [
-        f"Above {format_frequency(rounded(top, 4))}, {slab.guide.name} carries more than one mode, and the "
-        f"readings reach {format_frequency(frequency.max())}. Check the guide, or leave those out."
+        f"Above {format_frequency(rounded(top, 4))}, {slab.guide.name} carries more than one mode, "
+        f"and the readings reach {format_frequency(frequency.max())}. Check the guide, or leave "
+        "those frequencies out."
     ]
 
 

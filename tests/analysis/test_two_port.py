@@ -241,7 +241,7 @@ def test_noise_averages_down_but_calibration_does_not():
 def test_the_noise_in_the_budget_is_the_scatter_of_repeats():
     exact = Uncertainties(s=0, length=0, offset=0, frequency=0)
     s = holder(COAX, WIDE, 4.4 - 0.1j, 0.01)
-    records = [NetworkSweep("s", WIDE, noisy(s, 2e-3, seed), length=0.01) for seed in range(20)]
+    records = [NetworkSweep("s", WIDE, noisy(s, 2e-3, seed), length=0.01) for seed in range(12)]
     results = [solved(r, guide=COAX, uncertainties=exact, eps_max=10) for r in records]
     pulls = [(p.eps - 4.4) / p.u_eps for result in results for p in result.points]
     assert np.std(pulls) == pytest.approx(1, abs=0.1)

@@ -1,6 +1,6 @@
 """The material in parts of the band, since one power reading alone cannot give it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import fdtrc
@@ -10,12 +10,13 @@ from ...result import Point
 from ...uncertainty import INDEPENDENT_POINTS
 from ..estimates import Share, combined_fields, outer
 from ..slab import Slab
-from .fit import Fit, descend
+from .fit import Fit, fit_branch
 from .fringes import Fringes
 from .inputs import Inputs
 from .spread import input_shares
 
 _FEWEST_READINGS = 8
+_MOST_POINTS = 64
 _ILL_CONDITIONED = 0.05
 
 
@@ -31,11 +32,10 @@ def fit_bands(slab: Slab, fringes: Fringes, joint: Fit, inputs: Inputs) -> Bands
     """Fit each frequency that has several lengths, or else each part of the band, on its own."""
     groups, points, deviations = _groups(fringes), [], []
     for index in groups:
-        part, errors = fringes.at(index), joint.errors.at(index)
-        eps = descend(slab, part, joint.eps, errors)
-        power, jacobian = part.linearised(slab, eps)
-        fit = replace(joint, eps=eps, residual=part.power - power, jacobian=jacobian, errors=errors)
-        fields = combined_fields(np.array([eps]), input_shares(part, fit, inputs))
+        part = fringes.at(index)
+        fit = fit_branch(slab, part, joint.eps, inputs, joint.errors.noise[index])
+        eps = fit.eps
+        fields = combined_fields(np.array([eps]), input_shares(fit, inputs))
         ill = bool(np.sqrt(np.trace(fit.covariance)) > _ILL_CONDITIONED * abs(eps))
         names, lengths = np.unique(part.sample).tolist(), np.unique(part.length).tolist()
         point = Point(
@@ -56,7 +56,8 @@ def fit_bands(slab: Slab, fringes: Fringes, joint: Fit, inputs: Inputs) -> Bands
 def _groups(fringes: Fringes) -> list[Floats]:
     order = np.argsort(fringes.frequency, kind="stable")
     by_frequency = np.split(order, np.flatnonzero(np.diff(fringes.frequency[order])) + 1)
-    if len(by_frequency) == 1 or all(len(set(fringes.length[i])) >= 3 for i in by_frequency):
+    complete = all(len(set(fringes.length[index])) >= 3 for index in by_frequency)
+    if complete and len(by_frequency) <= _MOST_POINTS:
         return by_frequency
     count = np.clip(len(order) // _FEWEST_READINGS, 1, min(INDEPENDENT_POINTS, len(by_frequency)))
     parts = np.array_split(np.arange(len(by_frequency)), count)

@@ -1,21 +1,28 @@
 """Generalised least squares of one complex ε on power readings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ....models.arrays import Floats
 from ..slab import Slab
+from ..sources import Shift
 from .errors import Errors, with_fitted_noise
 from .fringes import Fringes
 from .inputs import Inputs
 
+_ROUNDS = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`residual` is reading less model. `score` is −2 ln likelihood, to compare branches by."""
+    """`fringes` are the readings at the fitted lengths, and `residual` is theirs less the model.
+
+    `score` is −2 ln likelihood, to compare branches by.
+    """
 
     eps: complex
+    fringes: Fringes
     residual: Floats
     jacobian: Floats
     errors: Errors
@@ -32,19 +39,44 @@ class Fit:
         return _inverse(self.jacobian.T @ self.errors.solve(self.jacobian))
 
 
-def fit_branch(slab: Slab, fringes: Fringes, start: complex, inputs: Inputs) -> Fit:
-    """Fit ε from `start`, and the noise from the residuals, in turn."""
-    eps = start
-    for rounds_left in (2, 1, 0):
-        power, jacobian = fringes.linearised(slab, eps)
-        errors = inputs.errors(slab.coarse, fringes, eps)
-        residual = fringes.power - power
+def fit_branch(
+    slab: Slab, readings: Fringes, start: complex, inputs: Inputs, noise: Floats | None = None
+) -> Fit:
+    """Fit ε from `start`, the lengths, and the `noise` unless it is given, by Gauss–Newton."""
+    best = fit = _fit_at(slab, readings, start, inputs, noise)
+    for _ in range(_ROUNDS):
+        # ε and the lengths trade against each other, so they must move in the same step.
+        step, errors = fit.gain @ fit.residual, fit.errors
+        step /= max(1, np.hypot(*step) / abs(fit.eps) / 0.05)
+        rest = errors.solve((fit.residual - fit.jacobian @ step)[:, None])
+        stretch = np.clip(errors.by_piece(errors.by_length[:, None] * rest)[errors.piece, 0], -5, 5)
+        before, fit = fit, _fit_at(slab, readings, fit.eps + complex(*step), inputs, noise, stretch)
+        if abs(fit.score - before.score) < 0.02 and fit.score < best.score + 2:
+            return fit
+        best = min(best, fit, key=lambda one: one.score)
+    return best
+
+
+def _fit_at(
+    slab: Slab,
+    readings: Fringes,
+    eps: complex,
+    inputs: Inputs,
+    noise: Floats | None,
+    stretch: Floats | float = 0.0,
+) -> Fit:
+    """The linear model about `eps` and lengths that are `stretch` uncertainties too long."""
+    fringes = readings.shifted(Shift(), stretch * inputs.u_lengths(readings))
+    power, jacobian = fringes.linearised(slab, eps)
+    errors = inputs.errors(slab.coarse, fringes, eps)
+    # Adding the stretch's linear effect back keeps the errors centred on the stated lengths.
+    fringes = replace(fringes, power=readings.power + stretch * errors.by_length)
+    residual = fringes.power - power
+    if noise is None:
         errors, prior = with_fitted_noise(errors, power, residual, jacobian)
-        moved = descend(slab, fringes, eps, errors) if rounds_left else eps
-        if abs(moved - eps) < 1e-6 * abs(eps):
-            break
-        eps = moved
-    return Fit(eps, residual, jacobian, errors, errors.score(residual) + prior)
+    else:
+        errors, prior = replace(errors, noise=noise), 0.0
+    return Fit(eps, fringes, residual, jacobian, errors, errors.score(residual) + prior)
 
 
 def descend(slab: Slab, fringes: Fringes, eps: complex, errors: Errors, steps: int = 40) -> complex:

@@ -13,7 +13,10 @@ from ..sources import Shift
 
 @dataclass(frozen=True, eq=False)
 class Fringes:
-    """One entry for each reading. Readings of the same `piece` share the error of its length."""
+    """One entry for each reading. Readings of the same `piece` share the error of its length.
+
+    The model takes each `length` as longer by `stretch` (m).
+    """
 
     sample: Floats
     piece: Floats
@@ -21,6 +24,7 @@ class Fringes:
     length: Floats
     frequency: Floats
     power: Floats
+    stretch: Floats
 
     @classmethod
     def of(cls, records: list[PowerReadings]) -> "Fringes":
@@ -44,7 +48,7 @@ class Fringes:
             )
         names = np.unique(sample, return_inverse=True)[1]
         piece = np.unique(np.column_stack((names, length)), axis=0, return_inverse=True)[1]
-        return cls(sample, piece.ravel(), transmitted, length, frequency, power)
+        return cls(sample, piece.ravel(), transmitted, length, frequency, power, 0 * length)
 
     def __len__(self) -> int:
         return len(self.power)
@@ -65,18 +69,20 @@ class Fringes:
     def shifted(self, shift: Shift, lengths: Floats | float = 0.0) -> "Fringes":
         """The readings with the frequency of `shift`, and with `lengths` (m) added."""
         return replace(
-            self, frequency=self.frequency + shift.frequency, length=self.length + lengths
+            self, frequency=self.frequency + shift.frequency, stretch=self.stretch + lengths
         )
 
     def model(self, slab: Slab, eps: Complexes | complex) -> Floats:
         """The power at each reading, along a new last axis, for each complex `eps`."""
-        s = slab.scattering(self.frequency, self.length, np.asarray(eps)[..., None])
-        return abs(np.where(self.transmitted, s[..., 1], s[..., 0])) ** 2
+        return abs(self._wave(slab, np.asarray(eps))) ** 2
 
     def linearised(self, slab: Slab, eps: complex) -> tuple[Floats, Floats]:
         """The power, and its slopes `[reading, part]` by the real and imaginary part of `eps`."""
         step = 1e-7 * abs(eps)
-        s = slab.scattering(self.frequency, self.length, np.array([[eps], [eps + step]]))
-        wave, moved = np.where(self.transmitted, s[..., 1], s[..., 0])
+        wave, moved = self._wave(slab, np.array([eps, eps + step]))
         slope = 2 * wave.conj() * (moved - wave) / step
         return abs(wave) ** 2, np.column_stack((slope.real, -slope.imag))
+
+    def _wave(self, slab: Slab, eps: Complexes) -> Complexes:
+        s = slab.scattering(self.frequency, self.length + self.stretch, eps[..., None])
+        return np.where(self.transmitted, s[..., 1], s[..., 0])

@@ -33,17 +33,18 @@ def invert_fabry_perot(records: list[PowerReadings], fixture: Fixture, options: 
     found = find_branches(slab, fringes, inputs, options)
     near = fitting(np.real([f.eps for f in found]), np.array([f.score for f in found]), options)
     fits = [fit_branch(slab, fringes, found[i].eps, inputs) for i in near]
+    best = min(fits, key=lambda fit: fit.score)
     candidates = tuple(
         Candidate(
-            chi_squared=float(fit.residual @ fits[0].errors.solve(fit.residual[:, None])[:, 0]),
-            **combined_fields(np.array([fit.eps]), _shares(fringes, fit, inputs)),
+            chi_squared=float(fit.residual @ best.errors.solve(fit.residual[:, None])[:, 0]),
+            **combined_fields(np.array([fit.eps]), _shares(fit, inputs)),
         )
         for fit in fits
     )
     eps = [fit.eps.real for fit in fits]
     notes = remarks.unused_options(fixture, options, also=("offset",))
     warnings = remarks.band_warnings(slab, fringes.frequency)
-    warnings += _fit_warnings(fringes, min(fits, key=lambda fit: fit.score))
+    warnings += _fit_warnings(fringes, best)
     answer = chosen(eps, options)
     if answer is None:
         warnings.insert(0, _ambiguity_warning(slab, fringes, eps))
@@ -56,9 +57,9 @@ def invert_fabry_perot(records: list[PowerReadings], fixture: Fixture, options: 
 
 
 def _answer(slab: Slab, fringes: Fringes, fit: Fit, inputs: Inputs, options: Options) -> Result:
-    material, parts = np.array([fit.eps]), _shares(fringes, fit, inputs)
+    material, parts = np.array([fit.eps]), _shares(fit, inputs)
     steady, bands = combined_fields(material, parts), fit_bands(slab, fringes, fit, inputs)
-    corrections = _corrections(slab, fringes, fit)
+    corrections = _corrections(slab, fit)
     warnings = remarks.capacitor_warnings(slab, fringes.frequency, fit.eps.real)
     warnings += remarks.wall_warnings(corrections, steady["tan_delta"], steady["u_tan_delta"])
     if bands.spread:
@@ -76,11 +77,11 @@ def _answer(slab: Slab, fringes: Fringes, fit: Fit, inputs: Inputs, options: Opt
         )
     notes, check = [], None
     if remarks.trial_gap(slab):
-        change = _difference("air gap", remarks.with_trial_gap(slab), slab, fringes, fit)
+        change = _difference("air gap", remarks.with_trial_gap(slab), slab, fit)
         notes.append(remarks.gap_note(slab, change))
     if options.monte_carlo:
-        other = total(parts) - total(input_shares(fringes, fit, inputs))
-        check = monte_carlo(slab, fringes, fit, inputs, other, options.monte_carlo)
+        other = total(parts) - total(input_shares(fit, inputs))
+        check = monte_carlo(slab, fit, inputs, other, options.monte_carlo)
     return Result(
         method="fabry-perot",
         **combined_fields(material, parts),
@@ -95,23 +96,23 @@ def _answer(slab: Slab, fringes: Fringes, fit: Fit, inputs: Inputs, options: Opt
     )
 
 
-def _shares(fringes: Fringes, fit: Fit, inputs: Inputs) -> list[Share]:
-    return [*input_shares(fringes, fit, inputs), ripple_share(fringes, fit)]
+def _shares(fit: Fit, inputs: Inputs) -> list[Share]:
+    return [*input_shares(fit, inputs), ripple_share(fit)]
 
 
-def _corrections(slab: Slab, fringes: Fringes, fit: Fit) -> list[Correction]:
+def _corrections(slab: Slab, fit: Fit) -> list[Correction]:
     without = {}
     if slab.guide.width and slab.conductivity < math.inf:
         without["wall loss"] = replace(slab, conductivity=math.inf)
     if slab.gap:
         without["air gap"] = slab.gapless
-    return [_difference(name, slab, line, fringes, fit) for name, line in without.items()]
+    return [_difference(name, slab, line, fit) for name, line in without.items()]
 
 
-def _difference(name: str, one: Slab, other: Slab, fringes: Fringes, fit: Fit) -> Correction:
+def _difference(name: str, one: Slab, other: Slab, fit: Fit) -> Correction:
     """The result in `one` line less that in the `other`, from some of the readings."""
-    index = fringes.spread(48)
-    some, errors = fringes.at(index), fit.errors.at(index)
+    index = fit.fringes.spread(48)
+    some, errors = fit.fringes.at(index), fit.errors.at(index)
     # With the common errors free, the fit would take up part of the very change that is sought.
     errors = replace(errors, by_common=errors.by_common[:, :0])
     eps = [[descend(line.coarse, some, fit.eps, errors)] for line in (one, other)]
