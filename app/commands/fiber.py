@@ -51,6 +51,6 @@ def fiber(
 
     For example: tandelta fiber --eps 32 --tan-delta 0.02 --radius 0.21mm --frequency 94GHz
     """
-    from ..fiber_run import run
+    from ..fiber.run import run
 
     run(material, options, plot, csv, json)

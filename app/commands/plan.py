@@ -72,6 +72,6 @@ def plan(
 
     Example: tandelta plan --eps 31.6 --tan-delta 0.017 --frequency 94.75GHz --guide WR10
     """
-    from ..plan_run import run
+    from ..plan.run import run
 
     run(material, flags, uncertainties, plot, csv, as_json)

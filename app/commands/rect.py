@@ -68,6 +68,6 @@ def rect(
 
     Example: tandelta rect --material KRS-5 --width 1mm --height 0.5mm --frequency 94GHz
     """
-    from ..rect_run import run
+    from ..rect.run import run
 
     run(material, options, plot, csv, json)

@@ -49,8 +49,8 @@ def wedge(
 
     Example: tandelta wedge --material KRS-5 --frequency 94GHz --angle 20deg --incidence 30deg
     """
-    from ..wedge_output import Destinations, run_wedge
-    from ..wedge_sweep import parse_sweep
+    from ..wedge.payload import parse_sweep
+    from ..wedge.run import Destinations, run_wedge
 
     sweep = parse_sweep(frequency, angle, incidence, observation, polarization, method, distance)
     run_wedge(material, sweep, Destinations(plot, csv, ray_diagram), list_rays=rays, as_json=json)

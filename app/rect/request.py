@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from ..analysis.quantities import parse_quantities, parse_quantity
-from ..models.errors import InputError, require_choice, require_non_negative, require_positive
-from ..models.material import Material
-from ..models.rect import METHODS, CrossSection, RectSweep, sweep_modes
-from .commands.rect import RectOptions
+from ...analysis.quantities import parse_quantities, parse_quantity
+from ...models.errors import InputError, require_choice, require_non_negative, require_positive
+from ...models.material import Material
+from ...models.rect import METHODS, CrossSection, RectSweep, sweep_modes
+from ..commands.rect import RectOptions
 
 Point = dict[str, float]
 """One `frequency_hz`, `width_m` and `height_m`."""

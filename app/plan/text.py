@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from ..analysis.fixture import Fixture
-from ..analysis.planning import PlannedSample, SamplePlan
-from ..analysis.quantities import format_frequency, format_length
-from .output import print_table, print_warnings, say
-from .rounding import number
+from ...analysis.fixture import Fixture
+from ...analysis.planning import PlannedSample, SamplePlan
+from ...analysis.quantities import format_frequency, format_length
+from ..output import print_table, print_warnings, say
+from ..rounding import number
 
 
 def print_plan(

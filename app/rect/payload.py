@@ -4,12 +4,12 @@ import math
 import re
 from collections import defaultdict
 
-from ..analysis.prediction.predict import MaterialAt
-from ..analysis.quantities import format_frequency, format_length
-from ..models.material import Material, wavenumber
-from ..models.rect import RectMode, RectSweep, single_mode_band
-from .prediction import Payload
-from .rect_request import Point, Request
+from ...analysis.prediction.predict import MaterialAt
+from ...analysis.quantities import format_frequency, format_length
+from ...models.material import Material, wavenumber
+from ...models.rect import RectMode, RectSweep, single_mode_band
+from ..prediction import Payload
+from .request import Point, Request
 
 FIGURES = ("v", "n_eff", "b", "loss_db_per_m", "core_fraction", "x_fraction", "low_hz", "high_hz")
 _MODE_KEYS = (

@@ -1,10 +1,10 @@
 """The result of the `fiber` command, for people."""
 
-from ..models.fiber.mode import GUIDED, UNBOUND, WEAK
-from ..models.material import AIR, Material
-from .output import print_table, print_warnings, say
-from .prediction import MaterialSource, Payload
-from .rounding import figure, number
+from ...models.fiber.mode import GUIDED, UNBOUND, WEAK
+from ...models.material import AIR, Material
+from ..output import print_table, print_warnings, say
+from ..prediction import MaterialSource, Payload
+from ..rounding import figure, number
 
 # JSON key: heading, factor from SI, digits.
 _COLUMNS = {

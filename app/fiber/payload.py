@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..analysis.prediction.predict import MaterialAt
-from ..models.errors import InputError
-from ..models.fiber import (
+from ...analysis.prediction.predict import MaterialAt
+from ...models.errors import InputError
+from ...models.fiber import (
     FiberMode,
     approximations,
     bend_loss_estimate,
@@ -17,12 +17,12 @@ from ..models.fiber import (
     fiber_modes,
     single_mode_band,
 )
-from ..models.fiber.bend import bend_warnings
-from ..models.fiber.design import metal_guide_loss
-from ..models.fiber.media import Media, without_loss
-from ..models.fiber.mode import CUT_OFF, Figure, as_figure, with_nan
-from ..models.material import Material
-from .prediction import Payload
+from ...models.fiber.bend import bend_warnings
+from ...models.fiber.design import metal_guide_loss
+from ...models.fiber.media import Media, without_loss
+from ...models.fiber.mode import CUT_OFF, Figure, as_figure, with_nan
+from ...models.material import Material
+from ..prediction import Payload
 
 # JSON key: attribute of FiberMode.
 _MODE_KEYS = {

@@ -6,21 +6,21 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..analysis.fixture import Fixture
-from ..analysis.options import Uncertainties
-from ..analysis.planning import PlanOptions, SamplePlan, plan_samples
-from ..analysis.quantities import format_frequency, parse_quantities, parse_quantity
-from ..analysis.serialization import to_json
-from ..models.errors import InputError, require_positive
-from ..models.material import Material
-from ..models.metal_guide import Guide
-from .commands.plan import PlanFlags
-from .files import check_destination, write_csv
-from .options import FixtureOptions, MaterialOptions, UncertaintyOptions
-from .output import print_json
-from .plan_text import print_plan
-from .prediction import open_material
-from .settings import fixture_from, uncertainties_from
+from ...analysis.fixture import Fixture
+from ...analysis.options import Uncertainties
+from ...analysis.planning import PlanOptions, SamplePlan, plan_samples
+from ...analysis.quantities import format_frequency, parse_quantities, parse_quantity
+from ...analysis.serialization import to_json
+from ...models.errors import InputError, require_positive
+from ...models.material import Material
+from ...models.metal_guide import Guide
+from ..commands.plan import PlanFlags
+from ..files import check_destination, write_csv
+from ..options import FixtureOptions, MaterialOptions, UncertaintyOptions
+from ..output import print_json
+from ..prediction import open_material
+from ..settings import fixture_from, uncertainties_from
+from .text import print_plan
 
 _KINDS = {
     "shortest": "length",
@@ -46,7 +46,7 @@ def run(
     if csv:
         check_destination(csv)
     if plot:
-        from .plots.axes import check_plot_destination
+        from ..plots.axes import check_plot_destination
 
         check_plot_destination(plot)
     source, middle = open_material(named), frequencies[(len(frequencies) - 1) // 2]
@@ -57,8 +57,8 @@ def run(
     if csv:
         write_csv(csv, _rows(plan))
     if plot:
-        from .plots.axes import save_figure
-        from .plots.plan import plan_figure
+        from ..plots.axes import save_figure
+        from ..plots.plan import plan_figure
 
         save_figure(plan_figure(plan), plot)
     if as_json:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.prediction.predict import MaterialAt
-from ..analysis.quantities import MOST_POINTS, format_frequency, parse_quantities, parse_quantity
-from ..models.arrays import Floats
-from ..models.errors import InputError
-from ..models.material import Material
-from ..models.wedge import Diffraction, Ray, RayTrace, conducting_wedge, diffraction, ray_parts
+from ...analysis.prediction.predict import MaterialAt
+from ...analysis.quantities import MOST_POINTS, format_frequency, parse_quantities, parse_quantity
+from ...models.arrays import Floats
+from ...models.errors import InputError
+from ...models.material import Material
+from ...models.wedge import Diffraction, Ray, RayTrace, conducting_wedge, diffraction, ray_parts
 
 Row = dict[str, Any]
 

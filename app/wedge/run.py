@@ -5,16 +5,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..analysis.prediction.predict import MaterialAt
-from ..analysis.quantities import format_frequency
-from ..models.errors import InputError
-from ..models.wedge import RayTrace, trace_rays
-from .files import check_destination, write_csv
-from .options import MagneticMaterialOptions
-from .output import print_json, print_table, print_warnings, say
-from .prediction import open_material
-from .rounding import UNKNOWN, figure, number
-from .wedge_sweep import FIGURES, Row, Sweep, ray_payload, sweep_payload
+from ...analysis.prediction.predict import MaterialAt
+from ...analysis.quantities import format_frequency
+from ...models.errors import InputError
+from ...models.wedge import RayTrace, trace_rays
+from ..files import check_destination, write_csv
+from ..options import MagneticMaterialOptions
+from ..output import print_json, print_table, print_warnings, say
+from ..prediction import open_material
+from ..rounding import UNKNOWN, figure, number
+from .payload import FIGURES, Row, Sweep, ray_payload, sweep_payload
 
 _LONGEST_TABLE_IF_SAVED = 200
 
@@ -52,7 +52,7 @@ def run_wedge(
     if files.csv:
         write_csv(files.csv, payload["points"])
     if files.plot or trace:
-        from .wedge_figures import save_pattern, save_ray_diagram
+        from .figures import save_pattern, save_ray_diagram
 
         if files.plot:
             save_pattern(sweep, payload["points"], files.plot)
@@ -78,7 +78,7 @@ def _check(sweep: Sweep, files: Destinations, list_rays: bool) -> None:
     if files.csv:
         check_destination(files.csv)
     for path in filter(None, (files.plot, files.ray_diagram)):
-        from .plots.axes import check_plot_destination
+        from ..plots.axes import check_plot_destination
 
         check_plot_destination(path)
 

@@ -5,13 +5,17 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
-from ..analysis.quantities import MOST_POINTS, format_length, parse_quantities, parse_quantity
-from ..models.errors import InputError, require_choice, require_non_negative, require_positive
-from ..models.fiber import fiber_mode, single_mode_band
-from ..models.fiber.labels import Labels
-from ..models.material import Material
-from .commands.fiber import FiberOptions
-from .fiber_payload import (
+from ...analysis.quantities import MOST_POINTS, format_length, parse_quantities, parse_quantity
+from ...models.errors import InputError, require_choice, require_non_negative, require_positive
+from ...models.fiber import fiber_mode, single_mode_band
+from ...models.fiber.labels import Labels
+from ...models.material import Material
+from ..commands.fiber import FiberOptions
+from ..files import check_destination, write_csv
+from ..options import MaterialOptions
+from ..output import print_json
+from ..prediction import MaterialSource, Payload, open_material
+from .payload import (
     FIGURES,
     Request,
     approximations_payload,
@@ -20,11 +24,7 @@ from .fiber_payload import (
     metal_payload,
     modes_payload,
 )
-from .fiber_text import print_result
-from .files import check_destination, write_csv
-from .options import MaterialOptions
-from .output import print_json
-from .prediction import MaterialSource, Payload, open_material
+from .text import print_result
 
 _CURVES = ("dispersion", "power", "loss")
 
@@ -72,7 +72,7 @@ def _check_outputs(options: FiberOptions, plot: Path | None, csv: Path | None) -
     if csv is not None:
         check_destination(csv)
     if plot is not None:
-        from .plots.axes import check_plot_destination
+        from ..plots.axes import check_plot_destination
 
         check_plot_destination(plot)
     elif options.plot_kind is not None:
@@ -177,8 +177,8 @@ def _save_plot(
     request: Request,
     points: list[Payload],
 ) -> None:
-    from .plots.axes import new_figure, save_figure
-    from .plots.fiber import plot_fields, plot_sweep
+    from ..plots.axes import new_figure, save_figure
+    from ..plots.fiber import plot_fields, plot_sweep
 
     if kinds == ("fields",):
         figure = new_figure(10.5, 4)

@@ -5,18 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from ..analysis.prediction.predict import MaterialAt
-from ..models.errors import InputError, require_choice
-from ..models.rect import METHODS, CrossSection, RectMode, RectSweep
-from ..models.rect.window import field_window
-from .commands.rect import RectOptions
-from .files import check_destination, write_csv
-from .options import MaterialOptions
-from .output import print_json
-from .prediction import MaterialSource, Payload, open_material
-from .rect_payload import FIGURES, band_payload, modes_payload
-from .rect_request import Request, parse_request
-from .rect_text import print_result
+from ...analysis.prediction.predict import MaterialAt
+from ...models.errors import InputError, require_choice
+from ...models.rect import METHODS, CrossSection, RectMode, RectSweep
+from ...models.rect.window import field_window
+from ..commands.rect import RectOptions
+from ..files import check_destination, write_csv
+from ..options import MaterialOptions
+from ..output import print_json
+from ..prediction import MaterialSource, Payload, open_material
+from .payload import FIGURES, band_payload, modes_payload
+from .request import Request, parse_request
+from .text import print_result
 
 _CURVES = ("dispersion", "power", "loss")
 _MAPS = ("fields", "components")
@@ -63,7 +63,7 @@ def _check_outputs(request: Request, plot: Path | None, csv: Path | None) -> Non
     for path in filter(None, (csv, options.fields_csv)):
         check_destination(path)
     if plot is not None:
-        from .plots.axes import check_plot_destination
+        from ..plots.axes import check_plot_destination
 
         check_plot_destination(plot)
     if options.plot_kind is not None:
@@ -150,15 +150,15 @@ def _save_plot(
     sweeps: list[RectSweep],
     points: list[Payload],
 ) -> None:
-    from . import rect_figures
-    from .plots.axes import save_figure
+    from ..plots.axes import save_figure
+    from . import figures
 
     kind = request.options.plot_kind
     if request.swept:
-        figure = rect_figures.curves([kind] if kind else _CURVES, sweeps, points, request.swept[0])
+        figure = figures.curves([kind] if kind else _CURVES, sweeps, points, request.swept[0])
     elif kind == "components":
-        figure = rect_figures.components(section, _mode_at(sweeps[0], request.options.field_mode))
+        figure = figures.components(section, _mode_at(sweeps[0], request.options.field_mode))
     else:
         _mode_at(sweeps[0], 1)
-        figure = rect_figures.fields(section, sweeps[0].points[0].modes)
+        figure = figures.fields(section, sweeps[0].points[0].modes)
     save_figure(figure, path)

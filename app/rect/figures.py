@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..models.rect import CrossSection, RectMode, RectSweep
-from .plots.axes import new_figure
-from .plots.rect import COMPONENTS, CURVES, plot_curves, plot_fields
-from .prediction import Payload
-from .rect_text import SWEEPS
+from ...models.rect import CrossSection, RectMode, RectSweep
+from ..plots.axes import new_figure
+from ..plots.rect import COMPONENTS, CURVES, plot_curves, plot_fields
+from ..prediction import Payload
+from .text import SWEEPS
 
 _MOST_PANELS = 12
 

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..models.arrays import Floats
-from ..models.wedge import RayTrace
-from .plots.axes import new_figure, save_figure
-from .plots.wedge import plot_echo_width, plot_echo_width_map, plot_rays
-from .wedge_sweep import Row, Sweep
+from ...models.arrays import Floats
+from ...models.wedge import RayTrace
+from ..plots.axes import new_figure, save_figure
+from ..plots.wedge import plot_echo_width, plot_echo_width_map, plot_rays
+from .payload import Row, Sweep
 
 _AXES = {
     "frequency_hz": ("Frequency (GHz)", 1e-9),

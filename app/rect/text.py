@@ -2,12 +2,12 @@
 
 import math
 
-from ..analysis.quantities import format_frequency, format_length
-from ..models.material import AIR, Material
-from .output import print_table, print_warnings, say
-from .prediction import MaterialSource, Payload
-from .rect_request import Request
-from .rounding import figure, interval_text, number
+from ...analysis.quantities import format_frequency, format_length
+from ...models.material import AIR, Material
+from ..output import print_table, print_warnings, say
+from ..prediction import MaterialSource, Payload
+from ..rounding import figure, interval_text, number
+from .request import Request
 
 SWEEPS = {
     "frequency_hz": ("Frequency (GHz)", 1e-9),
