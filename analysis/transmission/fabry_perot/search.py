@@ -16,7 +16,7 @@ from .inputs import Inputs
 
 _SCAN_READINGS = 64
 _FIT_READINGS = 400
-_LOSS_TANGENTS = np.array([0, 1e-3, 3e-3, 0.01, 0.02, 0.04, 0.08, 0.16, 0.3, 0.6, 1.2])
+_LOSS_TANGENTS = np.array([3e-4, 3e-3, 0.01, 0.03, 0.1, 0.3, 0.9])
 _VALLEYS = 40
 _GAP_VALLEYS = 6
 # The search stops when this many valleys in a row have failed to fit.
@@ -60,13 +60,35 @@ def _amplitude_misfit(fringes: Fringes, power: Floats) -> Floats:
 
 def _valleys(slab: Slab, fringes: Fringes, top: float) -> Complexes:
     """The lowest local minima along ε′, each with its best tan δ."""
-    eps = _eps_grid(slab, fringes, top)[:, None] * (1 - 1j * _LOSS_TANGENTS)
-    blocks = np.array_split(eps, 1 + len(eps) // 64)
-    misfit = np.concatenate([_amplitude_misfit(fringes, fringes.model(slab, e)) for e in blocks])
-    eps, floor = eps[np.arange(len(eps)), misfit.argmin(axis=1)], misfit.min(axis=1)
+    grid = _eps_grid(slab, fringes, top)
+    blocks = [
+        _best_loss(slab, fringes, part) for part in np.array_split(grid, 1 + len(grid) // 128)
+    ]
+    eps, floor = (np.concatenate(column) for column in zip(*blocks, strict=True))
     padded = np.pad(floor, 1, constant_values=np.inf)
     valleys = np.flatnonzero((floor <= padded[:-2]) & (floor < padded[2:]))
     return eps[valleys[np.argsort(floor[valleys])[:_VALLEYS]]]
+
+
+def _best_loss(slab: Slab, fringes: Fringes, real: Floats) -> tuple[Complexes, Floats]:
+    """For each ε′, the complex ε that fits best and its misfit.
+
+    Faint fringes show only if the loss is right, so the best of a coarse grid is refined.
+    """
+    misfit = _amplitude_misfit(
+        fringes, fringes.model(slab, np.outer(real, 1 - 1j * _LOSS_TANGENTS))
+    )
+    best, floor = _LOSS_TANGENTS[misfit.argmin(axis=1)], misfit.min(axis=1)
+    tangent, wanted = best, np.sqrt(np.maximum(fringes.power, 0))
+    for _ in range(4):
+        power = fringes.model(slab, real * (1 - 1j * np.outer([1, 1.01], tangent)))
+        misfit = _amplitude_misfit(fringes, power[0])
+        best, floor = np.where(misfit < floor, tangent, best), np.minimum(misfit, floor)
+        amplitude, lossier = np.sqrt(power)
+        slope = (lossier - amplitude) / 0.01
+        step = (slope * (wanted - amplitude)).sum(axis=1) / ((slope**2).sum(axis=1) + 1e-100)
+        tangent = tangent * np.exp(np.clip(step, -1, 1))
+    return real * (1 - 1j * best), floor
 
 
 def _eps_grid(slab: Slab, fringes: Fringes, top: float) -> Floats:

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from ....models.arrays import Complexes
 from ...quantities import format_frequency
 from ...records import NetworkSweep
 from ..slab import Slab
 from ..sources import rounded_length
 from .pointwise import model
 from .sample import Sample
-from .search import POOR_FIT, Search, unexplained
+from .search import POOR_FIT, Search
 
 # Differences between the two directions that no fair calibration leaves.
 _LOPSIDED = 0.05
@@ -139,10 +140,10 @@ def _misfit_warning(slab: Slab, sample: Sample) -> str:
     return f"{start} Check the calibration, --length and --offsets, and look for an air gap."
 
 
-def _explanation(sample: Sample, slope: np.ndarray, real: bool = False) -> tuple[complex, float]:
+def _explanation(sample: Sample, slope: Complexes, real: bool = False) -> tuple[complex, float]:
     """The multiple of `slope` that best explains the residuals, and the share of χ² explained."""
     solution = sample.solution
-    slope = unexplained(solution, slope)
+    slope = solution.unexplained(slope)
     norm = np.sum(solution.weight * abs(slope) ** 2) + 1e-300
     multiple = complex(np.sum(solution.weight * slope.conj() * solution.residual) / norm)
     size = abs(multiple.real if real else multiple)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....models.arrays import Floats
 from ...fixture import Fixture
 from ...options import Options
 from ...records import NetworkSweep
@@ -76,7 +77,7 @@ def invert_two_port(
     return replace(result, candidates=candidates, notes=notes, warnings=warnings)
 
 
-def _answer(slab: Slab, joint: Joint, frequency: np.ndarray, options: Options) -> Result:
+def _answer(slab: Slab, joint: Joint, frequency: Floats, options: Options) -> Result:
     fields, variations = combined_fields(joint.material, joint.shares), Variations(slab, joint)
     corrections = variations.corrections()
     warnings = remarks.capacitor_warnings(slab, frequency, fields["eps"])

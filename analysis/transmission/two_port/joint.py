@@ -9,7 +9,7 @@ from ...uncertainty import INDEPENDENT_POINTS, birge_ratio, chance
 from ..estimates import Share, outer, parts
 from .sample import Sample
 
-NOISE, CALIBRATION = "noise", "calibration"
+CALIBRATION = "calibration"
 # Mean χ² of a part of the band, with two degrees of freedom, above which a constant does not fit.
 _DISPERSIVE = 8.0
 
@@ -114,7 +114,7 @@ def _analyser_shares(samples: list[Sample], weights: list[Floats]) -> list[Share
     level = max(sample.faces.noise.max() for sample in samples)
     text = "; ".join(dict.fromkeys(sample.faces.calibration.text for sample in samples))
     return [
-        Share(NOISE, f"{level:.2g}, from the sweep", _mean(weight**2, noise)),
+        Share("noise", f"{level:.2g}, from the sweep", _mean(weight**2, noise)),
         Share(CALIBRATION, text, _mean(weight, calibration)),
         Share("misfit", "from reflection against transmission", _mean(weight, excess)),
     ]

@@ -34,6 +34,10 @@ class Solution:
         """`[point, unknown, reading]`: how the material follows the readings."""
         return _gain(self.jacobian, self.weight)
 
+    def unexplained(self, change: Complexes) -> Complexes:
+        """The part of a `change` of the readings that no change of the material accounts for."""
+        return change - (self.jacobian @ self.gain @ change[..., None])[..., 0]
+
     def at(self, index: Floats) -> "Solution":
         """The points with these indices."""
         columns = (self.material, self.residual, self.jacobian, self.weight)

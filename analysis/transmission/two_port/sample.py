@@ -15,7 +15,6 @@ from ..slab import Slab
 from ..sources import Source, distance_source, line_sources, rounded_length
 from .faces import Faces
 from .pointwise import Solution, mended, model, solve, typical
-from .search import unexplained
 
 # A point is ill-conditioned when the analyser's errors alone reach this fraction of ε or μ,
 _ILL_CONDITIONED = 0.05
@@ -132,7 +131,7 @@ def _net_chi_squared(faces: Faces, solution: Solution, changes: Complexes) -> Fl
     """χ² of each point once the sources have moved as far as their uncertainties make likely."""
     scale = np.minimum(np.sqrt(solution.weight), 1 / faces.u)
     residual = scale * solution.residual
-    slopes = scale * unexplained(solution, changes)
+    slopes = scale * solution.unexplained(changes)
     flat = slopes.reshape(len(slopes), residual.size)
     normal = np.real(flat.conj() @ flat.T) + len(residual) * np.eye(len(flat))
     errors = np.linalg.solve(normal, -np.real(flat.conj() @ residual.ravel()))

@@ -14,7 +14,6 @@ from ..sources import Shift
 from .branches import Branch, find_branches, heavy_tailed
 from .faces import Faces, at_faces
 from .holder import Holder
-from .pointwise import Solution
 
 # Typical χ² of a point, which has two degrees of freedom, above which the model does not fit.
 POOR_FIT = 9.0
@@ -89,11 +88,6 @@ def joint_branches(searches: list[Search], options: Options) -> list[tuple[list[
     return [(list(combinations[i]), scores[combinations[i]]) for i in fits]
 
 
-def unexplained(solution: Solution, change: np.ndarray) -> np.ndarray:
-    """The part of a `change` of the readings that no change of the material accounts for."""
-    return change - (solution.jacobian @ solution.gain @ change[..., None])[..., 0]
-
-
 def _cost(one: Branch, other: Branch) -> float:
     """The score of `other`, and of its being the same material as `one`."""
     distance = float(np.sum(abs(np.log(one.centre / other.centre)) ** 2))
@@ -123,7 +117,7 @@ def _best_move(slab: Slab, branch: Branch) -> float:
     """The change of position (m) that best explains the misfit; 0 unless it explains most."""
     faces, solution = branch.faces, branch.solution
     gamma = slab.gamma_air(faces.frequency)
-    slope = unexplained(solution, faces.s * np.outer(gamma, [2 * faces.side, 0]))
+    slope = solution.unexplained(faces.s * np.outer(gamma, [2 * faces.side, 0]))
     overlap = np.mean(np.sum(solution.weight * slope.conj() * solution.residual, axis=1)).real
     norm = np.mean(np.sum(solution.weight * abs(slope) ** 2, axis=1))
     # It cannot be found at all in an opaque sample, where ε would take it up.
