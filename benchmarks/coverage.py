@@ -16,7 +16,7 @@ from .harness import Row
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 from support.synthetic import Bench, Sample
 
-BENCHES = 600
+BENCHES = 1000
 GUIDES = ("WR90", "WR62", "WR42", "WR28", "WR15", "WR10")
 
 
@@ -96,6 +96,7 @@ def trial(seed: int, *, exact_inputs: bool = False) -> Trial:
         noise=between(1e-3, 1e-2),
         floor=between(2e-8, 3e-7),
         drift=between(3e-4, 2e-2),
+        tilt=0.01,
         points=int(random.integers(41, 82)),
     )
     size = 0.0 if exact_inputs else 1.0

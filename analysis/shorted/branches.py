@@ -123,7 +123,7 @@ class Search:
 
     def _in_range(self, fits: Fits, slack: float) -> Fits:
         spread = 3 * fits.spread[:, EPS]
-        lowest = min(0.98, 0.9 * (self.eps_near or 2)) * np.exp(-np.minimum(spread, 1) - slack / 3)
+        lowest = 0.98 * np.exp(-np.minimum(spread, 1) - slack / 3)
         highest = self.eps_max * (1 + 1e-6 + np.minimum(spread, slack))
         return fits[np.isfinite(fits.chi_squared) & (fits.eps >= lowest) & (fits.eps <= highest)]
 

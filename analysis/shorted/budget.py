@@ -8,7 +8,7 @@ import numpy as np
 from ...models.arrays import Floats
 from ..result import BudgetLine, Estimate, MonteCarlo
 from ..uncertainty import ranked, summarise_trials
-from .fit import Fits, descend
+from .fit import STEADYING, Fits, descend
 
 
 def shares(fit: Fits) -> dict[str, Floats]:
@@ -25,6 +25,9 @@ def shares(fit: Fits) -> dict[str, Floats]:
     for each, columns in zip(model.influences, model.columns, strict=True):
         if model.prior[columns].any():
             parts[each.source] += _square(response[:, columns])
+    blind = _square(STEADYING * response[:, model.prior == 0])
+    if np.any(blind.diagonal() > 0.01 * np.sum(list(parts.values()), axis=0).diagonal()):
+        parts["insensitivity"] = blind
     if model.hypothesis.degree:
         knobs = model.knobs(fit.unknowns * model.unknowns("dispersion"))
         change = np.vstack((knobs["eps"] * fit.eps, knobs.get("tan", 0 * knobs["eps"])))
@@ -36,6 +39,7 @@ def budget(fit: Fits, parts: dict[str, Floats]) -> tuple[BudgetLine, ...]:
     """The ranked lines of these `parts`."""
     assumed = {each.source: each.assumed for each in fit.model.influences} | fit.model.data.assumed
     assumed |= {"scatter": "from the misfit", "dispersion": "spread over the band"}
+    assumed["insensitivity"] = "the readings set no limit"
     return ranked(
         BudgetLine(
             source=source,

@@ -10,7 +10,9 @@ from .model import EPS, TAN, Model
 from .roots import phase_length
 
 # Unknowns with no prior get this weight in each step, so that one which no reading shows stays put.
-STEADYING = 0.3
+STEADYING = 0.1
+# Where the readings say little, noise would otherwise carry ε′ down without end.
+_LOWEST_EPS = 0.5
 _CELLS = 300_000
 
 
@@ -95,6 +97,7 @@ def descend(model: Model, start: Floats, steps: int = 40, errors: Floats | None 
             np.minimum(radius[active], size + 1e-9) / 2,
         )
         unknowns[active] += step * np.minimum(1, radius[active] / (size + 1e-300))[:, None]
+        unknowns[:, EPS] = np.maximum(unknowns[:, EPS], np.log(_LOWEST_EPS))
         going = (gain > 1e-7 * (1 + 100 * cost)) & (radius[active] > 1e-7)
         if errors is None and step_number >= 2:
             going &= cost - gain < 10 * best.chi_squared.min() + 200

@@ -182,16 +182,14 @@ class Model:
         """The `unknowns` of an`other` model, as far as this one has them."""
         start = np.zeros((len(unknowns), self.size))
         theirs = {
-            (each.source, each.knob, each.assumed == "from the minima"): (each, columns)
+            (each.source, each.knob, each.assumed): (each.effect.max(), columns)
             for each, columns in zip(other.influences, other.columns, strict=True)
         }
         for mine, columns in zip(self.influences, self.columns, strict=True):
-            each, source = theirs.get(
-                (mine.source, mine.knob, mine.assumed == "from the minima"), (None, ())
-            )
-            if each and (mine.source == "dispersion" or len(source) == len(columns)):
-                count = min(len(source), len(columns))
-                ratio = each.effect.max() / mine.effect.max() if mine.source == "scatter" else 1
+            unit, source = theirs.get((mine.source, mine.knob, mine.assumed), (1.0, columns[:0]))
+            count = min(len(source), len(columns))
+            if mine.source == "dispersion" or len(source) == len(columns):
+                ratio = unit / mine.effect.max() if mine.source == "scatter" else 1
                 start[:, columns[:count]] = unknowns[:, source[:count]] * ratio
         return start
 

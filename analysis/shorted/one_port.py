@@ -43,32 +43,33 @@ def _observe(
     chosen = [spread_out(len(sweep.frequency), most or len(sweep.frequency)) for sweep in sweeps]
     loads = _loads(sweeps, chosen)
     counts = [len(rows) for rows in chosen]
-    calibration = np.concatenate(
-        [_u_s(sweep, given)[rows] for sweep, rows in zip(sweeps, chosen, strict=True)]
-    ) / math.sqrt(2)
+    each = [_u_s(sweep, given)[:, rows] for sweep, rows in zip(sweeps, chosen, strict=True)]
+    calibration = np.hstack(each) / math.sqrt(2)
     noise = np.repeat([max(_trace_noise(sweep), _FINEST) for sweep in sweeps], counts)
     sharing = np.repeat(np.maximum(np.divide(counts, uncertainty.INDEPENDENT_POINTS), 1), counts)
-    per_radian = 1 / np.maximum(loads.magnitude, np.hypot(calibration, noise))
+    per_radian = 1 / np.maximum(loads.magnitude, np.hypot(calibration[1], noise))
 
-    def rows(size: Floats, turn: Floats) -> Floats:
-        return np.concatenate((np.zeros(len(loads)), size, turn * per_radian))
+    def rows(errors: Floats) -> Floats:
+        """From errors along and across S11 to those of β, the magnitude and the phase."""
+        return np.concatenate((np.zeros(len(loads)), errors[0], errors[1] * per_radian))
 
     def own(errors: Floats) -> sparse.csr_array:
-        return sparse.csr_array(sparse.diags_array(rows(errors, errors)))
+        return sparse.csr_array(sparse.diags_array(rows(errors)))
 
     independence = (noise**2 + calibration**2) / (noise**2 + sharing * calibration**2)
     degree = min(len(np.unique(loads.frequency)) - 1, 2)
     shapes = [np.ones(len(loads)), *(trends(loads.frequency, degree).T if degree else ())]
-    slow = [
-        rows(*parts) for shape in shapes for parts in (shape * calibration * np.eye(2)[..., None])
-    ]
+    slow = [rows(shape * calibration * part) for shape in shapes for part in np.eye(2)[..., None]]
     conductivity = fixture.conductivity if fixture.guide.width else None
     stated = given.s is None and any(sweep.u_s is not None for sweep in sweeps)
     return Observations(
         loads=loads,
-        own={"noise": own(noise), "calibration": own(calibration * np.sqrt(sharing))},
+        own={
+            "noise": own(np.stack((noise, noise))),
+            "calibration": own(calibration * np.sqrt(sharing)),
+        },
         common={"calibration": np.column_stack(slow)},
-        independence=np.concatenate((np.zeros(len(loads)), independence, independence)),
+        independence=np.concatenate((np.zeros(len(loads)), *independence)),
         conductivity=conductivity or math.inf,
         u_walls=uncertainty.u_walls(given, fixture),
         assumed={
@@ -103,9 +104,12 @@ def _loads(sweeps: Sequence[NetworkSweep], chosen: list[Floats]) -> Loads:
 
 
 def _u_s(sweep: NetworkSweep, given: Uncertainties) -> Floats:
-    if given.s is None and sweep.u_s is not None:
-        return sweep.u_s[:, 0, 0]
-    return np.full(len(sweep.frequency), uncertainty.u_s(given))
+    """The uncertainty along S11, and across it."""
+    if given.s is not None or sweep.u_s is None:
+        return np.full((2, len(sweep.frequency)), uncertainty.u_s(given))
+    either = sweep.u_s[:, 0, 0]
+    along = either if sweep.u_magnitude is None else sweep.u_magnitude[:, 0, 0]
+    return np.stack((along, np.sqrt(np.maximum(2 * either**2 - along**2, 0))))
 
 
 def _trace_noise(sweep: NetworkSweep) -> float:
@@ -120,7 +124,7 @@ def _passivity_warnings(sweeps: Sequence[NetworkSweep], given: Uncertainties) ->
     for sweep in sweeps:
         size = abs(sweep.s[:, 0, 0])
         if (
-            np.mean(size > 1 + 3 * np.hypot(_u_s(sweep, given), _trace_noise(sweep)) + _FINEST)
+            np.mean(size > 1 + 3 * np.hypot(_u_s(sweep, given)[0], _trace_noise(sweep)) + _FINEST)
             > 0.02
         ):
             yield (

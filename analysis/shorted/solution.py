@@ -56,7 +56,11 @@ def solve(
             loss="measured" if data.has_loss else "unknown",
             candidates=tuple(sorted(_candidates(fits), key=lambda each: each.eps or 0)),
             points=unsolved_points(model, options.eps_max),
-            warnings=(*warnings, tie_warning(fits, options), *[_STRAINED] * (branches.strain > 0)),
+            warnings=(
+                *warnings,
+                tie_warning(fits, options),
+                *[_STRAINED] * (0 < branches.strain < 3),
+            ),
         )
     chosen = int(np.argmin(abs(fits.eps - (options.eps_near or 0))))
     fit = settle(fits[[chosen]], joint, branches.strain > 0)

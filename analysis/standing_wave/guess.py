@@ -75,7 +75,7 @@ def sinusoid(along: Floats, voltage: Floats, phase_constant: float) -> Sinusoid:
         scale = 4 * np.median(abs(residual)) + 1e-3 * np.ptp(voltage) + 1e-300
         weight = 1 / (1 + (residual / scale) ** 2)
     mean, cosine, sine = terms.tolist()
-    unexplained = weight @ residual**2 / (weight @ (voltage - mean) ** 2 + 1e-300)
+    unexplained = float(weight @ residual**2 / (weight @ (voltage - mean) ** 2 + 1e-300))
     return Sinusoid(
         phase_constant, mean, math.hypot(cosine, sine), math.atan2(sine, cosine), unexplained
     )

@@ -164,6 +164,14 @@ def test_loss_too_small_to_resolve():
     assert warns(result, "walls lose more")
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sample_in_the_null_gets_a_warning_and_a_wide_interval(seed):
+    result = invert(X.scans(pieces(2.5, 0.01, 0.3e-3), [1e10], seed), X.fixture())
+    assert warns(result, "null")
+    assert result.u_eps > 1
+    assert abs(result.eps - 2.5) < 3 * result.u_eps
+
+
 def test_the_spacing_overrules_a_wrong_frequency():
     result = invert(replace(X, frequency_error=0.01).hand(PLASTIC, X_BAND), X.fixture())
     assert result.eps == pytest.approx(4, rel=1e-4)

@@ -43,6 +43,7 @@ class Bench:
     noise: float = 0.003
     floor: float = 5e-8
     drift: float = 0.0
+    tilt: float = 0.0
     points: int = 61
     wavelengths: float = 1.25
     size_error: float = 0.0
@@ -105,6 +106,8 @@ class Bench:
         total = 1 + reflection * np.exp(-2 * gamma * true)
         field = abs(np.exp(gamma * true) * total / (1 + self.probe * total / 2))
         signal = self.gain * (1 + self.drift * random.normal()) * field**self.law
+        if self.tilt:
+            signal *= np.exp(self.tilt * random.normal() * (along - along.mean()) / np.ptp(along))
         noise = np.hypot(self.noise * signal, self.floor) * random.normal(size=len(along))
         return Scan(_load(frequency, sample), self._sign * along, signal + self.offset + noise)
 
