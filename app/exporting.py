@@ -12,7 +12,7 @@ from ..analysis.fixture import Fixture
 from ..analysis.records import REFERENCE, NetworkSweep, PowerReadings, Record
 from ..analysis.reflection import Reflection
 from ..analysis.serialization import to_json
-from ..analysis.shorted.slotted_line import _SHORT_STAYED
+from ..analysis.shorted.slotted_line import SHORT_STAYED
 from ..analysis.standing_wave import Line, read_waves
 from ..analysis.writers.readings import readings_csv, readings_json
 from ..analysis.writers.reflections import face_sweeps, reflections_csv
@@ -106,7 +106,7 @@ def _open_run(log: Log, run: int, *, with_reflections: bool) -> _Source:
     if isinstance(records[0], PowerReadings):
         raise InputError(f"Run {run} has powers but no phases. Export its readings as .csv.")
     result = latest_analysis(log, run).result
-    return _Source(run, records, fixture, result.reflections, _SHORT_STAYED in result.warnings)
+    return _Source(run, records, fixture, result.reflections, SHORT_STAYED in result.warnings)
 
 
 def _with_known_walls(source: _Source) -> Fixture:

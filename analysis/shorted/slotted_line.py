@@ -26,7 +26,7 @@ from .tuning import retuned
 # walls is only of first order.
 _FINEST = (2e-5, 2e-5, 5e-5)
 _SEARCHED_FREQUENCIES = 12
-_SHORT_STAYED = (
+SHORT_STAYED = (
     "With this mount the reference short stands at the sample's back face, but the readings fit "
     "only if it stood behind the backing, and that was assumed. Check that it did."
 )
@@ -42,7 +42,7 @@ def invert_slotted_line(
     waves = [wave for wave in all_waves if len(wave.loads) > 1]
     data, tuning_warnings = retuned(observe(waves, *_walls(all_waves, line), line), line)
     if short_stayed(_few(data), fixture, options):
-        data, tuning_warnings = with_fixed_short(data), (*tuning_warnings, _SHORT_STAYED)
+        data, tuning_warnings = with_fixed_short(data), (*tuning_warnings, SHORT_STAYED)
     result = solve("slotted-line", data, _few(data), fixture, options)
     reflections = tuple(each for wave in all_waves for each in wave.reflections())
     bounded = any(wave.bounded and np.isfinite(wave.magnitude).any() for wave in waves)
