@@ -9,21 +9,22 @@ from ..db import Log
 from ..models.errors import InputError
 from ..simulators import Setup
 from .files import check_destination, write_file
+from .live.measuring import acquire_file
+from .live.simulation import simulated_bench
 from .logged import latest_analysis
-from .measuring import acquire_file
 from .output import print_json, print_table, print_warnings, say
 from .quoting import command_line
 from .report.outlook import Geometry, outlook
 from .report.page import report_page
 from .result_tables import headline, headline_caption
 from .result_text import print_titled, result_json
-from .simulation import simulated_bench
 
 # Three of the wafers in Table I of Schweig (1982).
 _WAFERS = tuple(
     Sample(name=f"wafer {number}", length=length)
     for number, length in enumerate((0.942e-3, 0.686e-3, 0.414e-3), 1)
 )
+_NAME = "Three KRS-5 wafers on the simulated bench"
 _FREQUENCIES = (94.75e9,)
 
 
@@ -58,17 +59,17 @@ def demonstrate(folder: Path, *, as_json: bool) -> None:
 
 def _measure(truth: Setup, db: Path) -> int:
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Path(scratch, "simulated KRS-5 wafers.toml")
-        with simulated_bench(bench, truth, samples=_WAFERS, frequencies=_FREQUENCIES):
+        bench = Path(scratch, "bench.toml")
+        with simulated_bench(bench, truth, samples=_WAFERS, frequencies=_FREQUENCIES, name=_NAME):
             try:
-                return acquire_file(bench, db)[0]
+                return acquire_file(bench, db, each_reading=False)[0]
             except BaseException as error:
                 error.__notes__ = []  # They say how to resume, but this bench ends with the demo.
                 raise
 
 
 def _print_beside_truth(result: Result, truth: Setup) -> None:
-    say("Three KRS-5 wafers in WR-10, on the simulated bench\n")
+    say(f"\n{_NAME}, in WR-10\n")
     known = (truth.eps, truth.tan_delta)
     rows = [[*line, f"{value:g}"] for line, value in zip(headline(result), known, strict=True)]
     print_table(["", "measured", "simulator's truth"], rows)

@@ -12,7 +12,7 @@ import numpy as np
 
 from tandelta.analysis import invert
 from tandelta.app.bench_file import read_bench_file
-from tandelta.app.simulation import SCAN, simulated_bench
+from tandelta.app.live.simulation import SCAN, simulated_bench
 from tandelta.bench import Instruments, Operator, Plan, ProbeScan, Sample, acquire
 from tandelta.db import Log
 from tandelta.simulators import Setup

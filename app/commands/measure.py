@@ -24,8 +24,8 @@ def measure(
     Example: tandelta measure bench.toml --db lab.sqlite
     """
     from ...db import Log
+    from ..live.measuring import acquire_file
     from ..logged import analyse_run
-    from ..measuring import acquire_file
     from ..quoting import command_line
     from ..result_files import ResultFiles
     from ..result_text import show_result

@@ -48,9 +48,9 @@ def simulate(
     from ...analysis.quantities import parse_quantity
     from ...bench.signals import StopSignals
     from ...simulators import Setup
+    from ..live.simulation import parse_fault, refusing_bad_values, simulated_bench
     from ..output import print_json, print_table, say
     from ..quoting import command_line
-    from ..simulation import parse_fault, refusing_bad_values, simulated_bench
 
     with refusing_bad_values():
         setup = Setup(

@@ -14,7 +14,7 @@ from skrf.media import RectangularWaveguide
 
 from support.bench import PER_LOAD, shown_readings, virtual, wrong_readings
 from support.cli import COMMAND, tandelta
-from tandelta.app.measuring import acquire_file
+from tandelta.app.live.measuring import acquire_file
 from tandelta.db import Log
 from tandelta.simulators import Fault
 

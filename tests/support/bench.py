@@ -167,7 +167,7 @@ def points(log, run):
 @contextmanager
 def virtual(path, *, timeout=None, retries=3, frequencies=(94.75e9,), uniform=False, **setup):
     """The virtual bench with no delays, and at `path` a bench file of two samples."""
-    from tandelta.app.simulation import simulated_bench
+    from tandelta.app.live.simulation import simulated_bench
     from tandelta.simulators import Setup
 
     scan = replace(SCAN, method="uniform") if uniform else SCAN

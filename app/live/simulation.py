@@ -6,15 +6,15 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
-from ..analysis.fixture import Fixture
-from ..bench.drivers import DRIVERS
-from ..bench.plan import Plan, ProbeScan, Sample
-from ..models.errors import InputError
-from ..models.metal_guide import Guide
-from ..models.metals import CONDUCTIVITY
-from ..simulators import Fault, Setup, VirtualBench
-from .bench_file.writer import table_text
-from .files import check_destination, write_file
+from ...analysis.fixture import Fixture
+from ...bench.drivers import DRIVERS
+from ...bench.plan import Plan, ProbeScan, Sample
+from ...models.errors import InputError
+from ...models.metal_guide import Guide
+from ...models.metals import CONDUCTIVITY
+from ...simulators import Fault, Setup, VirtualBench
+from ..bench_file.writer import table_text
+from ..files import check_destination, write_file
 
 # In WR-10 these leave one branch for any ε′ up to 100: no two lengths share their resonances, the
 # thin one is not opaque when lossy, and the long one shows a small loss.
@@ -38,6 +38,7 @@ def simulated_bench(
     frequencies: Sequence[float] = FREQUENCIES,
     scan: ProbeScan = SCAN,
     faults: Sequence[Fault] = (),
+    name: str = "",
 ) -> Iterator[VirtualBench]:
     """Serve `setup` for the length of a `with` block. Once it listens, its bench file appears."""
     _check_replaceable(path)
@@ -45,7 +46,7 @@ def simulated_bench(
         for fault in faults:
             with refusing_bad_values():
                 bench.inject(fault)
-        write_file(path, _bench_text(bench, samples, frequencies, scan))
+        write_file(path, _bench_text(bench, name, samples, frequencies, scan))
         yield bench
 
 
@@ -77,7 +78,11 @@ def _check_replaceable(path: Path) -> None:
 
 
 def _bench_text(
-    bench: VirtualBench, samples: Sequence[Sample], frequencies: Sequence[float], scan: ProbeScan
+    bench: VirtualBench,
+    name: str,
+    samples: Sequence[Sample],
+    frequencies: Sequence[float],
+    scan: ProbeScan,
 ) -> str:
     setup = bench.setup
     fixture = {
@@ -88,6 +93,7 @@ def _bench_text(
         "line_length": setup.line_length,
     }
     tables = [
+        *([table_text("[run]", {"name": name}, Plan)] if name else []),
         table_text("[fixture]", fixture, Fixture),
         table_text("[scan]", {"frequencies": tuple(frequencies), **asdict(scan)}, Plan, ProbeScan),
         *(table_text("[[samples]]", asdict(sample), Sample) for sample in samples),

@@ -11,12 +11,12 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from ..analysis.quantities import format_length
-from ..bench import Instruments, Observer, Plan, ProbeScan, Progress
-from ..db import Reading
+from ...analysis.quantities import format_length
+from ...bench import Instruments, Observer, Plan, ProbeScan, Progress
+from ...db import Reading
+from ..terminal import printable
 from .keyboard import discard_typing, read_line, tell
 from .pattern_chart import chart
-from .terminal import printable
 
 _REDRAW_SECONDS = 0.1
 

@@ -4,12 +4,12 @@ import sys
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from ..bench import Operator, Plan, acquire
-from ..bench.signals import StopSignals
-from ..db import Log
-from .bench_file import read_bench_file
+from ...bench import Operator, Plan, acquire
+from ...bench.signals import StopSignals
+from ...db import Log
+from ..bench_file import read_bench_file
+from ..quoting import command_line
 from .progress import Display
-from .quoting import command_line
 
 
 def acquire_file(

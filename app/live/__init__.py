@@ -1,0 +1,1 @@
+"""A bench at work: its prompts and progress, and the virtual bench."""
