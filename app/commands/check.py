@@ -26,7 +26,7 @@ def check(
     """
     from ...bench import InstrumentError, Operator, verification
     from ..bench_file import read_bench_file
-    from ..keyboard import read_line, tell
+    from ..live.keyboard import read_line, tell
     from ..output import print_json, print_table, say
 
     with redirect_stdout(sys.stderr):
