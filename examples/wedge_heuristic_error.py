@@ -66,7 +66,11 @@ def print_summary(errors: dict[str, list[np.ndarray]]) -> None:
         print(f"| {name} |", " | ".join(f"{half:.1f} / {most:.1f}" for half, most in cells), "|")
 
 
-if __name__ == "__main__":
+def main() -> None:
     errors = {name: errors_db(material) for name, material in MATERIALS.items()}
     draw(errors)
     print_summary(errors)
+
+
+if __name__ == "__main__":
+    main()

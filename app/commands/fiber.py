@@ -45,12 +45,12 @@ def fiber(
     options: FiberOptions,
     plot: PlotFile = None,
     csv: CsvFile = None,
-    json: Json = False,
+    as_json: Json = False,
 ) -> None:
     """Predict every mode of a round fiber, and its loss.
 
-    For example: tandelta fiber --eps 32 --tan-delta 0.02 --radius 0.21mm --frequency 94GHz
+    Example: tandelta fiber --eps 32 --tan-delta 0.02 --radius 0.21mm --frequency 94GHz
     """
     from ..fiber.run import run
 
-    run(material, options, plot, csv, json)
+    run(material, options, plot, csv, as_json)

@@ -1,4 +1,4 @@
-"""tandelta plan"""
+"""The `plan` command."""
 
 from dataclasses import dataclass
 from typing import Annotated

@@ -62,7 +62,7 @@ def rect(
     options: RectOptions,
     plot: PlotFile = None,
     csv: CsvFile = None,
-    json: Json = False,
+    as_json: Json = False,
 ) -> None:
     """Predict the modes of a rectangular dielectric guide.
 
@@ -70,4 +70,4 @@ def rect(
     """
     from ..rect.run import run
 
-    run(material, options, plot, csv, json)
+    run(material, options, plot, csv, as_json)

@@ -1,5 +1,6 @@
-"""The wedge command's options."""
+"""The `wedge` command."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -8,19 +9,21 @@ import typer
 from ..options import CsvFile, Json, MagneticMaterialOptions, PlotFile, option
 
 
-def wedge(
-    material: MagneticMaterialOptions,
-    frequency: Annotated[str, option("FREQ", "Such as 94GHz. It sets the echo width's scale.")],
-    angle: Annotated[str, option("ANGLE", "The wedge angle α, such as 20deg.", "--angle")],
+@dataclass(frozen=True, kw_only=True)
+class WedgeOptions:
+    """The wedge, and what to ask of it."""
+
+    frequency: Annotated[str, option("FREQ", "Such as 94GHz. It sets the echo width's scale.")]
+    angle: Annotated[str, option("ANGLE", "The wedge angle α, such as 20deg.", "--angle")]
     incidence: Annotated[
         str, option("ANGLE", "The source's direction φ′, up from the bare ground plane.")
-    ],
+    ]
     observation: Annotated[
         str | None, option("ANGLE", "The observer's direction φ (default: backscatter).")
-    ] = None,
+    ] = None
     polarization: Annotated[
         str, option("hard|soft", "hard has H along the edge, and soft has E.")
-    ] = "hard",
+    ] = "hard"
     method: Annotated[
         str,
         option(
@@ -28,19 +31,24 @@ def wedge(
             "full-wave is exact below 90° − α, and falls back to utd above. herman-volakis and "
             "utd are heuristics.",
         ),
-    ] = "full-wave",
+    ] = "full-wave"
     distance: Annotated[
         str | None,
         option("LENGTH", "With --method utd: the total field this far from the tip, such as 1m."),
-    ] = None,
+    ] = None
     rays: Annotated[
         bool,
         typer.Option("--rays", help="With --method herman-volakis: each ray and its part of d."),
-    ] = False,
-    ray_diagram: Annotated[Path | None, option("FILE", "Save a drawing of the rays.")] = None,
+    ] = False
+    ray_diagram: Annotated[Path | None, option("FILE", "Save a drawing of the rays.")] = None
+
+
+def wedge(
+    material: MagneticMaterialOptions,
+    options: WedgeOptions,
     plot: PlotFile = None,
     csv: CsvFile = None,
-    json: Json = False,
+    as_json: Json = False,
 ) -> None:
     """Predict the echo width of a wedge on a ground plane.
 
@@ -49,8 +57,6 @@ def wedge(
 
     Example: tandelta wedge --material KRS-5 --frequency 94GHz --angle 20deg --incidence 30deg
     """
-    from ..wedge.payload import parse_sweep
-    from ..wedge.run import Destinations, run_wedge
+    from ..wedge.run import run
 
-    sweep = parse_sweep(frequency, angle, incidence, observation, polarization, method, distance)
-    run_wedge(material, sweep, Destinations(plot, csv, ray_diagram), list_rays=rays, as_json=json)
+    run(material, options, plot, csv, as_json)

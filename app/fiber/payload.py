@@ -19,10 +19,11 @@ from ...models.fiber import (
 )
 from ...models.fiber.bend import bend_warnings
 from ...models.fiber.design import metal_guide_loss
-from ...models.fiber.media import Media, without_loss
-from ...models.fiber.mode import CUT_OFF, Figure, as_figure, with_nan
+from ...models.fiber.media import Media
+from ...models.fiber.mode import CUT_OFF, Values, as_values, with_nan
 from ...models.material import Material
-from ..prediction import Payload
+from ...models.plane_wave import without_loss
+from ..sweep import Row, rows_of
 
 # JSON key: attribute of FiberMode.
 _MODE_KEYS = {
@@ -41,25 +42,26 @@ FIGURES = frozenset(_MODE_KEYS) - {"status"} | {
 
 @dataclass(frozen=True)
 class Request:
-    """What was asked, in SI. Each of `points` has a frequency, a radius and perhaps a bend."""
+    """What was asked, in SI. A point has a frequency, a radius and perhaps a bend."""
 
-    points: list[Payload]
+    points: list[Row]
+    swept: list[str]
     cladding: Material
     names: list[str] | None
     budget: float | None
 
 
-def modes_payload(request: Request, material_at: MaterialAt) -> Payload:
+def modes_payload(request: Request, material_at: MaterialAt) -> Row:
     """The request's points, each with its modes. Points of one material are solved together."""
     points = [dict(point) for point in request.points]
-    groups: dict[Material, list[Payload]] = defaultdict(list)
+    groups: dict[Material, list[Row]] = defaultdict(list)
     for point in points:
         groups[material_at(point["frequency_hz"])].append(point)
     warnings = [text for core, group in groups.items() for text in _add_modes(request, core, group)]
     return {"points": points, "warnings": warnings}
 
 
-def band_payload(request: Request, material_at: MaterialAt) -> Payload:
+def band_payload(request: Request, material_at: MaterialAt) -> Row:
     """The single-mode band at the one point of the request."""
     frequency, radius = request.points[0]["frequency_hz"], request.points[0]["radius_m"]
     band = single_mode_band(material_at(frequency), cladding=request.cladding)
@@ -73,7 +75,7 @@ def band_payload(request: Request, material_at: MaterialAt) -> Payload:
 
 def design_payload(
     frequency: float, budget: float, cladding: Material, material_at: MaterialAt
-) -> Payload:
+) -> Row:
     """The radius and the bends that meet a loss `budget` in dB/m."""
     design = design_fiber(material_at(frequency), frequency, budget, cladding=cladding)
     figures = {
@@ -87,13 +89,13 @@ def design_payload(
     return {"design": figures, "warnings": design.warnings}
 
 
-def metal_payload(frequency: float) -> Payload | None:
+def metal_payload(frequency: float) -> Row | None:
     """The standard metal guide for `frequency`, to compare with."""
     guide, loss = metal_guide_loss(frequency)
     return guide and {"name": guide.name, "loss_db_per_m": loss}
 
 
-def approximations_payload(request: Request, material_at: MaterialAt) -> Payload:
+def approximations_payload(request: Request, material_at: MaterialAt) -> Row:
     """The thesis's approximations to HE11 at the one point of the request."""
     frequency, radius = request.points[0]["frequency_hz"], request.points[0]["radius_m"]
     core, cladding = material_at(frequency), request.cladding
@@ -121,7 +123,7 @@ def approximations_payload(request: Request, material_at: MaterialAt) -> Payload
     }
 
 
-def _add_modes(request: Request, core: Material, points: list[Payload]) -> list[str]:
+def _add_modes(request: Request, core: Material, points: list[Row]) -> list[str]:
     """Give each of `points` its V and its modes, and return the warnings."""
     given = {key: np.squeeze([point[key] for point in points]) for key in points[0]}
     radius, frequency, bend = given["radius_m"], given["frequency_hz"], given.get("bend_radius_m")
@@ -139,22 +141,21 @@ def _add_modes(request: Request, core: Material, points: list[Payload]) -> list[
         if request.budget is not None:
             figures["tightest_bend_m"] = _bend_within(mode, request.budget)
             bends.append((mode, figures["tightest_bend_m"]))
-        columns = (_cells(figure, len(points)) for figure in figures.values())
-        for point, *cells in zip(points, *columns, strict=True):
-            row = {"name": mode.name, **dict(zip(figures, cells, strict=True))}
+        columns = {key: _cells(figure, len(points)) for key, figure in figures.items()}
+        for point, row in zip(points, rows_of(columns), strict=True):
             if row["status"] != CUT_OFF:
-                point["modes"].append(row)
+                point["modes"].append({"name": mode.name, **row})
     for point in points:
         point["modes"].sort(key=lambda row: -(row["n_eff"] or 0))
     return [*warnings, *bend_warnings(bends)]
 
 
-def _bend_within(mode: FiberMode, budget: float) -> Figure:
+def _bend_within(mode: FiberMode, budget: float) -> Values:
     """The tightest bend for what absorption leaves of the `budget`, if it leaves any."""
     spare = budget - with_nan(mode.loss_db_per_m)
     bend = with_nan(bend_radius_estimate(mode, np.where(spare > 0, spare, budget)))
-    return as_figure(np.where(spare > 0, bend, np.nan))
+    return as_values(np.where(spare > 0, bend, np.nan))
 
 
-def _cells(figure: Figure, count: int) -> list[float | str | None]:
+def _cells(figure: Values, count: int) -> list[float | str | None]:
     return figure.tolist() if isinstance(figure, np.ndarray) else [figure] * count

@@ -1,4 +1,4 @@
-"""The body of `tandelta plan`."""
+"""The steps of the `plan` command."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,13 +15,16 @@ from ...models.errors import InputError, require_positive
 from ...models.material import Material
 from ...models.metal_guide import Guide
 from ..commands.plan import PlanFlags
-from ..files import check_destination, write_csv
+from ..destinations import check_destinations
+from ..files import write_csv
 from ..options import FixtureOptions, MaterialOptions, UncertaintyOptions
 from ..output import print_json
 from ..prediction import open_material
 from ..settings import fixture_from, uncertainties_from
+from ..sweep import Row, require_few_points, rows_of
 from .text import print_plan
 
+_MOST_FREQUENCIES = 2000
 _KINDS = {
     "shortest": "length",
     "longest": "length",
@@ -42,13 +45,9 @@ def run(
     """Make the plan, save what was asked for, and print it."""
     frequencies = sorted(set(parse_quantities(flags.frequency, "frequency", "--frequency")))
     require_positive("frequency", frequencies)
+    require_few_points({"frequency_hz": tuple(frequencies)}, _MOST_FREQUENCIES)
     fixture, options = _fixture(flags, frequencies), _options(flags, uncertainties)
-    if csv:
-        check_destination(csv)
-    if plot:
-        from ..plots.axes import check_plot_destination
-
-        check_plot_destination(plot)
+    check_destinations([csv], [plot])
     source, middle = open_material(named), frequencies[(len(frequencies) - 1) // 2]
     material = source.at(middle)
     plan = plan_samples(material, frequencies, fixture, options)
@@ -133,7 +132,7 @@ def _notes(flags: PlanFlags, fixture: Fixture, dispersive: bool) -> Iterator[str
 
 def _payload(
     plan: SamplePlan, material: Material, frequencies: Sequence[float], fixture: Fixture
-) -> dict[str, Any]:
+) -> Row:
     return {
         "eps": material.eps,
         "tan_delta": material.tan_delta,
@@ -145,14 +144,9 @@ def _payload(
     }
 
 
-def _rows(plan: SamplePlan) -> Iterator[dict[str, Any]]:
+def _rows(plan: SamplePlan) -> list[Row]:
     curve = plan.curve
-    columns = (curve.length, curve.vswr, curve.u_eps, curve.u_tan_delta)
-    for length, vswr, u_eps, u_tan_delta in zip(*(x.tolist() for x in columns), strict=True):
-        yield {
-            "length_m": length,
-            "vswr": vswr,
-            "u_eps": u_eps,
-            "u_tan_delta": u_tan_delta,
-            "recommended": int(length in plan.lengths),
-        }
+    columns = {"length_m": curve.length, "vswr": curve.vswr}
+    columns |= {"u_eps": curve.u_eps, "u_tan_delta": curve.u_tan_delta}
+    rows = rows_of({key: column.tolist() for key, column in columns.items()})
+    return [{**row, "recommended": int(row["length_m"] in plan.lengths)} for row in rows]

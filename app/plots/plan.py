@@ -8,7 +8,7 @@ from ...analysis.planning import SamplePlan
 from ...analysis.quantities import format_frequency, format_length
 from .axes import axes_or_new, new_figure, short_legend
 
-__all__ = ["plan_figure", "plot_plan_uncertainty", "plot_plan_vswr"]
+__all__ = ["plot_plan_uncertainty", "plot_plan_vswr"]
 
 _LENGTH = "Sample length (mm)"
 _HIGHEST_DB = 70.0

@@ -8,70 +8,37 @@ from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
 from ...models.errors import require_choice
-from ...models.rect import CrossSection, Fields, RectMode, RectSweep
+from ...models.rect import CrossSection, RectFields, RectMode, RectSweep
 from ...models.rect.window import field_window
+from ..sweep import AXES
 from .axes import axes_or_new
+from .modes import KINDS, Curve, draw_curves
 
 __all__ = ["plot_dispersion", "plot_fields", "plot_loss", "plot_power_fraction"]
 
-CURVES = {
-    "dispersion": ("b", "Normalised phase constant B"),
-    "power": ("core_fraction", "Share of power in the core"),
-    "loss": ("loss_db_per_m", "Loss (dB/m)"),
-}
 COMPONENTS = ("Ex", "Ey", "Ez", "Hx", "Hy", "Hz")
-_FREQUENCY = "Frequency (GHz)"
-_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
-_COLOURS = 10
+_FREQUENCY = AXES["frequency_hz"].heading
 
 
 def plot_dispersion(
     *sweeps: RectSweep, x: ArrayLike | None = None, xlabel: str = _FREQUENCY, ax: Axes | None = None
 ) -> Axes:
     """B against frequency, or against `x`. Several sweeps are told apart by their method."""
-    return plot_curves(sweeps, "dispersion", x, xlabel, axes_or_new(ax))
+    return _plot_sweeps(sweeps, "dispersion", x, xlabel, ax)
 
 
 def plot_power_fraction(
     *sweeps: RectSweep, x: ArrayLike | None = None, xlabel: str = _FREQUENCY, ax: Axes | None = None
 ) -> Axes:
     """As `plot_dispersion`, for the core's share of the power."""
-    return plot_curves(sweeps, "power", x, xlabel, axes_or_new(ax))
+    return _plot_sweeps(sweeps, "power", x, xlabel, ax)
 
 
 def plot_loss(
     *sweeps: RectSweep, x: ArrayLike | None = None, xlabel: str = _FREQUENCY, ax: Axes | None = None
 ) -> Axes:
     """As `plot_dispersion`, for the loss in dB/m."""
-    return plot_curves(sweeps, "loss", x, xlabel, axes_or_new(ax))
-
-
-def plot_curves(
-    sweeps: Sequence[RectSweep], kind: str, x: ArrayLike | None, xlabel: str, ax: Axes
-) -> Axes:
-    """A line for each track: coloured by mode for one sweep, and by method for several."""
-    figure, ylabel = CURVES[kind]
-    for place, sweep in enumerate(sweeps):
-        along = np.asarray([point.frequency / 1e9 for point in sweep.points] if x is None else x)
-        order = np.argsort(along)
-        for rank, track in enumerate(sweep.tracks):
-            if len(sweeps) > 1:
-                colour, dashes = f"C{place}", _DASHES[place % len(_DASHES)]
-                label = None if rank else sweep.points[0].method
-            else:
-                # Dashes let both of a degenerate pair show.
-                colour, dashes = f"C{rank}" if rank < _COLOURS else "0.8", _DASHES[rank % 2]
-                label = track.label if rank < _COLOURS else None
-            values = track.values(figure)[order]
-            marker = "." if len(along) < 10 or values.count() < 3 else ""
-            ax.plot(along[order], values, color=colour, ls=dashes, marker=marker, label=label)
-    ax.set(xlabel=xlabel, ylabel=ylabel)
-    ax.grid(alpha=0.3)
-    if ax.lines:
-        ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize="small", frameon=False)
-    else:
-        ax.set_title("No guided modes")
-    return ax
+    return _plot_sweeps(sweeps, "loss", x, xlabel, ax)
 
 
 def plot_fields(
@@ -106,7 +73,23 @@ def plot_fields(
     return ax
 
 
-def _phase(fields: Fields) -> complex:
+def _plot_sweeps(
+    sweeps: Sequence[RectSweep], kind: str, x: ArrayLike | None, xlabel: str, ax: Axes | None
+) -> Axes:
+    curves = [
+        Curve(
+            track.label,
+            np.asarray([point.frequency / 1e9 for point in sweep.points] if x is None else x),
+            track.values(KINDS[kind][0]).filled(np.nan),
+            sweep.points[0].method,
+        )
+        for sweep in sweeps
+        for track in sweep.tracks
+    ]
+    return draw_curves(curves, kind, xlabel, ax)
+
+
+def _phase(fields: RectFields) -> complex:
     """The factor that makes the strongest transverse E real and positive."""
     transverse = np.concatenate((fields.ex.ravel(), fields.ey.ravel()))
     peak = transverse[np.argmax(abs(transverse))]

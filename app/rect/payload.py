@@ -5,30 +5,33 @@ import re
 from collections import defaultdict
 
 from ...analysis.prediction.predict import MaterialAt
-from ...analysis.quantities import format_frequency, format_length
 from ...models.material import Material, wavenumber
+from ...models.plane_wave import density
 from ...models.rect import RectMode, RectSweep, single_mode_band
-from ..prediction import Payload
-from .request import Point, Request
+from ..sweep import AXES, Row
+from .request import Request
 
-FIGURES = ("v", "n_eff", "b", "loss_db_per_m", "core_fraction", "x_fraction", "low_hz", "high_hz")
+FIGURES = (
+    *("v", "n_eff", "b", "loss_db_per_m", "core_fraction", "x_fraction"),
+    *("onset_frequency_hz", "cutoff_frequency_hz"),
+)
 _MODE_KEYS = (
     *("name", "n_eff", "b", "b_error", "loss_db_per_m", "core_fraction"),
     *("polarization", "x_fraction", "symmetry"),
 )
 
 
-def modes_payload(request: Request, cores: list[Material], sweep: RectSweep) -> Payload:
+def modes_payload(request: Request, cores: list[Material], sweep: RectSweep) -> Row:
     """Every point of `sweep` with its modes, under "points"."""
     labels = {id(mode): track.label for track in sweep.tracks for mode in track.modes}
 
-    def row(mode: RectMode) -> Payload:
+    def row(mode: RectMode) -> Row:
         track = {"track": labels[id(mode)]} if request.swept else {}
         return {key: getattr(mode, key) for key in _MODE_KEYS} | track
 
     points = []
     for point, core, found in zip(request.points, cores, sweep.points, strict=True):
-        densest = max(core.eps * core.mu, request.substrate.eps if request.substrate else 0)
+        densest = max(density(core), request.substrate.eps if request.substrate else 0)
         contrast = densest - found.cutoff_index**2
         v = float(wavenumber(found.frequency)) * point["width_m"] * math.sqrt(contrast)
         figures = {"method": found.method, "v": v, "cutoff_index": found.cutoff_index}
@@ -36,11 +39,15 @@ def modes_payload(request: Request, cores: list[Material], sweep: RectSweep) -> 
     return {"points": points, "warnings": _warnings(request, sweep)}
 
 
-def band_payload(request: Request, material_at: MaterialAt) -> Payload:
+def band_payload(request: Request, material_at: MaterialAt) -> Row:
     """The single-mode band, with the material as it is at the first point."""
     point = request.points[0]
     band = single_mode_band(request.section(material_at(point["frequency_hz"]), point))
-    return {"single_mode_band": {"low_hz": band.low, "high_hz": band.high}}
+    ends = {
+        "onset_frequency_hz": band.onset_frequency,
+        "cutoff_frequency_hz": band.cutoff_frequency,
+    }
+    return {"single_mode_band": ends}
 
 
 def _warnings(request: Request, sweep: RectSweep) -> list[str]:
@@ -60,7 +67,6 @@ def _warnings(request: Request, sweep: RectSweep) -> list[str]:
     return summaries
 
 
-def _place(point: Point, key: str) -> str:
-    if key == "frequency_hz":
-        return format_frequency(point[key])
-    return f"a {key.removesuffix('_m')} of {format_length(point[key])}"
+def _place(point: Row, key: str) -> str:
+    value = AXES[key].text(point[key])
+    return value if key == "frequency_hz" else f"a {AXES[key].name.lower()} of {value}"

@@ -4,13 +4,13 @@ import re
 from dataclasses import dataclass
 
 from ...analysis.quantities import parse_quantities, parse_quantity
-from ...models.errors import InputError, require_choice, require_non_negative, require_positive
+from ...models.errors import InputError, require_choice, require_positive
 from ...models.material import Material
-from ...models.rect import METHODS, CrossSection, RectSweep, sweep_modes
+from ...models.rect import CrossSection, RectSweep, sweep_modes
+from ...models.rect.solve import METHODS
 from ..commands.rect import RectOptions
-
-Point = dict[str, float]
-"""One `frequency_hz`, `width_m` and `height_m`."""
+from ..guides import surrounding
+from ..sweep import MOST_SOLUTIONS, Row, require_few_points, swept_keys
 
 
 @dataclass(frozen=True)
@@ -18,14 +18,14 @@ class Request:
     """The points to solve at, and the guide's surroundings. `swept` names the keys that vary."""
 
     options: RectOptions
-    points: list[Point]
+    points: list[Row]
     swept: list[str]
     cladding: Material
     substrate: Material | None
     substrate_thickness: float | None
     fd_grid: tuple[int, int]
 
-    def section(self, core: Material, point: Point) -> CrossSection:
+    def section(self, core: Material, point: Row) -> CrossSection:
         """The guide at one point."""
         return CrossSection.rod(
             core,
@@ -52,40 +52,35 @@ class Request:
 def parse_request(options: RectOptions) -> Request:
     """Check `options` and convert them."""
     require_choice("method", options.method, METHODS)
-    axes = {
+    ranges = {
         "frequency_hz": parse_quantities(options.frequency, "frequency", "--frequency"),
         "width_m": parse_quantities(options.width, "length", "--width"),
         "height_m": parse_quantities(options.height, "length", "--height"),
     }
-    for key, values in axes.items():
+    for key, values in ranges.items():
         require_positive(key.partition("_")[0], values)
-    swept = [key for key, values in axes.items() if len(values) > 1]
-    if len(swept) > 1 and ("frequency_hz" in swept or len({len(axes[key]) for key in swept}) > 1):
+    swept = swept_keys(ranges)
+    if len(swept) > 1 and ("frequency_hz" in swept or len({len(ranges[key]) for key in swept}) > 1):
         raise InputError(
             "Sweep the frequency or the size, not both. --width and --height can run in step "
             "if they have the same number of points."
         )
+    require_few_points({key: ranges[key] for key in swept[:1]}, MOST_SOLUTIONS)
     points = [
-        {key: values[index % len(values)] for key, values in axes.items()}
-        for index in range(max(map(len, axes.values())))
+        {key: values[index % len(values)] for key, values in ranges.items()}
+        for index in range(max(map(len, ranges.values())))
     ]
     thickness = None
     if options.substrate_thickness is not None:
         thickness = parse_quantity(options.substrate_thickness, "length", "--substrate-thickness")
-    cladding = _material("cladding", options.clad_eps, options.clad_tan_delta)
+    cladding = surrounding("cladding", options.clad_eps, options.clad_tan_delta)
     grid = _fd_grid(options.fd_grid)
     return Request(options, points, swept, cladding, _substrate(options), thickness, grid)
 
 
-def _material(name: str, eps: float, tan_delta: float) -> Material:
-    require_positive(f"{name}'s ε′", eps)
-    require_non_negative(f"{name}'s tan δ", tan_delta)
-    return Material(eps, tan_delta)
-
-
 def _substrate(options: RectOptions) -> Material | None:
     if options.substrate_eps is not None:
-        return _material("substrate", options.substrate_eps, options.substrate_tan_delta or 0.0)
+        return surrounding("substrate", options.substrate_eps, options.substrate_tan_delta or 0.0)
     if options.substrate_tan_delta is not None or options.substrate_thickness is not None:
         raise InputError("A substrate needs its permittivity. Add --substrate-eps X.")
     return None

@@ -1,4 +1,4 @@
-"""The body of the `rect` command."""
+"""The steps of the `rect` command."""
 
 from functools import partial
 from pathlib import Path
@@ -6,19 +6,21 @@ from pathlib import Path
 import numpy as np
 
 from ...analysis.prediction.predict import MaterialAt
-from ...models.errors import InputError, require_choice
-from ...models.rect import METHODS, CrossSection, RectMode, RectSweep
+from ...models.errors import InputError
+from ...models.rect import CrossSection, RectMode, RectSweep
+from ...models.rect.solve import METHODS
 from ...models.rect.window import field_window
 from ..commands.rect import RectOptions
-from ..files import check_destination, write_csv
+from ..destinations import check_destinations, plot_kinds
+from ..files import write_csv
 from ..options import MaterialOptions
 from ..output import print_json
-from ..prediction import MaterialSource, Payload, open_material
+from ..prediction import MaterialSource, open_material
+from ..sweep import Row, joined, laid_out, mode_rows, rows_of
 from .payload import FIGURES, band_payload, modes_payload
 from .request import Request, parse_request
 from .text import print_result
 
-_CURVES = ("dispersion", "power", "loss")
 _MAPS = ("fields", "components")
 _COMPONENTS = {"ex": "v", "ey": "v", "ez": "v", "hx": "a", "hy": "a", "hz": "a"}
 
@@ -28,80 +30,65 @@ def run(
     options: RectOptions,
     plot: Path | None,
     csv: Path | None,
-    json: bool,
+    as_json: bool,
 ) -> None:
     """Solve, save and print."""
     request = parse_request(options)
-    _check_outputs(request, plot, csv)
+    check_destinations([csv, options.fields_csv], [plot])
+    kinds = plot_kinds(options.plot_kind, plot, swept=bool(request.swept), maps=_MAPS)
+    _check(request)
     source = open_material(material)
-    sweeps, parts = _solve_all(source, request)
+    sweep, parts = _solve_all(source, request)
     by_method = [part.pop("points") for part in parts if "points" in part]
-    payload = _shaped(request, by_method[0])
+    chosen, *others = ({"method": points[0]["method"]} | laid_out(points) for points in by_method)
     if options.compare:
-        payload["other_methods"] = [_shaped(request, points) for points in by_method[1:]]
+        parts.append({"other_methods": others})
     if options.band:
         parts.append(source.predict(partial(band_payload, request), FIGURES))
-        payload["single_mode_band"] = parts[-1]["single_mode_band"]
-    payload["warnings"] = list(dict.fromkeys(w for part in parts for w in part["warnings"]))
+    payload = joined([chosen, *parts])
+    points = [point for each in by_method for point in each]
 
     first = request.points[0]
     section = request.section(source.at(first["frequency_hz"]), first)
     if plot is not None:
-        _save_plot(plot, request, section, sweeps, by_method[0])
+        _save_plot(plot, kinds, request, section, sweep, points)
     if options.fields_csv is not None:
-        write_csv(options.fields_csv, _field_rows(section, sweeps[0], options.field_mode))
+        write_csv(options.fields_csv, _field_rows(section, sweep, options.field_mode))
     if csv is not None:
-        write_csv(csv, _csv_rows([point for points in by_method for point in points]))
-    if json:
+        write_csv(csv, mode_rows(points))
+    if as_json:
         print_json(payload)
     else:
         print_result(source, request, by_method, payload)
 
 
-def _check_outputs(request: Request, plot: Path | None, csv: Path | None) -> None:
+def _check(request: Request) -> None:
     options = request.options
-    for path in filter(None, (csv, options.fields_csv)):
-        check_destination(path)
-    if plot is not None:
-        from ..plots.axes import check_plot_destination
-
-        check_plot_destination(plot)
-    if options.plot_kind is not None:
-        require_choice("plot kind", options.plot_kind, _CURVES + _MAPS)
-        if plot is None:
-            raise InputError("--plot-kind says what to draw. Add --plot FILE to say where.")
-    if options.plot_kind in _CURVES and not request.swept:
-        raise InputError(f"A {options.plot_kind} plot needs a range, such as 75GHz:110GHz:36.")
-    if request.swept and (options.plot_kind in _MAPS or options.fields_csv):
-        raise InputError("Fields are shown at one frequency and one size, not over a range.")
+    if request.swept and options.fields_csv:
+        raise InputError("--fields-csv takes one frequency and one size, not a range.")
     if options.band and request.swept not in ([], ["frequency_hz"]):
         raise InputError("--band takes one width and one height, not a range.")
     if not 1 <= options.field_mode <= max(1, options.modes):
         raise InputError(f"--field-mode counts from 1 up to --modes, which is {options.modes}.")
 
 
-def _solve_all(source: MaterialSource, request: Request) -> tuple[list[RectSweep], list[Payload]]:
-    """The chosen method and, to compare, each of the others that takes this guide."""
+def _solve_all(source: MaterialSource, request: Request) -> tuple[RectSweep, list[Row]]:
+    """The chosen method's sweep, and its JSON, then that of each other method to compare."""
     chosen = request.options.method
-    others = [method for method in METHODS if request.options.compare and method != chosen]
-    sweeps, parts = [], []
-    for method in (chosen, *others):
+    sweep, part = _solve(source, request, chosen)
+    parts = [part]
+    for method in (each for each in METHODS if request.options.compare and each != chosen):
         try:
-            sweep, part = _solve(source, request, method)
+            parts.append(_solve(source, request, method)[1])
         except InputError as error:
-            if method == chosen:
-                raise
             parts.append({"warnings": [str(error)]})
-        else:
-            sweeps.append(sweep)
-            parts.append(part)
-    return sweeps, parts
+    return sweep, parts
 
 
-def _solve(source: MaterialSource, request: Request, method: str) -> tuple[RectSweep, Payload]:
+def _solve(source: MaterialSource, request: Request, method: str) -> tuple[RectSweep, Row]:
     best: list[RectSweep] = []
 
-    def model(material_at: MaterialAt) -> Payload:
+    def model(material_at: MaterialAt) -> Row:
         cores = [material_at(point["frequency_hz"]) for point in request.points]
         sweep = request.solve(cores, method)
         if not best:  # the first call is for the best estimate of the material
@@ -112,19 +99,6 @@ def _solve(source: MaterialSource, request: Request, method: str) -> tuple[RectS
     return best[0], payload
 
 
-def _shaped(request: Request, points: list[Payload]) -> Payload:
-    return {"method": points[0]["method"], "sweep": points} if request.swept else dict(points[0])
-
-
-def _csv_rows(points: list[Payload]) -> list[Payload]:
-    """A row for each mode; a point without any still gets one."""
-    return [
-        {key: value for key, value in (point | mode).items() if key != "modes"}
-        for point in points
-        for mode in point["modes"] or [{}]
-    ]
-
-
 def _mode_at(sweep: RectSweep, place: int) -> RectMode:
     found = sweep.points[0]
     if place > len(found.modes):
@@ -132,33 +106,34 @@ def _mode_at(sweep: RectSweep, place: int) -> RectMode:
     return found.modes[place - 1]
 
 
-def _field_rows(section: CrossSection, sweep: RectSweep, place: int) -> list[Payload]:
+def _field_rows(section: CrossSection, sweep: RectSweep, place: int) -> list[Row]:
     fields = _mode_at(sweep, place).fields(*field_window(section, 80))
     x, y = np.meshgrid(fields.x, fields.y, indexing="ij")
     columns = {"x_m": x, "y_m": y}
     for name, unit in _COMPONENTS.items():
         columns[f"{name}_re_{unit}_per_m"] = np.real(getattr(fields, name))
         columns[f"{name}_im_{unit}_per_m"] = np.imag(getattr(fields, name))
-    cells = zip(*(column.ravel().tolist() for column in columns.values()), strict=True)
-    return [dict(zip(columns, row, strict=True)) for row in cells]
+    return rows_of({key: column.ravel().tolist() for key, column in columns.items()})
 
 
 def _save_plot(
     path: Path,
+    kinds: tuple[str, ...],
     request: Request,
     section: CrossSection,
-    sweeps: list[RectSweep],
-    points: list[Payload],
+    sweep: RectSweep,
+    points: list[Row],
 ) -> None:
     from ..plots.axes import save_figure
+    from ..plots.modes import sweep_figure
     from . import figures
 
-    kind = request.options.plot_kind
     if request.swept:
-        figure = figures.curves([kind] if kind else _CURVES, sweeps, points, request.swept[0])
-    elif kind == "components":
-        figure = figures.components(section, _mode_at(sweeps[0], request.options.field_mode))
+        # Width and height run in step, so the first tells the points apart.
+        figure = sweep_figure(points, kinds, request.swept[:1])
+    elif kinds == ("components",):
+        figure = figures.components(section, _mode_at(sweep, request.options.field_mode))
     else:
-        _mode_at(sweeps[0], 1)
-        figure = figures.fields(section, sweeps[0].points[0].modes)
+        _mode_at(sweep, 1)
+        figure = figures.fields(section, sweep.points[0].modes)
     save_figure(figure, path)

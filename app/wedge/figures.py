@@ -8,21 +8,16 @@ from matplotlib.figure import Figure
 from ...models.arrays import Floats
 from ...models.wedge import RayTrace
 from ..plots.axes import new_figure, save_figure
+from ..plots.modes import column
 from ..plots.wedge import plot_echo_width, plot_echo_width_map, plot_rays
-from .payload import Row, Sweep
-
-_AXES = {
-    "frequency_hz": ("Frequency (GHz)", 1e-9),
-    "angle_deg": ("Wedge angle α (°)", 180 / np.pi),
-    "incidence_deg": ("Incidence φ′ (°)", 180 / np.pi),
-    "observation_deg": ("Observation φ (°)", 180 / np.pi),
-}
+from ..sweep import AXES, Row
+from .request import Request
 
 
-def save_pattern(sweep: Sweep, points: list[Row], path: Path) -> None:
+def save_pattern(request: Request, points: list[Row], path: Path) -> None:
     """Save the echo width along one swept axis as curves, or over two as a map."""
-    figure = _map(sweep, points) if len(sweep.swept) == 2 else _curves(sweep, points)
-    figure.suptitle(sweep.describe(), fontsize="medium")
+    figure = _map(request, points) if len(request.swept) == 2 else _curves(request, points)
+    figure.suptitle(request.describe(), fontsize="medium")
     save_figure(figure, path)
 
 
@@ -33,40 +28,40 @@ def save_ray_diagram(trace: RayTrace, path: Path) -> None:
     save_figure(figure, path)
 
 
-def _curves(sweep: Sweep, points: list[Row]) -> Figure:
-    xlabel, x = _axis(sweep, next(iter(sweep.swept), "incidence_deg"))
+def _curves(request: Request, points: list[Row]) -> Figure:
+    xlabel, x = _axis(request, next(iter(request.swept), "incidence_deg"))
     order = np.argsort(x)
     x, points = x[order], [points[index] for index in order]
-    panels = 1 if sweep.distance is None else 2
+    panels = 1 if request.distance is None else 2
     figure = new_figure(6.4, 1.4 + 2.8 * panels)
     plot_echo_width(
         x,
-        _column(points, "echo_width_db"),
+        column(points, "echo_width_db"),
         xlabel=xlabel,
-        metal=_column(points, "metal_echo_width_db"),
-        uncertainty=_column(points, "u_echo_width_db"),
+        metal=column(points, "metal_echo_width_db"),
+        uncertainty=column(points, "u_echo_width_db"),
         heuristic=[point["method"] != "full-wave" for point in points],
         ax=figure.add_subplot(panels, 1, 1),
     )
-    if sweep.distance is not None:
+    if request.distance is not None:
         ax = figure.add_subplot(panels, 1, 2)
-        ax.plot(x, _column(points, "total_db"), color="C1", marker="o" if len(x) == 1 else "")
+        ax.plot(x, column(points, "total_db"), color="C1", marker="o" if len(x) == 1 else "")
         ax.set(xlabel=xlabel, ylabel="Total field over the incident (dB)")
         ax.grid(alpha=0.3)
     return figure
 
 
-def _map(sweep: Sweep, points: list[Row]) -> Figure:
-    (ylabel, y), (xlabel, x) = (_axis(sweep, key) for key in sweep.swept)
+def _map(request: Request, points: list[Row]) -> Figure:
+    (ylabel, y), (xlabel, x) = (_axis(request, key) for key in request.swept)
     (y, rows), (x, columns) = (np.unique(values, return_index=True) for values in (y, x))
-    shape = [len(sweep.axes[key]) for key in sweep.swept]
+    shape = [len(request.ranges[key]) for key in request.swept]
     ascending = np.ix_(rows, columns)
     heuristic = np.reshape([point["method"] != "full-wave" for point in points], shape)
     figure = new_figure(6.4, 5.2)
     plot_echo_width_map(
         x,
         y,
-        _column(points, "echo_width_db").reshape(shape)[ascending],
+        column(points, "echo_width_db").reshape(shape)[ascending],
         xlabel=xlabel,
         ylabel=ylabel,
         heuristic=heuristic[ascending],
@@ -75,11 +70,5 @@ def _map(sweep: Sweep, points: list[Row]) -> Figure:
     return figure
 
 
-def _axis(sweep: Sweep, key: str) -> tuple[str, Floats]:
-    label, scale = _AXES[key]
-    return label, scale * np.array(sweep.axes[key])
-
-
-def _column(points: list[Row], key: str) -> Floats:
-    """A missing value becomes NaN, which leaves a gap in a plot."""
-    return np.array([point.get(key) for point in points], dtype=float)
+def _axis(request: Request, key: str) -> tuple[str, Floats]:
+    return AXES[key].heading, AXES[key].factor * np.array(request.ranges[key])

@@ -2,16 +2,16 @@
 
 from . import approximations
 from .bend import bend_loss_estimate, bend_radius_estimate
-from .design import FiberDesign, SingleModeBand, design_fiber, single_mode_band
+from .design import FiberBand, FiberDesign, design_fiber, single_mode_band
 from .fields import FiberFields, fiber_fields
 from .mode import FiberMode
 from .solver import fiber_mode, fiber_modes
 
 __all__ = [
+    "FiberBand",
     "FiberDesign",
     "FiberFields",
     "FiberMode",
-    "SingleModeBand",
     "approximations",
     "bend_loss_estimate",
     "bend_radius_estimate",

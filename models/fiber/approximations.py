@@ -10,15 +10,15 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ..arrays import Floats
-from ..constants import DB_PER_NEPER
 from ..errors import InputError, require_positive
 from ..material import AIR, Material, wavenumber
+from ..plane_wave import index_squared, loss_db_per_m, without_loss
 from .bessel import j_zero, k_ratio
 from .equation import Equation
 from .labels import EH, HE, TE, TM, Labels
 from .lossless import FLOOR, cutoffs, he1n_limit, real_roots
-from .media import index_squared, require_solvable, without_loss
-from .mode import Figure, as_figure, with_nan
+from .media import require_solvable
+from .mode import Values, as_values, with_nan
 from .solver import fiber_mode
 
 __all__ = [
@@ -33,7 +33,7 @@ __all__ = [
 _U01 = float(special.jn_zeros(0, 1)[0])
 
 
-def lp_mode(v: ArrayLike, *, name: str = "LP01") -> tuple[Figure, Figure]:
+def lp_mode(v: ArrayLike, *, name: str = "LP01") -> tuple[Values, Values]:
     """B and core fraction of a linearly polarised mode (Section 4), missing below its cutoff."""
     match = re.fullmatch(r"LP(?:(\d)([1-9])|(\d{1,2}),([1-9]\d?))", name.strip().upper())
     if match is None:
@@ -47,19 +47,19 @@ def lp_mode(v: ArrayLike, *, name: str = "LP01") -> tuple[Figure, Figure]:
     z = np.full(v.shape, np.nan)
     z[above] = real_roots(equation, np.full(above.sum(), FLOOR))
     with np.errstate(invalid="ignore"):
-        return as_figure(special.expit(z)), as_figure(_lp_fraction(order, v, z))
+        return as_values(special.expit(z)), as_values(_lp_fraction(order, v, z))
 
 
-def lp01_closed_form(v: ArrayLike) -> tuple[Figure, Figure]:
+def lp01_closed_form(v: ArrayLike) -> tuple[Values, Values]:
     """B and core fraction of LP01 from u = u₀₁V/(1 + ((u₀₁ − 1)⁴ + V⁴)^¼) (Section 4, Eq. 28)."""
     v = _checked(v)
     # The root's excess over u₀₁ − 1, kept apart so that B survives at small V.
     excess = (_U01 - 1) * np.expm1(np.log1p((v / (_U01 - 1)) ** 4) / 4)
     z = np.log(excess * (2 * _U01 + excess) / _U01**2)
-    return as_figure(special.expit(z)), as_figure(_lp_fraction(0, v, z))
+    return as_values(special.expit(z)), as_values(_lp_fraction(0, v, z))
 
 
-def small_v_form(v: ArrayLike, eps_ratio: float) -> tuple[Figure, Figure]:
+def small_v_form(v: ArrayLike, eps_ratio: float) -> tuple[Values, Values]:
     """B and core fraction of a loosely bound HE11: Eqs. 18 and 34 with the exponent corrected.
 
     B = (1.26/V²) exp(−(1 + n₁²/n₂²) J₀(V)/(V J₁(V))). Good while B is small; missing from
@@ -71,10 +71,10 @@ def small_v_form(v: ArrayLike, eps_ratio: float) -> tuple[Figure, Figure]:
     he11 = Labels.parse("HE11")[np.zeros(v.size, dtype=int)]
     b = np.exp(he1n_limit(Equation.of(he11, v.ravel(), eps_ratio, 1.0))).reshape(v.shape)
     fraction = b * (1 + eps_ratio) / 2 * (1 + (special.j0(v) / special.j1(v)) ** 2)  # Eq. 24
-    return as_figure(b), as_figure(fraction)
+    return as_values(b), as_values(fraction)
 
 
-def large_v_b(v: ArrayLike, eps_ratio: float, *, name: str = "HE11") -> Figure:
+def large_v_b(v: ArrayLike, eps_ratio: float, *, name: str = "HE11") -> Values:
     """B far above cutoff, from u = u∞(1 − c/V) (Eq. 19). Missing where V is below u∞.
 
     c is (1 + n₂²/n₁²)/2 for hybrid modes, as printed; it is 1 for TE and n₂²/n₁² for TM.
@@ -84,14 +84,13 @@ def large_v_b(v: ArrayLike, eps_ratio: float, *, name: str = "HE11") -> Figure:
     mean = (1 + 1 / eps_ratio) / 2
     shift, c = {HE: (-1, mean), EH: (1, mean), TE: (1, 1), TM: (1, 1 / eps_ratio)}[label.family[0]]
     limit = j_zero(label.m + shift, label.n)[0]
-    return as_figure(np.where(v > limit, 1 - (limit * (1 - c / v) / v) ** 2, np.nan))
+    return as_values(np.where(v > limit, 1 - (limit * (1 - c / v) / v) ** 2, np.nan))
 
 
-def bulk_loss(material: Material, frequency: ArrayLike) -> Figure:
+def bulk_loss(material: Material, frequency: ArrayLike) -> Values:
     """Loss in dB/m of a plane wave at `frequency` in Hz: π√ε′ tan δ/λ₀ (Eq. 30) for small tan δ."""
     require_positive("frequency", frequency)
-    extinction = abs(np.sqrt(index_squared(material)).imag)
-    return as_figure(DB_PER_NEPER * wavenumber(frequency) * extinction)
+    return as_values(np.asarray(loss_db_per_m(index_squared(material), wavenumber(frequency))))
 
 
 def bulk_loss_estimate(
@@ -101,13 +100,13 @@ def bulk_loss_estimate(
     *,
     name: str = "HE11",
     cladding: Material = AIR,
-) -> Figure:
+) -> Values:
     """Bulk loss times power fraction (Eq. 31) in dB/m. Several times too low near the knee."""
     mode = fiber_mode(
         without_loss(core), radius, frequency, name=name, cladding=without_loss(cladding)
     )
     fraction = with_nan(mode.core_fraction)
-    return as_figure(
+    return as_values(
         fraction * bulk_loss(core, frequency) + (1 - fraction) * bulk_loss(cladding, frequency)
     )
 

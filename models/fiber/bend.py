@@ -9,10 +9,10 @@ from scipy import special
 from ..arrays import Floats
 from ..constants import DB_PER_NEPER
 from ..errors import InputError, require_positive
-from .mode import WEAK, FiberMode, Figure, as_figure, with_nan
+from .mode import WEAK, FiberMode, Values, as_values, with_nan
 
 
-def bend_loss_estimate(mode: FiberMode, bend_radius: ArrayLike) -> Figure:
+def bend_loss_estimate(mode: FiberMode, bend_radius: ArrayLike) -> Values:
     """Radiation loss in dB/m of `mode` on a bend of `bend_radius` metres. An estimate only.
 
     α = exp(−Rλ²/(6π²r₀³))/R, for the reach r₀ and the wavelength λ in the cladding.
@@ -23,10 +23,10 @@ def bend_loss_estimate(mode: FiberMode, bend_radius: ArrayLike) -> Figure:
         raise InputError(
             "The bend radius must be larger than the radius of the core. Check the units of both."
         )
-    return as_figure(DB_PER_NEPER * np.exp(-bend * _stiffness(mode)) / bend)
+    return as_values(DB_PER_NEPER * np.exp(-bend * _stiffness(mode)) / bend)
 
 
-def bend_radius_estimate(mode: FiberMode, loss_db_per_m: ArrayLike) -> Figure:
+def bend_radius_estimate(mode: FiberMode, loss_db_per_m: ArrayLike) -> Values:
     """The tightest bend, in metres, on which `mode` radiates at most `loss_db_per_m` by Eq. 32."""
     require_positive("bend loss", loss_db_per_m)
     alpha = np.asarray(loss_db_per_m) / DB_PER_NEPER
@@ -34,10 +34,10 @@ def bend_radius_estimate(mode: FiberMode, loss_db_per_m: ArrayLike) -> Figure:
     with np.errstate(invalid="ignore"):
         exponent = special.lambertw(_stiffness(mode) / alpha)  # pyright: ignore[reportArgumentType]
     bend = np.exp(-np.real(exponent)) / alpha
-    return as_figure(bend)
+    return as_values(bend)
 
 
-def bend_warnings(bends: Iterable[tuple[FiberMode, Figure]]) -> tuple[str, ...]:
+def bend_warnings(bends: Iterable[tuple[FiberMode, Values]]) -> tuple[str, ...]:
     """Where Eq. 32 fails, among pairs of a mode and its bend radius in metres."""
     loose, sharp = {}, False
     for mode, figure in bends:

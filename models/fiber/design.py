@@ -14,11 +14,12 @@ from ..errors import InputError, require_positive
 from ..material import AIR, Material, wavenumber
 from ..metal_guide import Guide
 from ..metals import CONDUCTIVITY
+from ..plane_wave import without_loss
 from .approximations import bulk_loss
 from .bend import bend_radius_estimate, bend_warnings
 from .catalogue import Catalogue
 from .labels import Labels
-from .media import Media, without_loss
+from .media import Media
 from .mode import FiberMode, with_nan
 from .solver import solve_modes
 
@@ -32,7 +33,7 @@ _SEARCH_V = np.concatenate(
 
 
 @dataclass(frozen=True)
-class SingleModeBand:
+class FiberBand:
     """HE11 is alone below `cutoff_v`, and has 90 % of its power in the core above `confined_v`.
 
     `confined_v` is None if the next mode turns on first. `aperture` is √(n₁² − n₂²).
@@ -83,7 +84,7 @@ class FiberDesign:
     warnings: tuple[str, ...]
 
 
-def single_mode_band(core: Material, *, cladding: Material = AIR) -> SingleModeBand:
+def single_mode_band(core: Material, *, cladding: Material = AIR) -> FiberBand:
     """The band in which only HE11 is guided, and its closely confined part. Loss plays no part."""
     media = Media(without_loss(core), without_loss(cladding))
     cutoff = _second_cutoff(media)
@@ -96,7 +97,7 @@ def single_mode_band(core: Material, *, cladding: Material = AIR) -> SingleModeB
 
     v = np.linspace(0.1, cutoff, 100)
     confined = _first_root(excess, v, excess(v))
-    return SingleModeBand(confined, cutoff, math.sqrt(media.contrast))
+    return FiberBand(confined, cutoff, math.sqrt(media.contrast))
 
 
 def metal_guide_loss(frequency: float) -> tuple[Guide, float] | tuple[None, None]:

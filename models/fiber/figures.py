@@ -6,9 +6,10 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Complexes, Floats
-from ..constants import DB_PER_NEPER, SPEED_OF_LIGHT
+from ..constants import SPEED_OF_LIGHT
 from ..material import Material
-from .media import Media, impedance, index_squared, is_lossy
+from ..plane_wave import index_squared, loss_db_per_m
+from .media import Media, impedance, is_lossy
 from .profile import Region, confinement, regions
 from .roots import Root
 
@@ -33,8 +34,8 @@ def lossy_figures(media: Media, root: Root, bound: Floats, k0: Floats) -> dict[s
     n2_squared = index_squared(media.cladding)
     contrast = bound * (index_squared(media.core) - n2_squared)
     b = _b(root.point.z)
-    index = np.sqrt(n2_squared + contrast * b)
-    loss = 0.0 - DB_PER_NEPER * k0 * np.imag(index)
+    n_squared = n2_squared + contrast * b
+    index, loss = np.sqrt(n_squared), loss_db_per_m(n_squared, k0)
     core_share, cladding_share = _absorbed_shares(media, root, bound)
     fraction, fraction_slope = _fraction_and_slope(root)
     group_excess = contrast * (fraction - b) / index  # Eq. 23

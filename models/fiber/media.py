@@ -9,10 +9,13 @@ from numpy.typing import ArrayLike
 from ..arrays import Complexes, Floats
 from ..errors import InputError, require_positive
 from ..material import Material, wavenumber
+from ..plane_wave import density
 from .equation import Equation
 from .labels import Labels
 
 _V_RANGE = (1e-20, 1e6)
+# Beyond this a root is lost on its way from the lossless one, and would pass for unbound.
+_GREATEST_TANGENT = 1e12
 
 
 @dataclass(frozen=True)
@@ -26,15 +29,21 @@ class Media:
         if self.contrast <= 0:
             name = "ε′μ′" if self.core.is_magnetic or self.cladding.is_magnetic else "ε′"
             raise InputError(
-                f"A core of {name} = {self.core.eps * self.core.mu:g} in a cladding of "
-                f"{self.cladding.eps * self.cladding.mu:g} guides nothing. "
+                f"A core of {name} = {density(self.core):g} in a cladding of "
+                f"{density(self.cladding):g} guides nothing. "
                 "The core must be denser than its cladding."
+            )
+        tangent = max(max(m.tan_delta, m.mu_tan_delta) for m in (self.core, self.cladding))
+        if tangent > _GREATEST_TANGENT:
+            raise InputError(
+                f"A loss tangent of {tangent:g} is beyond that of any metal. "
+                f"Give one of at most {_GREATEST_TANGENT:g}."
             )
 
     @property
     def contrast(self) -> float:
         """n₁² − n₂² without loss."""
-        return self.core.eps * self.core.mu - self.cladding.eps * self.cladding.mu
+        return density(self.core) - density(self.cladding)
 
     @property
     def ratios(self) -> tuple[float, float]:
@@ -79,19 +88,9 @@ def require_solvable(v: Floats) -> None:
         )
 
 
-def without_loss(material: Material) -> Material:
-    """`material` with its loss tangents set to zero."""
-    return Material(material.eps, mu=material.mu)
-
-
 def is_lossy(material: Material) -> bool:
     """Whether `material` absorbs."""
     return material.tan_delta > 0 or material.mu_tan_delta > 0
-
-
-def index_squared(material: Material) -> complex:
-    """The complex n² = εμ."""
-    return material.permittivity * material.permeability
 
 
 def impedance(material: Material) -> complex:

@@ -9,7 +9,7 @@ from ..arrays import Floats
 
 # A float for one frequency and radius, and otherwise an array of their broadcast shape. Where a
 # figure does not exist it is None, or masked in a `numpy.ma` array.
-Figure: TypeAlias = Any
+Values: TypeAlias = Any
 
 GUIDED, WEAK, UNBOUND, CUT_OFF = "guided", "weak", "unbound", "cut off"
 WEAK_B = 1e-9
@@ -45,28 +45,28 @@ class FiberMode:
     """
 
     name: str
-    status: Figure
-    n_eff: Figure
-    b: Figure
-    loss_db_per_m: Figure
-    core_loss_db_per_m: Figure
-    cladding_loss_db_per_m: Figure
-    group_index: Figure
-    dispersion: Figure
-    reach: Figure
-    core_fraction: Figure
-    elsasser_r: Figure
-    b_lossless: Figure
-    log10_b_lossless: Figure
-    radius: Figure
-    cladding_wavelength: Figure
-    v: Figure
+    status: Values
+    n_eff: Values
+    b: Values
+    loss_db_per_m: Values
+    core_loss_db_per_m: Values
+    cladding_loss_db_per_m: Values
+    group_index: Values
+    dispersion: Values
+    reach: Values
+    core_fraction: Values
+    elsasser_r: Values
+    b_lossless: Values
+    log10_b_lossless: Values
+    radius: Values
+    cladding_wavelength: Values
+    v: Values
     cutoff_v: float
-    cutoff_frequency: Figure
+    cutoff_frequency: Values
     warnings: tuple[str, ...] = ()
 
 
-def as_figure(values: Floats) -> Figure:
+def as_values(values: Floats) -> Values:
     """`values`, in which NaN marks what does not exist, as users get them."""
     missing = np.isnan(values)
     if not values.ndim:
@@ -74,6 +74,6 @@ def as_figure(values: Floats) -> Figure:
     return np.ma.masked_array(values, missing) if missing.any() else values
 
 
-def with_nan(figure: Figure) -> Floats:
-    """The reverse of `as_figure`."""
+def with_nan(figure: Values) -> Floats:
+    """The reverse of `as_values`."""
     return np.ma.filled(np.ma.asarray(np.nan if figure is None else figure), np.nan)

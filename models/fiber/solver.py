@@ -9,12 +9,13 @@ from ..arrays import Floats
 from ..constants import SPEED_OF_LIGHT
 from ..errors import InputError
 from ..material import AIR, Material, wavenumber
+from ..plane_wave import density
 from .catalogue import Catalogue
 from .figures import lossless_figures, lossy_figures
 from .folds import SAMPLES, may_fold
 from .labels import Labels
 from .media import Media
-from .mode import CUT_OFF, GUIDED, UNBOUND, WEAK, WEAK_B, FiberMode, as_figure
+from .mode import CUT_OFF, GUIDED, UNBOUND, WEAK, WEAK_B, FiberMode, as_values
 from .roots import Root, solve
 
 _HIGHEST_V_FOR_ALL_MODES = 600
@@ -102,7 +103,7 @@ def solve_modes(
     labels, cutoff, folds = catalogue.labels, catalogue.cutoff_v, catalogue.folds
     v = media.v(radius, frequency)
     radii, frequencies = (np.full(v.shape, each, dtype=float) for each in (radius, frequency))
-    wavelengths = SPEED_OF_LIGHT / frequencies / np.sqrt(media.cladding.eps * media.cladding.mu)
+    wavelengths = SPEED_OF_LIGHT / frequencies / np.sqrt(density(media.cladding))
     above = v.ravel() > cutoff[:, None]
     row, column = np.nonzero(above)
     roots = solve(media, catalogue[row], v.ravel()[column])
@@ -119,14 +120,14 @@ def solve_modes(
         FiberMode(
             name=name,
             status=statuses[i] if v.ndim else str(statuses[i]),
-            radius=as_figure(radii),
-            cladding_wavelength=as_figure(wavelengths),
-            v=as_figure(v),
+            radius=as_values(radii),
+            cladding_wavelength=as_values(wavelengths),
+            v=as_values(v),
             cutoff_v=float(cutoff[i]),
-            cutoff_frequency=as_figure(frequencies * cutoff[i] / v),
+            cutoff_frequency=as_values(frequencies * cutoff[i] / v),
             warnings=_fold_warnings(name, v, folds.low_v[i], folds.high_v[i])
             + _status_warnings(name, statuses[i]),
-            **{key: as_figure(values[i]) for key, values in tables.items()},
+            **{key: as_values(values[i]) for key, values in tables.items()},
         )
         for i, name in enumerate(labels.names)
     ]

@@ -1,21 +1,20 @@
 """Rectangular dielectric guides: full-vector modes, and the methods of Schweig (1982), Part II."""
 
-from .band import SingleModeBand, single_mode_band
-from .mode import Fields, RectMode, RectModes
+from .band import RectBand, single_mode_band
+from .mode import RectFields, RectMode, RectModes
 from .section import CrossSection, Rectangle
 from .slab import SlabMode, slab_modes
-from .solve import METHODS, fundamental_mode, rect_modes
+from .solve import fundamental_mode, rect_modes
 from .sweep import RectSweep, Track, sweep_modes
 
 __all__ = [
-    "METHODS",
     "CrossSection",
-    "Fields",
+    "RectBand",
+    "RectFields",
     "RectMode",
     "RectModes",
     "RectSweep",
     "Rectangle",
-    "SingleModeBand",
     "SlabMode",
     "Track",
     "fundamental_mode",

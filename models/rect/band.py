@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 from ..constants import SPEED_OF_LIGHT
 from ..errors import InputError
 from ..material import Material
+from ..plane_wave import without_loss
 from .layout import Layout
 from .section import CrossSection, Grading
 from .sizing import WEAKEST_B, decay_at, grid_for
@@ -21,22 +22,21 @@ _RANGE = 100
 
 
 @dataclass(frozen=True)
-class SingleModeBand:
-    """From the cutoff of the first mode to that of the next, in Hz.
+class RectBand:
+    """The first mode is alone from `onset_frequency` up to `cutoff_frequency`, the next's, in Hz.
 
-    In a uniform cladding the fundamental has no cutoff, so `low` is zero, and its two
+    In a uniform cladding the fundamental has no cutoff, so the onset is zero, and its two
     polarisations count as one mode.
     """
 
-    low: float
-    high: float
+    onset_frequency: float
+    cutoff_frequency: float
 
 
-def single_mode_band(section: CrossSection) -> SingleModeBand:
+def single_mode_band(section: CrossSection) -> RectBand:
     """The single-mode band of `section` without its loss, by the full-vector method."""
     blocks = tuple(replace(at, material=_lossless(at.material)) for at in section.rectangles)
-    cladding = Material(section.cladding.eps, mu=section.cladding.mu)
-    section = CrossSection(blocks, cladding, section.ground)
+    section = CrossSection(blocks, without_loss(section.cladding), section.ground)
     longest = max(high - low for low, high in section.core_box)
     thin = Layout(section, 0.05 * SPEED_OF_LIGHT / longest)
     start = 0.8 * SPEED_OF_LIGHT / longest / math.sqrt(thin.contrast)
@@ -48,14 +48,14 @@ def single_mode_band(section: CrossSection) -> SingleModeBand:
             "band has no upper edge. Check that the core is denser than its surroundings."
         )
     if not thin.is_layered:
-        return SingleModeBand(0.0, high)
+        return RectBand(0.0, high)
     low = _cutoff(lambda frequency, level: strengths(frequency, level)[0], high)
-    return SingleModeBand(low or 0.0, high)
+    return RectBand(low or 0.0, high)
 
 
 def _lossless(material: Material | Grading) -> Material | Grading:
     if isinstance(material, Material):
-        return Material(material.eps, mu=material.mu)
+        return without_loss(material)
     return lambda x, y: np.real(material(x, y))
 
 

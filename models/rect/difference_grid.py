@@ -87,7 +87,7 @@ class DifferenceGrid:
 
     def __init__(self, layout: Layout, x: Line, y: Line, walls: str) -> None:
         self.layout, self.x, self.y, self.walls = layout, x, y, walls
-        media = layout.media(x.centres, y.centres)
+        media = layout.filling(x.centres, y.centres)
         self.eps, self.core = np.real(media.eps) if layout.is_lossless else media.eps, media.core
         self.area = np.outer(x.weights, y.weights)
         # Hz is even in an electric wall and Ez odd; the box is electric.

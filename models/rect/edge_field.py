@@ -63,7 +63,7 @@ class EdgeField:
         layout = self.grid.layout
         gauss_x, node_x = (self.grid.x.interpolation(x, nodal=nodal) for nodal in (False, True))
         gauss_y, node_y = (self.grid.y.interpolation(y, nodal=nodal).T for nodal in (False, True))
-        mu = layout.media(x, y).mu
+        mu = layout.filling(x, y).mu
         fields = [
             gauss_x @ self.ex @ node_y,
             node_x @ self.ey @ gauss_y,

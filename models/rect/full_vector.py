@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..errors import InputError
 from .edge_field import EdgeField
 from .grid import Grid
 from .layout import Layout
@@ -21,6 +22,8 @@ _SURVEY_MARGIN = 0.01
 _CUTOFF_MARGIN = 0.007
 # With more loss than this, on the scale of b, modes cannot be counted.
 _HEAVY_LOSS = 0.1
+# Beyond this loss tangent the mesh must resolve a skin, and the search takes minutes.
+_GREATEST_TANGENT = 1e3
 # A level gains a factor of about 10. Two levels that agree far better do so by chance.
 _BEST_GAIN = 60
 
@@ -38,6 +41,7 @@ class _Class:
 
 def full_vector(layout: Layout, count: int, tolerance: float) -> tuple[list[RectMode], list[str]]:
     """At least the first `count` modes, if so many are guided, and warnings."""
+    _refuse_metal(layout)
     classes = _survey(layout, count)
     for search in classes:
         _refuse_if_too_large(layout, search)
@@ -64,6 +68,15 @@ def full_vector(layout: Layout, count: int, tolerance: float) -> tuple[list[Rect
             "power. They are not guided, and are left out."
         )
     return modes, warnings
+
+
+def _refuse_metal(layout: Layout) -> None:
+    tangent = float(abs(np.imag(layout.density)).max()) / (layout.contrast + layout.cutoff.real)
+    if round(tangent) > _GREATEST_TANGENT:
+        raise InputError(
+            f"With a loss tangent of {tangent:.3g} a material is a metal, and this solver is for "
+            f"dielectrics. Give one of at most {_GREATEST_TANGENT:g}, or use a ground plane."
+        )
 
 
 def _survey(layout: Layout, count: int) -> list[_Class]:

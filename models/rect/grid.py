@@ -45,14 +45,14 @@ class Grid:
         gauss_x, gauss_y = np.diag(x.weights), np.diag(y.weights)
         self.ex = self._masses(x.points, gauss_x, y.probes, y.lump)
         self.ey = self._masses(x.probes, x.lump, y.points, gauss_y)
-        self.ez_eps = x.lump @ self._typed(layout.media(x.probes, y.probes).eps) @ y.lump.T
-        self.hz_mu = self._typed(layout.media(x.points, y.points).mu)
+        self.ez_eps = x.lump @ self._typed(layout.filling(x.probes, y.probes).eps) @ y.lump.T
+        self.hz_mu = self._typed(layout.filling(x.points, y.points).mu)
 
     def _typed(self, values: Complexes) -> Complexes:
         return np.real(values) if self.layout.is_lossless else values
 
     def _masses(self, x: Floats, along_x: Floats, y: Floats, along_y: Floats) -> Masses:
-        media = self.layout.media(x, y)
+        media = self.layout.filling(x, y)
         eps, nu = self._typed(media.eps), self._typed(1 / media.mu)
         weights = (eps, nu, np.ones(eps.shape), nu * media.core)
         return Masses(*(along_x @ weight @ along_y.T for weight in weights))

@@ -10,7 +10,7 @@ from ..errors import InputError, require_positive
 from ..material import wavenumber
 from .axis import Axis
 from .mesh import mesh_axis, mesh_elements
-from .section import CrossSection, Media
+from .section import CrossSection, Filling
 from .span import Span, span_of
 from .stack import top_surface_wave
 
@@ -29,7 +29,7 @@ class Layout:
         self.x = span_of((side for block in blocks for side in block.x), self.k0)
         self.y = span_of((side for block in blocks for side in block.y), self.k0, section.ground)
         self._use_mirrors()
-        self.sampled = self.media(self.x.samples(), self.y.samples())
+        self.sampled = self.filling(self.x.samples(), self.y.samples())
         self.density = self.sampled.eps * self.sampled.mu
         self.is_lossless = not (np.imag(self.sampled.eps).any() or np.imag(self.sampled.mu).any())
         self.peak = complex(max(self.density.flat, key=lambda value: (value.real, -value.imag)))
@@ -63,7 +63,7 @@ class Layout:
         if not (self.x.start == self.y.start == "mirror" and self.x.breaks == self.y.breaks):
             return False
         eps, mu, core = self.sampled.eps, self.sampled.mu, self.sampled.core
-        return _same(self.sampled, Media(eps.T, mu.T, core.T))
+        return _same(self.sampled, Filling(eps.T, mu.T, core.T))
 
     @property
     def distinct_classes(self) -> list[str]:
@@ -74,9 +74,9 @@ class Layout:
         """How many modes each mode of a distinct class stands for."""
         return 2 if walls == "EM" and self.is_square else 1
 
-    def media(self, x: Floats, y: Floats) -> Media:
+    def filling(self, x: Floats, y: Floats) -> Filling:
         """The materials on a grid given in units of 1/k₀."""
-        return self.section.media(self.x.metres(x), self.y.metres(y))
+        return self.section.filling(self.x.metres(x), self.y.metres(y))
 
     def b(self, n_squared: Complexes | complex) -> Floats:
         """The normalised propagation constant (Eq. 70), from the real part of the index."""
@@ -101,11 +101,11 @@ class Layout:
         beyond = max(wave.real for wave in waves)
         for end in self.x.ends:
             if self.density[end].real.max() > beyond:
-                stack = self.media(self.x.samples()[[end]], y.points)
+                stack = self.filling(self.x.samples()[[end]], y.points)
                 waves.append(top_surface_wave(y, self.y.walls, stack.eps[0], stack.mu[0]))
         for end in self.y.ends:
             if np.real(self.density[:, end]).max() > beyond:
-                stack = self.media(x.points, self.y.samples()[[end]])
+                stack = self.filling(x.points, self.y.samples()[[end]])
                 waves.append(top_surface_wave(x, self.x.walls, stack.eps[:, 0], stack.mu[:, 0]))
         return max(waves, key=lambda wave: wave.real)
 
@@ -116,10 +116,10 @@ class Layout:
 
     def _use_mirrors(self) -> None:
         x, y = self.x.samples(), self.y.samples()
-        whole = self.media(x, y)
-        if self.x.is_symmetric and _same(whole, self.media(-x, y)):
+        whole = self.filling(x, y)
+        if self.x.is_symmetric and _same(whole, self.filling(-x, y)):
             self.x = self.x.halved()
-        if self.y.is_symmetric and _same(whole, self.media(x, -y)):
+        if self.y.is_symmetric and _same(whole, self.filling(x, -y)):
             self.y = self.y.halved()
 
     def _cutoff(self) -> complex:
@@ -135,7 +135,7 @@ class Layout:
     def _densest(self) -> float:
         """The greatest ε′μ′. Graded blocks are read on a fine grid that holds their centre."""
         grids = [self.sampled] + [
-            self.section.media(*(np.linspace(*sides, 131)[1:-1] for sides in (block.x, block.y)))
+            self.section.filling(*(np.linspace(*sides, 131)[1:-1] for sides in (block.x, block.y)))
             for block in self.section.rectangles
             if callable(block.material)
         ]
@@ -155,6 +155,6 @@ def _check_scale(section: CrossSection, k: float) -> None:
             )
 
 
-def _same(one: Media, other: Media) -> bool:
+def _same(one: Filling, other: Filling) -> bool:
     pairs = ((one.eps, other.eps), (one.mu, other.mu), (one.core, other.core))
     return all(np.all(abs(a - b) <= 1e-12 * abs(a)) for a, b in pairs)

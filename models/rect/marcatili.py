@@ -126,7 +126,7 @@ class _Pair:
         """Eq. 1 to the order to which it is matched: tangential E is continuous at the faces."""
         layout, (left, bottom) = self.rod.layout, self.rod.corner
         u, v, n = layout.k0 * (x - left), layout.k0 * (y - bottom), cmath.sqrt(self.n_squared)
-        eps = layout.section.media(x, y).eps
+        eps = layout.section.filling(x, y).eps
         if self.polarization == "x":
             ex, ey, ez, hx, hy, hz = _x_polarised(self.x, self.y, u, v, n, eps)
         else:  # the same, mirrored in the diagonal, which turns the sign of H

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Complexes, Floats
-from ..constants import DB_PER_NEPER, ETA_0
+from ..constants import ETA_0
 from ..errors import InputError
+from ..plane_wave import loss_db_per_m
 from .layout import Layout
 
 Profile: TypeAlias = Callable[[Floats, Floats], Complexes]
@@ -17,7 +18,7 @@ Profile: TypeAlias = Callable[[Floats, Floats], Complexes]
 
 
 @dataclass(frozen=True, eq=False)
-class Fields:
+class RectFields:
     """Peak phasors of a mode that carries one watt, in V/m and A/m; `ex[i, j]` is at x[i], y[j]."""
 
     x: Floats
@@ -30,7 +31,7 @@ class Fields:
     hz: Complexes
 
     def __repr__(self) -> str:
-        return f"Fields({len(self.x)} × {len(self.y)} points)"
+        return f"RectFields({len(self.x)} × {len(self.y)} points)"
 
 
 @dataclass(frozen=True)
@@ -59,13 +60,13 @@ class RectMode:
         """The direction of the electric field: "x", "y" or "mixed"."""
         return polarization_of(self.x_fraction)
 
-    def fields(self, x: ArrayLike, y: ArrayLike) -> Fields:
+    def fields(self, x: ArrayLike, y: ArrayLike) -> RectFields:
         """The six fields on the grid of positions `x` and `y`, in metres."""
         x, y = (np.atleast_1d(np.asarray(at, dtype=float)) for at in (x, y))
         if not all(at.ndim == 1 and np.isfinite(at).all() for at in (x, y)):
             raise InputError("Give x and y as finite numbers or flat lists; they span the grid.")
         ex, ey, ez, hx, hy, hz = self._profile(x, y)
-        return Fields(x, y, ex, ey, ez, hx / ETA_0, hy / ETA_0, hz / ETA_0)
+        return RectFields(x, y, ex, ey, ez, hx / ETA_0, hy / ETA_0, hz / ETA_0)
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ def guided_mode(
     x_fraction: float,
 ) -> RectMode:
     """The mode with this n², as yet with no error estimate and no warnings."""
-    loss = 0.0 if layout.is_lossless else loss_db_per_m(n_squared, layout.k0)
+    loss = 0.0 if layout.is_lossless else float(loss_db_per_m(n_squared, layout.k0))
     n_eff, b = float(np.sqrt(n_squared).real), float(layout.b(n_squared))
     return RectMode(name, walls, n_eff, b, None, loss, core_fraction, x_fraction, profile)
 
@@ -98,11 +99,6 @@ def guided_mode(
 def polarization_of(x_fraction: float) -> str:
     """One component leads when it holds two thirds of the transverse |E|²."""
     return "x" if x_fraction > 2 / 3 else "y" if x_fraction < 1 / 3 else "mixed"
-
-
-def loss_db_per_m(n_squared: complex, k0: float) -> float:
-    """Attenuation in the direction of the power flow."""
-    return float(DB_PER_NEPER * k0 * abs(np.sqrt(n_squared).imag))
 
 
 def one_watt(power: float, k0: float) -> float:

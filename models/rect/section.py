@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Complexes, Floats
 from ..errors import InputError, require_positive
 from ..material import AIR, Material
+from ..plane_wave import density
 
 Grading: TypeAlias = Callable[[Floats, Floats], ArrayLike]
 
@@ -49,7 +50,7 @@ class Rectangle:
 
 
 @dataclass(frozen=True)
-class Media:
+class Filling:
     """What lies at each point of a grid; the first index runs along x."""
 
     eps: Complexes
@@ -77,13 +78,13 @@ class CrossSection:
             above = "" if self.ground is None else " above the ground plane"
             raise InputError(
                 f"Nothing guides a wave here: there is no core{above} with ε′μ′ above the "
-                f"cladding's {_density(self.cladding):g}. Give a denser core or a lighter cladding."
+                f"cladding's {density(self.cladding):g}. Give a denser core or a lighter cladding."
             )
 
     @classmethod
     def rod(
         cls,
-        material: Material,
+        core: Material,
         width: float,
         height: float,
         *,
@@ -99,7 +100,7 @@ class CrossSection:
         """
         require_positive("width", width)
         require_positive("height", height)
-        rectangles = [Rectangle(material, (-width / 2, width / 2), (-height / 2, height / 2))]
+        rectangles = [Rectangle(core, (-width / 2, width / 2), (-height / 2, height / 2))]
         bottom = -height / 2
         if substrate_thickness is not None:
             if substrate is None:
@@ -123,7 +124,7 @@ class CrossSection:
             and block.y[1] > floor
             and (
                 not isinstance(block.material, Material)
-                or _density(block.material) > _density(self.cladding)
+                or density(block.material) > density(self.cladding)
             )
         )
 
@@ -135,7 +136,7 @@ class CrossSection:
         floor = -math.inf if self.ground is None else self.ground
         return (min(xs), max(xs)), (max(min(ys), floor), max(ys))
 
-    def media(self, x: Floats, y: Floats) -> Media:
+    def filling(self, x: Floats, y: Floats) -> Filling:
         """The materials on the grid of positions `x` and `y`, in metres."""
         shape = (len(x), len(y))
         eps = np.full(shape, self.cladding.permittivity)
@@ -150,11 +151,7 @@ class CrossSection:
             elif in_x.any() and in_y.any():
                 eps[inside], mu[inside] = _graded(block.material, x[in_x], y[in_y]), 1
             core[inside] = any(block is other for other in cores)
-        return Media(eps, mu, core)
-
-
-def _density(material: Material) -> float:
-    return material.eps * material.mu
+        return Filling(eps, mu, core)
 
 
 def _graded(grading: Grading, x: Floats, y: Floats) -> Complexes:

@@ -7,7 +7,7 @@ from itertools import count
 
 from ..errors import InputError, require_positive
 from ..material import AIR, Material, wavenumber
-from .mode import loss_db_per_m
+from ..plane_wave import density, loss_db_per_m
 from .slab_wave import slab_of
 
 _MOST_MODES = 20_000
@@ -42,8 +42,8 @@ def slab_modes(
     require_positive("thickness", thickness)
     require_positive("frequency", frequency)
     layers = (substrate or cladding, core, cladding)
-    outer = max(layer.eps * layer.mu for layer in layers[::2])
-    contrast, k0 = core.eps * core.mu - outer, float(wavenumber(frequency))
+    outer = max(density(layer) for layer in layers[::2])
+    contrast, k0 = density(core) - outer, float(wavenumber(frequency))
     if contrast <= 0:
         raise InputError(
             f"The slab guides nothing: its ε′μ′ does not exceed the {outer:g} around it. "
@@ -62,7 +62,7 @@ def slab_modes(
                 break
             index = cmath.sqrt(wave.n_squared)
             powers = wave.powers(index)
-            b, loss = (index.real**2 - outer) / contrast, loss_db_per_m(wave.n_squared, k0)
+            b, loss = (index.real**2 - outer) / contrast, float(loss_db_per_m(wave.n_squared, k0))
             if b > 0:
                 share = float(powers[1] / powers.sum())
                 modes.append(SlabMode(f"{kind}{order}", index.real, b, loss, share))

@@ -9,6 +9,7 @@ from scipy.optimize import brentq, newton
 
 from ..arrays import Complexes, Floats
 from ..material import Material
+from ..plane_wave import index_squared
 
 _LOSS_STEPS = 8
 
@@ -129,7 +130,7 @@ class SlabWave:
 
 def slab_of(layers: tuple[Material, Material, Material], thickness: float, kind: str) -> Slab:
     """The "TE" or "TM" slab of three materials, from below; `thickness` in units of 1/k₀."""
-    below, core, above = (layer.permittivity * layer.permeability for layer in layers)
+    below, core, above = map(index_squared, layers)
     low, middle, high = (
         layer.permeability if kind == "TE" else layer.permittivity for layer in layers
     )

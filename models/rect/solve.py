@@ -63,9 +63,9 @@ def rect_modes(
     return RectModes(layout.frequency, method, cutoff_index, tuple(modes), tuple(warnings))
 
 
-def fundamental_mode(material: Material, width: float, height: float, frequency: float) -> RectMode:
+def fundamental_mode(core: Material, width: float, height: float, frequency: float) -> RectMode:
     """The full-vector fundamental mode of a rod in air; sizes in metres, `frequency` in Hz."""
-    result = rect_modes(CrossSection.rod(material, width, height), frequency, count=1)
+    result = rect_modes(CrossSection.rod(core, width, height), frequency, count=1)
     if not result.modes:
         raise InputError(result.warnings[0])
     return result.modes[0]

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Complexes, Floats
 from ..errors import InputError
 from ..material import Material
+from ..plane_wave import index_squared
 
 # The ground plane's reflection coefficient for Hz (hard) and for Ez (soft).
 GROUND_REFLECTION = {"hard": 1.0, "soft": -1.0}
@@ -44,6 +45,6 @@ def step_reflection(near: Complexes | complex, far: Complexes | complex) -> Comp
 
 def face_reflection(material: Material, polarization: str, grazing_sine: Floats) -> Complexes:
     """Fresnel coefficient of Hz or Ez on a half-space, at a grazing angle of the given sine."""
-    root = np.sqrt(material.permittivity * material.permeability - 1 + grazing_sine**2)
+    root = np.sqrt(index_squared(material) - 1 + grazing_sine**2)
     decaying = np.real(root) - 1j * abs(np.imag(root))
     return step_reflection(grazing_sine, flux_weight(material, polarization) * decaying)

@@ -14,7 +14,7 @@ from .herman_volakis import herman_volakis_coefficient
 from .result import Diffraction, closed_form_result
 from .utd import Walls, utd_result
 
-METHODS = ("full-wave", "herman-volakis", "utd")
+_METHODS = ("full-wave", "herman-volakis", "utd")
 
 _HERMAN_VOLAKIS_NOTE = (
     "The Herman–Volakis coefficient is a heuristic. Over 72 test cases its echo width was off by "
@@ -67,7 +67,7 @@ def diffraction(
     geometry = checked_geometry(angle, incidence, observation)
     require_moderate(material)
     require_choice("polarization", polarization, GROUND_REFLECTION)
-    require_choice("method", method, METHODS)
+    require_choice("method", method, _METHODS)
     if method == "utd":
         return _utd(material, geometry, polarization, frequency, distance)
     if distance is not None:

@@ -51,6 +51,7 @@ class Diffraction:
         It is masked at a pole and where d is zero.
         """
         require_positive("frequency", frequency)
+        require_positive("wavenumber at this frequency", wavenumber(frequency))
         size, k = broadcast_floats(abs(self.d.filled(0)), wavenumber(frequency))
         level = 20 * np.log10(np.where(size > 0, size, 1)) - 10 * np.log10(k)
         return np.ma.masked_array(level, size == 0)

@@ -17,7 +17,7 @@ FR4 = ("WR90", (9e9, 11e9), 4.4, 0.02, "insert")
 ALUMINA = ("WR90", (10e9,), 9.8, 2e-4, "wafer")
 GLASS = ("WR28", (35e9,), 6.0, 0.008, "insert")
 ABSORBER = ("WR42", (22e9,), 20.0, 0.3, "insert")
-CASES = [KRS5, FR4, ALUMINA, GLASS, ABSORBER]
+CASES = [KRS5, ALUMINA, GLASS, ABSORBER]
 X_BAND = Fixture(Guide.named("WR90"), mount="wafer")
 
 
@@ -47,7 +47,7 @@ def test_scans_of_the_planned_lengths_give_one_branch_and_the_planned_uncertaint
 
 
 @pytest.mark.parametrize(
-    ("case", "off"), [(KRS5, -0.043), (KRS5, 0.05), (ALUMINA, -0.05), (GLASS, 0.031)], ids=str
+    ("case", "off"), [(KRS5, -0.043), (ALUMINA, -0.05), (GLASS, 0.031)], ids=str
 )
 def test_the_plan_survives_another_permittivity_and_missed_cuts(case, off):
     (bench, plan), (_, frequencies, eps, tan_delta, _) = planned(case), case

@@ -1,18 +1,14 @@
-import runpy
-
 import numpy as np
 import pytest
-from matplotlib import pyplot
 
 from support.cli import tandelta, tandelta_json
-from support.data import ROOT, csv_rows, reference
-from tandelta.analysis.fixture import Fixture
-from tandelta.analysis.options import Options
+from support.data import csv_rows, reference
+from support.logged import logged
 from tandelta.analysis.result import Point, Result
 from tandelta.app.plots.axes import new_figure
-from tandelta.app.plots.fiber import plot_loss, plot_sweep
-from tandelta.db import Log
-from tandelta.models import Guide, Material
+from tandelta.app.plots.fiber import plot_loss
+from tandelta.app.plots.modes import sweep_figure
+from tandelta.models import Material
 from tandelta.models.fiber import fiber_mode, fiber_modes
 
 KRS5, TEFLON = "--eps 32 --tan-delta 0.02", "--eps 2.1 --tan-delta 0.002"
@@ -20,14 +16,6 @@ KRS5, TEFLON = "--eps 32 --tan-delta 0.02", "--eps 2.1 --tan-delta 0.002"
 
 def command(options, material=KRS5):
     return f"fiber {material} --frequency 94GHz {options}".split()
-
-
-def logged(path, result):
-    fixture = Fixture(Guide.named("WR10"))
-    with Log(path, create=True) as log:
-        run = log.import_run([], fixture)
-        log.add_analysis(run, fixture, Options(), result)
-    return "--run", run, "--db", path
 
 
 def test_json_is_the_reference_table():
@@ -59,24 +47,24 @@ def test_permeability_reaches_the_solver():
 
 def test_sweep_lists_each_mode_from_its_cutoff_and_saves_it(tmp_path):
     files = "--csv", tmp_path / "sweep.csv", "--plot", tmp_path / "sweep.svg"
-    sweep = tandelta_json(*command("--radius 0.15mm:0.4mm:6 --bend-radius 50mm"), *files)["sweep"]
+    sweep = tandelta_json(*command("--radius 0.15mm:0.4mm:6 --bend-radius 50mm"), *files)["points"]
     assert [len(point["modes"]) for point in sweep] == [1, 1, 3, 3, 6, 6]
     assert [mode["name"] for mode in sweep[4]["modes"]][:2] == ["HE11", "TE01"]
     rows = csv_rows(files[1])
     assert [row["n_eff"] for row in rows] == [m["n_eff"] for p in sweep for m in p["modes"]]
     assert rows[0]["bend_loss_db_per_m"] > rows[-6]["bend_loss_db_per_m"]
-    assert "Core radius (mm)" in files[3].read_text(encoding="utf-8")
+    assert "Radius (mm)" in files[3].read_text(encoding="utf-8")
 
 
 def test_two_ranges_make_a_grid():
     options = "--radius 0.2mm,0.3mm --frequency 75GHz:110GHz:3 --mode he11"
-    sweep = tandelta_json(*command(options))["sweep"]
-    ax = plot_sweep(sweep, "dispersion", ax=new_figure().add_subplot())
+    sweep = tandelta_json(*command(options))["points"]
+    (ax,) = sweep_figure(sweep, ["dispersion"], ["frequency_hz", "radius_m"]).axes
     assert [line.get_label() for line in ax.lines] == ["HE11, 0.2 mm", "HE11, 0.3 mm"]
     assert ax.lines[1].get_ydata() == pytest.approx(
         fiber_mode(Material(32, 0.02), 0.3e-3, [75e9, 92.5e9, 110e9]).b
     )
-    assert "f (GHz) Radius (mm)" in tandelta(*command(options)).text
+    assert "Frequency (GHz) Radius (mm)" in tandelta(*command(options)).text
 
 
 def test_one_point_plots_its_fields(tmp_path):
@@ -99,7 +87,7 @@ def test_budget_chooses_the_radius():
 
 def test_budget_left_by_a_given_radius_goes_to_the_bend():
     options = "--radius 0.55mm,0.6mm --loss-budget 3dB/m"
-    thin, thick = (p["modes"][0] for p in tandelta_json(*command(options, TEFLON))["sweep"])
+    thin, thick = (p["modes"][0] for p in tandelta_json(*command(options, TEFLON))["points"])
     assert thick["tightest_bend_m"] is None
     options = f"--radius 0.55mm --bend-radius {thin['tightest_bend_m']}m"
     (bent,) = tandelta_json(*command(options, TEFLON))["modes"]
@@ -131,17 +119,14 @@ def test_mode_below_cutoff_is_explained_beside_the_others():
 def test_run_gives_every_figure_an_uncertainty(tmp_path):
     constants = {"eps": 32.0, "tan_delta": 0.02, "u_eps": 1e-6, "u_tan_delta": 2e-4}
     point = Point(sample="a", frequency=94e9, **constants)
-    run = logged(
-        tmp_path / "lab.sqlite", Result(method="slotted-line", points=(point,), **constants)
-    )
+    run = logged(tmp_path, Result(method="slotted-line", points=(point,), **constants))
     result = tandelta_json(*command("--radius 0.3mm", ""), *run)
     for mode in result["modes"]:
         figures = [key for key, x in mode.items() if isinstance(x, float) and key[:2] != "u_"]
         assert all(mode[f"u_{key}"] is not None for key in figures)
         assert mode["u_loss_db_per_m"] == pytest.approx(0.01 * mode["loss_db_per_m"], rel=0.02)
     assert result["single_mode_band"]["u_cutoff_radius_m"] > 0
-    sweep = tandelta_json(*command("--radius 0.3mm,0.31mm --mode HE11", ""), *run)["sweep"]
-    assert len(plot_sweep(sweep, "loss", ax=new_figure().add_subplot()).collections) == 1
+    assert len(sweep_figure([result], ["loss"], ["radius_m"]).axes[0].collections) == 3
 
 
 def test_dispersive_run_gives_each_frequency_its_own_material(tmp_path):
@@ -150,8 +135,8 @@ def test_dispersive_run_gives_each_frequency_its_own_material(tmp_path):
         Point(sample="a", frequency=94e9, eps=32, tan_delta=0.02),
     )
     result = Result(method="two-port", eps=8, tan_delta=0.1, dispersive=True, points=points)
-    run = logged(tmp_path / "lab.sqlite", result)
-    sweep = tandelta_json(*command("--radius 0.37mm --frequency 80GHz,94GHz", ""), *run)["sweep"]
+    run = logged(tmp_path, result)
+    sweep = tandelta_json(*command("--radius 0.37mm --frequency 80GHz,94GHz", ""), *run)["points"]
     low = fiber_mode(Material(9, 0.1, 2, 0.1), 0.37e-3, 80e9)
     assert [p["modes"][0]["n_eff"] for p in sweep] == pytest.approx([low.n_eff, 4.77582752])
 
@@ -171,7 +156,9 @@ def test_dispersive_run_gives_each_frequency_its_own_material(tmp_path):
         ("--radius 0.1mm,0.2mm --compare", "one frequency"),
         ("--radius 0.2mm --plot-kind loss", "Add --plot"),
         ("--radius 0.2mm --plot-kind loss --plot a.png", "needs a range"),
-        ("--radius 1mm:2mm:999 --frequency 1GHz:2GHz:999", "limit"),
+        ("--radius 1mm:2mm:999 --frequency 1GHz:2GHz:999", "998,001 points"),
+        ("--radius 0.2mm --plot a.png --csv a.png", "two results"),
+        ("--radius 1mm --tan-delta 1e300", "loss tangent"),
         ("--loss-budget 0dB/m", "loss budget"),
         ("--loss-budget 3dB/m --clad-eps 2.1 --clad-tan-delta 0.002", "No radius meets"),
     ],
@@ -180,17 +167,3 @@ def test_bad_input_is_explained(options, message):
     outcome = tandelta(*command(options))
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.text
-
-
-@pytest.mark.parametrize("name", ["dispersion", "power_fraction", "attenuation"])
-def test_example_draws_its_figure(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(ROOT / "examples" / f"fiber_{name}.py"))
-    pyplot.close("all")
-    assert pyplot.imread(f"fiber_{name}.png").std() > 0.05
-
-
-def test_example_gives_the_verdict(capsys):
-    runpy.run_path(str(ROOT / "examples" / "fiber_verdict.py"))
-    printed = capsys.readouterr().out
-    assert all(text in printed for text in ("0.1708 mm", "0.5649 mm", "No radius meets"))

@@ -1,12 +1,10 @@
 """tandelta plan"""
 
 import csv
-import runpy
 
 import pytest
 
 from support.cli import tandelta, tandelta_json
-from support.data import ROOT
 
 LOSSY = ("plan", "--eps", 20, "--tan-delta", 0.3, "--frequency", "10GHz")
 
@@ -56,6 +54,7 @@ def test_every_flag_reaches_the_plan():
     [
         (("--frequency", "10"), "no unit"),
         (("--frequency", "10GHz,94GHz"), "No standard guide"),
+        (("--frequency", "9GHz:11GHz:2001"), "2,000 or fewer"),
         (("--samples", 0), "1 to 8 samples"),
         (("--shortest", "5mm", "--longest", "2mm"), "longer than --longest"),
         (("--shortest", "10um"), "--length-tolerance"),
@@ -74,9 +73,3 @@ def test_bad_input_is_refused_with_a_remedy(arguments, message):
     outcome = tandelta(*LOSSY, *arguments)
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.err
-
-
-def test_the_example_draws_the_thesis_figures(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(ROOT / "examples" / "vswr_against_length.py"))
-    assert (tmp_path / "vswr_against_length.png").read_bytes().startswith(b"\x89PNG")

@@ -3,13 +3,12 @@ import pytest
 
 from support.cli import tandelta, tandelta_json
 from support.data import csv_rows, reference
-from tandelta.analysis.fixture import Fixture
-from tandelta.analysis.options import Options
+from support.logged import logged
 from tandelta.analysis.result import Point, Result
 from tandelta.app.plots.axes import new_figure
+from tandelta.app.plots.modes import sweep_figure
 from tandelta.app.plots.rect import plot_dispersion
-from tandelta.db import Log
-from tandelta.models import Guide, Material
+from tandelta.models import Material
 from tandelta.models.rect import CrossSection, rect_modes, sweep_modes
 
 GAAS = "--eps 13.1 --tan-delta 0.001"
@@ -39,6 +38,22 @@ def test_surroundings_and_permeability_reach_the_solver():
     assert mode["n_eff"] == rect_modes(section, 94e9, count=1).modes[0].n_eff
 
 
+@pytest.mark.parametrize(("count", "names"), [(1, ["Ex11"]), (2, ["Ex11", "Ey11"])])
+def test_a_square_gives_as_many_modes_as_asked_and_says_if_that_parts_a_pair(count, names):
+    result = tandelta_json(*command(f"--width 0.9mm --height 0.9mm --modes {count}"))
+    assert [mode["name"] for mode in result["modes"]] == names
+    assert len({mode["n_eff"] for mode in result["modes"]}) == 1
+    assert any("degenerate partner" in text for text in result["warnings"]) == (count == 1)
+
+
+def test_a_sweep_of_a_square_dashes_the_second_of_a_pair():
+    options = "--width 1mm,2mm --height 1mm,2mm --method marcatili --modes 2"
+    points = tandelta_json(*command(options))["points"]
+    (ax,) = sweep_figure(points, ["dispersion"], ["width_m"]).axes
+    styles = {line.get_label(): line.get_linestyle() for line in ax.lines}
+    assert styles == {"Ex11": "-", "Ey11": "--"}
+
+
 def test_no_mode_is_a_result_with_a_reason():
     outcome = tandelta(*command("--frequency 10GHz"))
     assert outcome.status == 0
@@ -62,7 +77,7 @@ def test_a_sweep_saves_a_row_for_each_mode_and_point_and_a_plot(tmp_path):
     rows = csv_rows(tmp_path / "a.csv")
     assert (rows[0]["frequency_hz"], rows[0]["b"]) == (30e9, None)
     assert [row["b"] for row in rows if row["b"]] == [
-        mode["b"] for point in result["sweep"] for mode in point["modes"]
+        mode["b"] for point in result["points"] for mode in point["modes"]
     ]
     assert {row["track"] for row in rows} == {None, "Ex11", "Ey11"}
     assert result["warnings"][0].startswith("At 30 GHz")
@@ -93,11 +108,7 @@ def test_a_run_gives_every_figure_an_uncertainty(tmp_path):
     result = Result(
         method="slotted-line", points=(Point(sample="a", frequency=94e9, **constants),), **constants
     )
-    fixture, path = Fixture(Guide.named("WR10")), tmp_path / "lab.sqlite"
-    with Log(path, create=True) as log:
-        run = log.import_run([], fixture)
-        log.add_analysis(run, fixture, Options(), result)
-    (mode,) = tandelta_json(*command("--modes 1", ""), "--run", run, "--db", path)["modes"]
+    (mode,) = tandelta_json(*command("--modes 1", ""), *logged(tmp_path, result))["modes"]
     assert mode["u_loss_db_per_m"] == pytest.approx(0.1 * mode["loss_db_per_m"], rel=0.01)
     assert all(0 < mode[f"u_{key}"] < 1e-4 for key in ("n_eff", "b", "core_fraction"))
 
@@ -109,6 +120,7 @@ def test_a_run_gives_every_figure_an_uncertainty(tmp_path):
         ("--height 0mm", "height must be"),
         ("--frequency -1GHz", "frequency must be"),
         ("--frequency 94Hz", "Check the units"),
+        ("--tan-delta 1e6", "is a metal"),
         ("--modes 0", "from 1 up"),
         ("--method fem", "Unknown method"),
         ("--eps 1", "Nothing guides"),
@@ -119,6 +131,7 @@ def test_a_run_gives_every_figure_an_uncertainty(tmp_path):
         ("--fd-grid 15", "two whole numbers"),
         ("--width 1mm:2mm:3 --frequency 1GHz:2GHz:3", "not both"),
         ("--width 1mm:2mm:3 --band", "not a range"),
+        ("--width 1mm:2mm:100000", "5,000 or fewer"),
         ("--plot-kind loss", "Add --plot"),
         ("--plot-kind loss --plot a.png", "needs a range"),
         ("--field-mode 5", "up to --modes"),

@@ -4,12 +4,10 @@ from matplotlib.figure import Figure
 
 from support.cli import tandelta, tandelta_json
 from support.data import csv_rows, reference
-from tandelta.analysis.fixture import Fixture
-from tandelta.analysis.options import Options
+from support.logged import logged
 from tandelta.analysis.result import Point, Result
 from tandelta.app.plots.wedge import plot_echo_width, plot_rays
-from tandelta.db import Log
-from tandelta.models import Guide, Material
+from tandelta.models import Material
 from tandelta.models.wedge import diffraction, trace_rays
 
 FERRITE = {"eps": 7.4, "tan_delta": 0.15, "mu": 1.4, "mu_tan_delta": 0.48}
@@ -33,14 +31,6 @@ def reference_row(polarization, observation_deg):
     wanted = {**FERRITE, "angle_deg": 20, "incidence_deg": 42}
     wanted |= {"polarization": polarization, "observation_deg": observation_deg}
     return next(row for row in reference("wedge") if wanted.items() <= row.items())
-
-
-def logged(path, result):
-    fixture = Fixture(Guide.named("WR90"))
-    with Log(path, create=True) as log:
-        run = log.import_run([], fixture)
-        log.add_analysis(run, fixture, Options(), result)
-    return "--run", run, "--db", path
 
 
 def test_the_default_is_exact_hard_backscatter():
@@ -139,7 +129,7 @@ def test_the_drawn_ray_stays_inside_the_wedge(angle_deg):
 
 
 def test_a_magnetic_run_gives_mu_and_its_uncertainty(tmp_path):
-    run = logged(tmp_path / "lab.sqlite", Result(method="two-port", **FERRITE, u_mu=0.01))
+    run = logged(tmp_path, Result(method="two-port", **FERRITE, u_mu=0.01))
     (point,) = tandelta_json(*command("", material=""), *run)["points"]
     assert d_of(point) == pytest.approx(d_of(reference_row("hard", 42)), rel=1e-5)
     moved = diffraction(Material(**{**FERRITE, "mu": 1.41}), *np.radians([20, 42]))
@@ -154,7 +144,7 @@ def test_a_dispersive_run_gives_each_frequency_its_own_material(tmp_path):
         Point(sample="a", frequency=12e9, **FERRITE),
     )
     result = Result(method="two-port", eps=8, tan_delta=0.1, dispersive=True, points=measured)
-    run = logged(tmp_path / "lab.sqlite", result)
+    run = logged(tmp_path, result)
     low, high = tandelta_json(*command("--frequency 8GHz,12GHz", material=""), *run)["points"]
     assert d_of(high) == pytest.approx(d_of(reference_row("hard", 42)), rel=1e-5)
     assert d_of(low) == pytest.approx(
@@ -173,6 +163,8 @@ def test_a_dispersive_run_gives_each_frequency_its_own_material(tmp_path):
         ("--frequency 0GHz", "frequency"),
         ("--method herman-volakis --polarization soft", "soft"),
         ("--distance 1m", "utd"),
+        ("--frequency 1e-320Hz", "frequency"),
+        ("--angle 1deg:40deg:100000", "5,000 or fewer"),
         ("--rays", "herman-volakis"),
         ("--angle 5deg,6deg --ray-diagram rays.png", "single"),
         ("--angle 5deg,6deg --incidence 1deg,2deg --frequency 1GHz,2GHz --plot a.png", "--csv"),

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from support.rect import FREQUENCY, K0, cells, guide, poynting, side
 from tandelta.models import InputError, Material
 from tandelta.models.fiber import fiber_mode
-from tandelta.models.rect import METHODS, CrossSection, Rectangle, rect_modes, slab_modes
+from tandelta.models.rect import CrossSection, Rectangle, rect_modes, slab_modes
+from tandelta.models.rect.solve import METHODS
 
 APPROXIMATE = METHODS[1:]
 

@@ -146,13 +146,15 @@ def test_a_sweep_refuses_lists_of_different_lengths():
 def test_the_single_mode_band_ends_where_the_next_mode_begins():
     section = CrossSection.rod(Material(13.1), 0.9e-3, 0.9e-3, ground=True)
     band = single_mode_band(section)
-    counts = [len(rect_modes(section, band.high * factor).modes) for factor in (0.995, 1.005)]
-    assert (band.low, counts) == (0, [1, 2])
+    counts = [
+        len(rect_modes(section, band.cutoff_frequency * factor).modes) for factor in (0.995, 1.005)
+    ]
+    assert (band.onset_frequency, counts) == (0, [1, 2])
 
 
 def test_on_a_substrate_the_band_starts_where_the_fundamental_does():
     section = guide(2.1, 6, substrate=Material(1.5))
     band = single_mode_band(section)
-    assert band.low < band.high
-    mode = rect_modes(section, 1.004 * band.low, count=1).modes[0]
+    assert band.onset_frequency < band.cutoff_frequency
+    mode = rect_modes(section, 1.004 * band.onset_frequency, count=1).modes[0]
     assert 0 < mode.b < 0.005

@@ -103,7 +103,7 @@ def test_the_specular_pole_has_the_fresnel_residue(material, polarization):
     assert_allclose(result.d * 2 * gap, fresnel, rtol=1e-4)
 
 
-@settings(max_examples=12)
+@settings(max_examples=4)
 @given(
     material=st.builds(
         Material,

@@ -1,0 +1,123 @@
+"""Curves of a guide's modes along a sweep, for round and rectangular guides alike."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...models.arrays import Floats
+from ..sweep import AXES, Row
+from .axes import axes_or_new, new_figure
+
+# Kind of plot: the figure that it shows, and its label.
+KINDS = {
+    "dispersion": ("b", "Normalised phase constant B"),
+    "power": ("core_fraction", "Share of power in the core"),
+    "loss": ("loss_db_per_m", "Loss (dB/m)"),
+}
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_COLOURS = 10
+_DECADES = 5
+_MOST_MARKERS = 14
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One mode, with NaN for gaps. `band` is its 95 % interval, and `bend` its loss on a bend."""
+
+    label: str
+    x: Floats
+    y: Floats
+    method: str | None = None
+    band: Floats | None = None
+    bend: Floats | None = None
+
+
+def draw_curves(curves: Sequence[Curve], kind: str, xlabel: str, ax: Axes | None) -> Axes:
+    """Coloured by mode, or by method if there are several."""
+    ax = axes_or_new(ax)
+    for index, (curve, style) in enumerate(zip(curves, _styles(curves), strict=True)):
+        order, colour = np.argsort(curve.x), style["color"]
+        x = curve.x[order]
+        sparse = len(x) <= _MOST_MARKERS or np.isfinite(curve.y).sum() < 3
+        ax.plot(x, curve.y[order], marker="." if sparse else "", **style)
+        if curve.band is not None:
+            ax.fill_between(x, *curve.band[order].T, color=colour, alpha=0.25, linewidth=0)
+        if curve.bend is not None:
+            label = None if index else "bend, estimated"
+            ax.plot(x, curve.bend[order], linestyle=":", color=colour, label=label)
+    ax.set(xlabel=xlabel, ylabel=KINDS[kind][1])
+    ax.grid(alpha=0.3)
+    if not curves:
+        ax.set_title("No guided modes")
+        return ax
+    low, high = ax.dataLim.intervaly
+    if kind == "loss" and high > 0 and high > 10 * low:
+        ax.set_yscale("log")
+        ax.set_ylim(max(low / 2, high / 10**_DECADES), 2 * high)
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize="small", frameon=False)
+    return ax
+
+
+def sweep_figure(points: Sequence[Row], kinds: Sequence[str], swept: Sequence[str]) -> Figure:
+    """A panel of each kind from JSON `points`, along the `swept` key with the most values."""
+    along = max(swept, key=lambda key: len({point[key] for point in points}))
+    others = [key for key in swept if key != along]
+    figure = new_figure(7.4, 1.6 + 2.6 * len(kinds))
+    axes = figure.subplots(len(kinds), squeeze=False, sharex=True)[:, 0]
+    for ax, kind in zip(axes, kinds, strict=True):
+        curves = list(_curves(points, KINDS[kind][0], along, others))
+        draw_curves(curves, kind, AXES[along].heading, ax).label_outer()
+    return figure
+
+
+def _curves(points: Sequence[Row], key: str, along: str, others: list[str]) -> Iterator[Curve]:
+    places = sorted({point[along] for point in points})
+    x = np.array(places) * AXES[along].factor
+    found: dict[tuple[str, str | None], dict[float, Row]] = defaultdict(dict)
+    for point in sorted(points, key=lambda point: point[along]):
+        where = [_value_label(point, other) for other in others]
+        for mode in point["modes"]:
+            label = ", ".join([mode.get("track", mode["name"]), *where])
+            found[label, point.get("method")][point[along]] = mode
+    for (label, method), modes in found.items():
+        rows, first = [modes.get(place, {}) for place in places], next(iter(modes.values()))
+        band = np.array([_interval(row, key) for row in rows]) if f"u_{key}" in first else None
+        bent = key == "loss_db_per_m" and "bend_loss_db_per_m" in first
+        bend = column(rows, "bend_loss_db_per_m") if bent else None
+        yield Curve(label, x, column(rows, key), method, band, bend)
+
+
+def column(rows: Sequence[Row], key: str) -> Floats:
+    """A missing value becomes NaN, which leaves a gap in a plot."""
+    return np.array([row.get(key) for row in rows], dtype=float)
+
+
+def _styles(curves: Sequence[Curve]) -> Iterator[dict[str, Any]]:
+    methods = [curve.method for curve in curves]
+    distinct = list(dict.fromkeys(methods))
+    for index, curve in enumerate(curves):
+        if len(distinct) > 1:
+            place = distinct.index(curve.method)
+            label = curve.method if methods.index(curve.method) == index else None
+            yield {"color": f"C{place}", "ls": _DASHES[place % len(_DASHES)], "label": label}
+        elif index < _COLOURS:
+            # Dashes let both of a degenerate pair show.
+            hidden = any(np.allclose(curve.y, c.y, atol=0, equal_nan=True) for c in curves[:index])
+            yield {"color": f"C{index}", "ls": "--" if hidden else "-", "label": curve.label}
+        else:
+            yield {"color": "0.8", "zorder": 1, "label": "others" if index == _COLOURS else None}
+
+
+def _interval(row: Row, key: str) -> Sequence[float]:
+    value, u = row.get(key), row.get(f"u_{key}")
+    linear = (np.nan, np.nan) if value is None or u is None else (value - 2 * u, value + 2 * u)
+    return row.get(f"interval_{key}", linear)
+
+
+def _value_label(point: Row, key: str) -> str:
+    return ("bend " if key == "bend_radius_m" else "") + AXES[key].text(point[key])

@@ -1,0 +1,27 @@
+"""The scripts in examples/ run, and save their pictures."""
+
+import runpy
+
+import pytest
+from matplotlib import pyplot
+
+from support.data import ROOT
+
+# These solve hundreds of finite-element problems, so only their imports are tried.
+SLOW = {"rect_dispersion", "wedge_heuristic_error"}
+PRINTS = {"fiber_verdict": ("0.1708 mm", "0.5649 mm", "No radius meets")}
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.stem)
+def test_example_runs(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path(str(script), run_name="example" if script.stem in SLOW else "__main__")
+    pyplot.close("all")
+    if script.stem in SLOW:
+        assert callable(names["main"])
+    elif script.stem in PRINTS:
+        printed = capsys.readouterr().out
+        assert all(text in printed for text in PRINTS[script.stem])
+    else:
+        (picture,) = tmp_path.glob("*.png")
+        assert pyplot.imread(picture).std() > 0.05
