@@ -83,7 +83,8 @@ def observe(waves: list[Wave], conductivity: float, u_walls: float, line: Line) 
         for source in dict.fromkeys(source for wave in waves for source in wave.own)
     }
     finest = np.concatenate((_FINEST[0] * loads.phase_constant, np.repeat(_FINEST[1:], len(loads))))
-    own["noise"] = sparse.csr_array(sparse.hstack((own["noise"], sparse.diags_array(finest))))
+    shortfall = np.sqrt(np.maximum(finest**2 - own["noise"].power(2).sum(axis=1), finest**2 / 100))
+    own["noise"] = sparse.csr_array(sparse.hstack((own["noise"], sparse.diags_array(shortfall))))
     common = {
         source: np.vstack(gathered("common", source))[rows]
         for source in dict.fromkeys(source for wave in waves for source in wave.common)
