@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from ..models.units import Hertz, Metres
+from ..models.units import Hertz, Metres, SiemensPerMetre
 from .reflection import Reflection
 
 Method: TypeAlias = Literal["slotted-line", "one-port", "two-port", "fabry-perot"]
@@ -103,6 +103,8 @@ class Result(Estimate):
     loss: "measured"; "unresolved" when tan δ cannot be told from zero; "upper-bound" when it
         includes loss of the line that could not be removed; "unknown" when `tan_delta` is None.
     dispersive: no constant material fits, so `points` are the result and `eps` only sums them up.
+    measured_conductivity: of the walls, where the reference short gave it.
+    short_stayed: an insert's backing was found to move the sample forward, not the short back.
     budget: by falling share.
     notes: assumptions and remarks that need no action, unlike `warnings`.
     """
@@ -110,6 +112,8 @@ class Result(Estimate):
     method: Method
     loss: LossStatus = "measured"
     dispersive: bool = False
+    measured_conductivity: SiemensPerMetre | None = field(default=None, repr=False)
+    short_stayed: bool = field(default=False, repr=False)
     candidates: tuple[Candidate, ...] = field(default=(), repr=False)
     points: tuple[Point, ...] = field(default=(), repr=False)
     budget: tuple[BudgetLine, ...] = field(default=(), repr=False)

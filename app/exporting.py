@@ -5,15 +5,12 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
-from statistics import geometric_mean
 from typing import Any, TypeVar
 
 from ..analysis.fixture import Fixture
 from ..analysis.records import REFERENCE, NetworkSweep, PowerReadings, Record
 from ..analysis.reflection import Reflection
 from ..analysis.serialization import to_json
-from ..analysis.shorted.slotted_line import SHORT_STAYED
-from ..analysis.standing_wave import Line, read_waves
 from ..analysis.writers.readings import readings_csv, readings_json
 from ..analysis.writers.reflections import face_sweeps, reflections_csv
 from ..analysis.writers.results import results_csv
@@ -106,16 +103,8 @@ def _open_run(log: Log, run: int, *, with_reflections: bool) -> _Source:
     if isinstance(records[0], PowerReadings):
         raise InputError(f"Run {run} has powers but no phases. Export its readings as .csv.")
     result = latest_analysis(log, run).result
-    return _Source(run, records, fixture, result.reflections, SHORT_STAYED in result.warnings)
-
-
-def _with_known_walls(source: _Source) -> Fixture:
-    """The fixture, with a conductivity in place of "measured"."""
-    if source.fixture.conductivity is not None:
-        return source.fixture
-    waves = read_waves(source.records, Line(source.fixture))
-    told = [wave.walls[0] for wave in waves if wave.walls]
-    return replace(source.fixture, walls=geometric_mean(told)) if told else source.fixture
+    fixture = replace(fixture, walls=result.measured_conductivity or fixture.walls)
+    return _Source(run, records, fixture, result.reflections, result.short_stayed)
 
 
 def _warnings(log: Log, source: _Source, what: str) -> list[str]:
@@ -153,7 +142,7 @@ def _touchstone_files(source: _Source, out: Path, what: str, sample: str | None)
         if not samples:
             raise InputError(f"Run {source.run} has only the reference short, and no sample.")
         sweeps = face_sweeps(
-            _chosen(samples, sample), _with_known_walls(source), short_stayed=source.short_stayed
+            _chosen(samples, sample), source.fixture, short_stayed=source.short_stayed
         )
     else:
         raise InputError(

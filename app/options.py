@@ -76,7 +76,9 @@ class UncertaintyOptions:
         str | None, option("LENGTH", "Standard uncertainty of each sample's length, such as 2um.")
     ] = None
     u_backing: Annotated[str | None, option("LENGTH", "... of each backing.")] = None
-    u_offset: Annotated[str | None, option("LENGTH", "... of each of --offsets.")] = None
+    u_offset: Annotated[
+        str | None, option("LENGTH", "... of each of --offsets, or of how a sample seats.")
+    ] = None
     u_guide: Annotated[str | None, option("LENGTH", "... of the guide's width and height.")] = None
     u_frequency: Annotated[str | None, option("FREQ", "... of the frequency, such as 1MHz.")] = None
     u_scale: Annotated[

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
-from ..analysis.prediction.measured_material import MeasuredMaterial, band_warnings
+from ..analysis.prediction.measured_material import MeasuredMaterial, extrapolation_warnings
 from ..analysis.prediction.predict import (
     Address,
     MaterialAt,
@@ -66,7 +66,9 @@ class MaterialSource:
         else:
             asked: list[float] = []
             payload = model(lambda frequency: asked.append(frequency) or self.at(frequency))
-            found = band_warnings([self.published_at] if self.published_at and asked else [], asked)
+            found = extrapolation_warnings(
+                [self.published_at] if self.published_at and asked else [], asked
+            )
         warnings = dict.fromkeys((*self.warnings, *found, *payload.get("warnings", ())))
         return {**payload, "warnings": list(warnings)}
 

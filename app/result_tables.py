@@ -153,7 +153,7 @@ def _first_rows(title: str, items: Sequence[object]) -> str:
 def _loss_text(result: Result) -> str:
     if result.tan_delta is None:
         return "unknown"
-    if result.loss == "measured":
+    if result.loss == "measured" or (result.dispersive and result.loss == "unresolved"):
         return plus_minus(result.tan_delta, result.u_tan_delta, 3)
     bound = max(result.tan_delta, 0) + 2 * (result.u_tan_delta or 0)
     reason = "too small to resolve" if result.loss == "unresolved" else "includes the line's loss"

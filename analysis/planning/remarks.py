@@ -7,8 +7,8 @@ import numpy as np
 
 from ...models.arrays import Floats
 from ..quantities import format_length
+from ..remarks import band_warnings
 from ..shorted.classical import wall_tangent
-from ..shorted.remarks import band_warnings
 from ..uncertainty import loss_status
 from .cases import aligned_cases
 from .experiment import Experiment

@@ -60,7 +60,7 @@ class MeasuredMaterial:
         """What to know before using the material at these `frequencies` (Hz)."""
         asked = np.unique(np.asarray(frequencies, dtype=float))
         means = np.array([self._blend(self._means, frequency) for frequency in asked])
-        found = list(band_warnings(self._measured, asked))
+        found = list(extrapolation_warnings(self._measured, asked))
         if self.dispersive and self._bridges_a_gap(asked):
             found.append(
                 "The measurement is ill-conditioned at a frequency asked for, so the material "
@@ -119,7 +119,7 @@ class MeasuredMaterial:
         return not np.isin(nearest, self._frequencies).all()
 
 
-def band_warnings(measured: list[float], asked: ArrayLike) -> tuple[str, ...]:
+def extrapolation_warnings(measured: list[float], asked: ArrayLike) -> tuple[str, ...]:
     """A warning if any frequency `asked` for lies outside those `measured` (Hz)."""
     if not measured:
         return ()

@@ -4,10 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...models.air_gap import capacitor_validity
-from ...models.arrays import Floats
-from ...models.metal_guide import Guide
-from ..quantities import format_frequency, format_length
+from ..quantities import format_length
+from ..remarks import DISPERSIVE, capacitor_warnings, gap_note, small_gap, wall_warning
 from ..result import Result
 from ..uncertainty import rounded
 from .classical import wall_tangent
@@ -15,34 +13,14 @@ from .fit import Fits
 from .model import Hypothesis, Model
 from .points import PointSolver
 
-_CAPACITOR_LIMIT = 0.1
 _OPAQUE_NEPERS = 3.0
-
-
-def band_warnings(guide: Guide, frequency: Floats) -> Iterator[str]:
-    """Of frequencies outside the guide's useful band."""
-    if frequency.max() > guide.next_cutoff_frequency:
-        yield (
-            f"{format_frequency(frequency.max())} is above the single-mode band of {guide.name}, "
-            f"which ends at {format_frequency(rounded(guide.next_cutoff_frequency, 4))}. Other "
-            "modes can falsify the result: use a lower frequency or a smaller guide."
-        )
-    if frequency.min() < 1.1 * guide.cutoff_frequency:
-        yield (
-            f"{format_frequency(frequency.min())} is at the bottom of the single-mode band of "
-            f"{guide.name}, within 10 % of its cutoff. Use a higher frequency or a larger guide."
-        )
 
 
 def scatter_warnings(fit: Fits) -> Iterator[str]:
     """Of each way in which the readings depart from one constant material."""
     hypothesis = fit.model.hypothesis
     if hypothesis.degree:
-        yield (
-            "One constant permittivity does not fit all the frequencies: the material is "
-            "dispersive, or a length or the fixture is wrong. Use the values at each frequency; "
-            "the joint result is only their mean."
-        )
+        yield DISPERSIVE
     if hypothesis.noise > 1:
         yield (
             f"The readings scatter {hypothesis.noise:.2g} times more than their uncertainties "
@@ -69,27 +47,15 @@ def result_warnings(result: Result, solver: PointSolver) -> Iterator[str]:
     if eps + 2 * (result.u_eps or 0) < 1:
         yield "ε′ is below 1, which no dielectric has. Check the length and the fixture."
     if fixture.gap and fixture.gap_model == "capacitor":
-        size = capacitor_validity(fixture.guide, solver.cell.frequency.max(), eps, fixture.gap)
-        if size > _CAPACITOR_LIMIT:
-            yield (
-                f"The capacitor formula is outside its range: k₀²ε′(ε′ − 1)gb is {size:.2g} and "
-                "should be well below 1, so it over-corrects. Use --gap-model full-wave."
-            )
+        yield from capacitor_warnings(fixture.guide, solver.cell.frequency, eps, fixture.gap)
 
 
 def result_notes(result: Result, solver: PointSolver) -> Iterator[str]:
     """Of what the `result` assumes."""
     model, cell = solver.model, solver.cell
-    height = model.fixture.guide.height
-    if height and not model.fixture.gap and not model.given.gap:
-        gap = rounded(height / 1000, 1)
-        if effect := solver.gap_effect(result.points, gap):
-            loss = effect.tan_delta_change
-            yield (
-                f"No air gap is assumed. One of {format_length(gap)} would change ε′ by "
-                f"{effect.eps_change:+.2g}{'' if loss is None else f' and tan δ by {loss:+.2g}'}; "
-                "give --gap or --u-gap if the samples fit loosely."
-            )
+    gap = 0.0 if model.fixture.gap or model.given.gap else small_gap(cell.guide)
+    if gap and (effect := solver.gap_effect(result.points, gap)):
+        yield gap_note(cell.guide, effect)
     if cell.slow:
         yield (
             "An air gap adds narrow resonances of higher modes. Roots that need the material to "
@@ -115,10 +81,7 @@ def _loss_warnings(result: Result, model: Model) -> Iterator[str]:
             "Check --walls, which may be too lossy, and the reference or the calibration."
         )
     elif walls > max(tan_delta, u / 3):
-        yield (
-            f"The walls lose more than the sample: they count as a tan δ of {walls:.2g}, which "
-            "was subtracted. Give their conductivity with --walls, or measure it."
-        )
+        yield wall_warning(walls)
 
 
 def _conditioning_warnings(result: Result, solver: PointSolver) -> Iterator[str]:

@@ -26,7 +26,7 @@ from .tuning import retuned
 # walls is only of first order.
 _FINEST = (2e-5, 2e-5, 5e-5)
 _SEARCHED_FREQUENCIES = 12
-SHORT_STAYED = (
+_SHORT_STAYED = (
     "With this mount the reference short stands at the sample's back face, but the readings fit "
     "only if it stood behind the backing, and that was assumed. Check that it did."
 )
@@ -41,8 +41,8 @@ def invert_slotted_line(
     all_waves = read_waves(loads, line)
     waves = [wave for wave in all_waves if len(wave.loads) > 1]
     data, tuning_warnings = retuned(observe(waves, *_walls(all_waves, line), line), line)
-    if short_stayed(_few(data), fixture, options):
-        data, tuning_warnings = with_fixed_short(data), (*tuning_warnings, SHORT_STAYED)
+    if stayed := short_stayed(_few(data), fixture, options):
+        data, tuning_warnings = with_fixed_short(data), (*tuning_warnings, _SHORT_STAYED)
     result = solve("slotted-line", data, _few(data), fixture, options)
     reflections = tuple(each for wave in all_waves for each in wave.reflections())
     bounded = any(wave.bounded and np.isfinite(wave.magnitude).any() for wave in waves)
@@ -52,11 +52,14 @@ def invert_slotted_line(
         *result.warnings,
         *_load_warnings(all_waves),
     )
-    notes = result.notes
     if fixture.conductivity is None and data.conductivity < math.inf:
-        notes += (f"The reference short gives walls of {data.conductivity:.3g} S/m.",)
+        note = f"The reference short gives walls of {data.conductivity:.3g} S/m."
+        walls = float(data.conductivity)
+        result = replace(result, measured_conductivity=walls, notes=(*result.notes, note))
     loss = "upper-bound" if bounded else result.loss
-    return replace(result, reflections=reflections, warnings=warnings, notes=notes, loss=loss)
+    return replace(
+        result, reflections=reflections, warnings=warnings, loss=loss, short_stayed=bool(stayed)
+    )
 
 
 def observe(waves: list[Wave], conductivity: float, u_walls: float, line: Line) -> Observations:

@@ -7,6 +7,7 @@ import numpy as np
 from ...models.errors import InputError
 from ..fixture import Fixture
 from ..options import Options
+from ..remarks import band_warnings
 from ..result import Candidate, Method, Result
 from ..uncertainty import loss_status
 from .branches import Branches, Search, fitting, rivals
@@ -18,7 +19,7 @@ from .fit import Fits
 from .model import Hypothesis, Model
 from .observations import Observations
 from .points import PointSolver, unsolved_points
-from .remarks import band_warnings, result_notes, result_warnings, scatter_warnings
+from .remarks import result_notes, result_warnings, scatter_warnings
 from .suspects import suspect
 
 _NOTHING_FITS = (

@@ -1,43 +1,26 @@
 """Notes and warnings about the fixture, which both transmission methods give."""
 
 from dataclasses import replace
+from typing import Any
 
-import numpy as np
-
-from ...models.air_gap import capacitor_validity
 from ...models.arrays import Floats
 from ..fixture import Fixture
 from ..options import Options
-from ..quantities import format_frequency, format_length
+from ..remarks import capacitor_warnings, small_gap, wall_warning
 from ..result import Correction
-from ..uncertainty import rounded
 from .slab import Slab
 
-DISPERSIVE = (
-    "No constant material fits the whole band. Use the values at each frequency; "
-    "the joint value is only their mean."
-)
-
-_CAPACITOR_LIMIT = 0.1
 _SLOTTED_LINE_UNCERTAINTIES = ("backing", "scale", "detector", "position", "vswr")
 
 
 def trial_gap(slab: Slab) -> float:
     """A small gap (m) whose effect is worth stating; 0 if there is a gap or can be none."""
-    return 0.0 if slab.gap else rounded((slab.guide.height or 0) / 1000, 1)
+    return 0.0 if slab.gap else small_gap(slab.guide)
 
 
 def with_trial_gap(slab: Slab) -> Slab:
     """The `slab` with that gap."""
     return replace(slab.coarse, gap=trial_gap(slab), gap_model="full-wave")
-
-
-def gap_note(slab: Slab, change: Correction) -> str:
-    """What a gap that the user did not declare would do."""
-    return (
-        f"No air gap is assumed. With one of {format_length(trial_gap(slab))}, ε′ would change by "
-        f"{change.eps_change:+.2g} and tan δ by {change.tan_delta_change:+.2g}; see --gap."
-    )
 
 
 def unused_options(fixture: Fixture, options: Options, also: tuple[str, ...] = ()) -> list[str]:
@@ -61,37 +44,14 @@ def unused_options(fixture: Fixture, options: Options, also: tuple[str, ...] = (
     return notes
 
 
-def band_warnings(slab: Slab, frequency: Floats) -> list[str]:
-    """Warns of frequencies at which the empty guide carries more than one mode."""
-    top = slab.guide.next_cutoff_frequency
-    if frequency.max() <= top:
-        return []
-    return [
-        f"Above {format_frequency(rounded(top, 4))}, {slab.guide.name} carries more than one mode, "
-        f"and the readings reach {format_frequency(frequency.max())}. Check the guide, or leave "
-        "those frequencies out."
-    ]
-
-
-def capacitor_warnings(slab: Slab, frequency: Floats, eps: float) -> list[str]:
-    """Warns when the capacitor formula is used outside its range."""
-    if not slab.gap or slab.gap_model != "capacitor":
-        return []
-    measure = float(np.max(capacitor_validity(slab.guide, frequency, eps, slab.gap)))
-    if measure < _CAPACITOR_LIMIT:
-        return []
-    return [
-        f"The capacitor formula needs k₀²ε′(ε′ − 1)gb well below 1, and here it is {measure:.2g}, "
-        "so it overcorrects ε′. Use --gap-model full-wave."
-    ]
-
-
-def wall_warnings(corrections: list[Correction], tan_delta: float, u: float) -> list[str]:
-    """Warns when the walls lose more than the sample does, and more than its uncertainty `u`."""
+def correction_warnings(
+    slab: Slab, frequency: Floats, found: dict[str, Any], corrections: list[Correction]
+) -> list[str]:
+    """Of a gap's or the walls' correction that the material `found` cannot bear."""
+    warnings = []
+    if slab.gap and slab.gap_model == "capacitor":
+        warnings += capacitor_warnings(slab.guide, frequency, found["eps"], slab.gap)
     walls = sum(-(c.tan_delta_change or 0) for c in corrections if c.name == "wall loss")
-    if walls <= max(abs(tan_delta), u):
-        return []
-    return [
-        f"The walls lose more than the sample: as much as a tan δ of {walls:.2g}. So tan δ depends "
-        "on their conductivity; give a measured one with --walls."
-    ]
+    if walls > max(abs(found["tan_delta"]), found["u_tan_delta"]):
+        warnings.append(wall_warning(walls))
+    return warnings

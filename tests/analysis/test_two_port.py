@@ -84,7 +84,7 @@ def test_follows_dispersion(guide, frequency, eps, length):
     assert np.median(error / abs(eps)) < 1e-3
     assert (error < 4 * np.array([point.u_eps for point in result.points])).all()
     assert result.dispersive
-    assert "No constant material" in said(result)
+    assert "One constant permittivity does not fit" in said(result)
 
 
 def test_an_opaque_sample_rests_on_its_reflection():

@@ -8,6 +8,7 @@ import numpy as np
 from ...fixture import Fixture
 from ...options import Options
 from ...records import PowerReadings
+from ...remarks import DISPERSIVE, band_warnings, gap_note
 from ...result import Candidate, Correction, Result
 from ...uncertainty import loss_status
 from .. import remarks
@@ -43,7 +44,7 @@ def invert_fabry_perot(records: list[PowerReadings], fixture: Fixture, options: 
     )
     eps = [fit.eps.real for fit in fits]
     notes = remarks.unused_options(fixture, options, also=("offset",))
-    warnings = remarks.band_warnings(slab, fringes.frequency)
+    warnings = list(band_warnings(slab.guide, fringes.frequency))
     warnings += _fit_warnings(fringes, best)
     answer = chosen(eps, options)
     if answer is None:
@@ -60,11 +61,10 @@ def _answer(slab: Slab, fringes: Fringes, fit: Fit, inputs: Inputs, options: Opt
     material, parts = np.array([fit.eps]), _shares(fit, inputs)
     steady, bands = combined_fields(material, parts), fit_bands(slab, fringes, fit, inputs)
     corrections = _corrections(slab, fit)
-    warnings = remarks.capacitor_warnings(slab, fringes.frequency, fit.eps.real)
-    warnings += remarks.wall_warnings(corrections, steady["tan_delta"], steady["u_tan_delta"])
+    warnings = remarks.correction_warnings(slab, fringes.frequency, steady, corrections)
     if bands.spread:
         parts.append(bands.spread)
-        warnings.append(remarks.DISPERSIVE)
+        warnings.append(DISPERSIVE)
     if steady["tan_delta"] < -3 * steady["u_tan_delta"]:
         warnings.append(
             "The sample seems to amplify, which a passive one cannot. "
@@ -78,7 +78,7 @@ def _answer(slab: Slab, fringes: Fringes, fit: Fit, inputs: Inputs, options: Opt
     notes, check = [], None
     if remarks.trial_gap(slab):
         change = _difference("air gap", remarks.with_trial_gap(slab), slab, fit)
-        notes.append(remarks.gap_note(slab, change))
+        notes.append(gap_note(slab.guide, change))
     if options.monte_carlo:
         other = total(parts) - total(input_shares(fit, inputs))
         check = monte_carlo(slab, fit, inputs, other, options.monte_carlo)

@@ -8,6 +8,7 @@ from ....models.arrays import Floats
 from ...fixture import Fixture
 from ...options import Options
 from ...records import NetworkSweep
+from ...remarks import DISPERSIVE, band_warnings, gap_note
 from ...result import Candidate, Result
 from ...uncertainty import loss_status
 from .. import remarks
@@ -36,7 +37,7 @@ def invert_two_port(
     searches = [search_sweep(sweep, holder, slab, options) for sweep in sweeps]
     notes, warnings = (
         remarks.unused_options(fixture, options),
-        remarks.band_warnings(slab, frequency),
+        list(band_warnings(slab.guide, frequency)),
     )
     for sweep, search in zip(sweeps, searches, strict=True):
         notes += placement_notes(sweep, search, slab)
@@ -80,10 +81,9 @@ def invert_two_port(
 def _answer(slab: Slab, joint: Joint, frequency: Floats, options: Options) -> Result:
     fields, variations = combined_fields(joint.material, joint.shares), Variations(slab, joint)
     corrections = variations.corrections()
-    warnings = remarks.capacitor_warnings(slab, frequency, fields["eps"])
-    warnings += remarks.wall_warnings(corrections, fields["tan_delta"], fields["u_tan_delta"])
+    warnings = remarks.correction_warnings(slab, frequency, fields, corrections)
     if joint.dispersive:
-        warnings.append(remarks.DISPERSIVE)
+        warnings.append(DISPERSIVE)
     if joint.disagreement > 1:
         warnings.append(
             f"The samples scatter {joint.disagreement:.1f} times more than their uncertainties "
@@ -100,7 +100,7 @@ def _answer(slab: Slab, joint: Joint, frequency: Floats, options: Options) -> Re
         budget=budget(joint.material, joint.shares),
         corrections=tuple(corrections),
         monte_carlo=variations.monte_carlo(options.monte_carlo) if options.monte_carlo else None,
-        notes=(remarks.gap_note(slab, variations.small_gap()),) if remarks.trial_gap(slab) else (),
+        notes=(gap_note(slab.guide, variations.small_gap()),) if remarks.trial_gap(slab) else (),
         warnings=tuple(warnings),
     )
 
