@@ -11,15 +11,14 @@ SWEEP_PLOTS = ("dispersion", "power", "loss")
 
 def check_destinations(tables: Iterable[Path | None], plots: Iterable[Path | None]) -> None:
     """Refuse a file that cannot be saved, or that is named twice."""
-    tables, plots = list(filter(None, tables)), list(filter(None, plots))
-    for path in tables:
-        check_destination(path)
-    for path in plots:
+    images = list(filter(None, plots))
+    for path in images:
         from .plots.axes import check_plot_destination
 
         check_plot_destination(path)
     seen: set[Path] = set()
-    for path in (*tables, *plots):
+    for path in (*filter(None, tables), *images):
+        check_destination(path)
         if path.resolve() in seen:
             raise InputError(f"{path} is named for two results. Give each a file of its own.")
         seen.add(path.resolve())

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...models.arrays import Floats
+from ...models.errors import InputError
 from ..sweep import AXES, Row
 from .axes import axes_or_new, new_figure
 
@@ -35,6 +36,18 @@ class Curve:
     method: str | None = None
     band: Floats | None = None
     bend: Floats | None = None
+
+    def __post_init__(self) -> None:
+        if self.x.ndim != 1 or self.x.shape != self.y.shape:
+            raise InputError(
+                f"{self.label} has values of shape {self.y.shape}, and x has {self.x.shape}. "
+                "Plot one sweep at a time, with one x for each of its points."
+            )
+
+    def hides(self, other: "Curve") -> bool:
+        """Whether the two coincide, as those of a degenerate pair do."""
+        same_x = np.array_equal(self.x, other.x)
+        return same_x and np.allclose(self.y, other.y, atol=0, equal_nan=True)
 
 
 def draw_curves(curves: Sequence[Curve], kind: str, xlabel: str, ax: Axes | None) -> Axes:
@@ -106,9 +119,8 @@ def _styles(curves: Sequence[Curve]) -> Iterator[dict[str, Any]]:
             label = curve.method if methods.index(curve.method) == index else None
             yield {"color": f"C{place}", "ls": _DASHES[place % len(_DASHES)], "label": label}
         elif index < _COLOURS:
-            # Dashes let both of a degenerate pair show.
-            hidden = any(np.allclose(curve.y, c.y, atol=0, equal_nan=True) for c in curves[:index])
-            yield {"color": f"C{index}", "ls": "--" if hidden else "-", "label": curve.label}
+            dashed = any(map(curve.hides, curves[:index]))
+            yield {"color": f"C{index}", "ls": "--" if dashed else "-", "label": curve.label}
         else:
             yield {"color": "0.8", "zorder": 1, "label": "others" if index == _COLOURS else None}
 

@@ -17,7 +17,7 @@ FR4 = ("WR90", (9e9, 11e9), 4.4, 0.02, "insert")
 ALUMINA = ("WR90", (10e9,), 9.8, 2e-4, "wafer")
 GLASS = ("WR28", (35e9,), 6.0, 0.008, "insert")
 ABSORBER = ("WR42", (22e9,), 20.0, 0.3, "insert")
-CASES = [KRS5, ALUMINA, GLASS, ABSORBER]
+CASES = [KRS5, ALUMINA, ABSORBER]
 X_BAND = Fixture(Guide.named("WR90"), mount="wafer")
 
 

@@ -8,7 +8,7 @@ from tandelta.analysis.result import Point, Result
 from tandelta.app.plots.axes import new_figure
 from tandelta.app.plots.fiber import plot_loss
 from tandelta.app.plots.modes import sweep_figure
-from tandelta.models import Material
+from tandelta.models import InputError, Material
 from tandelta.models.fiber import fiber_mode, fiber_modes
 
 KRS5, TEFLON = "--eps 32 --tan-delta 0.02", "--eps 2.1 --tan-delta 0.002"
@@ -77,6 +77,14 @@ def test_loss_plot_is_logarithmic_unless_there_is_no_loss():
     for tan_delta, scale in ((0.02, "log"), (0, "linear")):
         modes = fiber_modes(Material(32, tan_delta), np.linspace(1e-4, 3e-4, 9), 94e9)
         assert plot_loss(modes, ax=new_figure().add_subplot()).get_yscale() == scale
+
+
+def test_a_plot_takes_one_x_for_each_point():
+    long, short = (fiber_mode(Material(4), np.linspace(1e-3, 2e-3, n), 94e9) for n in (3, 2))
+    ax = plot_loss([long, short], ax=new_figure().add_subplot())
+    assert [len(line.get_xdata()) for line in ax.lines] == [3, 2]
+    with pytest.raises(InputError, match="one x for each"):
+        plot_loss([long], x=[1, 2], ax=ax)
 
 
 def test_budget_chooses_the_radius():

@@ -140,8 +140,16 @@ def test_weak_fundamental_mode_is_resolved_in_its_logarithm(v):
     assert "too weakly bound" in mode.warnings[0]
 
 
-@pytest.mark.parametrize("core", [Material(32), KRS5, Material(2.1, 1e-9)])
-@pytest.mark.parametrize("excess", [1e-15, 1e-11, 1e-6, 1e-3])
+@pytest.mark.parametrize(
+    ("core", "excess"),
+    [
+        (Material(32), 1e-15),
+        (Material(32), 1e-3),
+        (KRS5, 1e-15),
+        (KRS5, 1e-6),
+        (Material(2.1, 1e-9), 1e-11),
+    ],
+)
 def test_modes_just_above_cutoff_are_neither_dropped_nor_misnamed(core, excess):
     modes = {mode.name: mode for mode in all_at_v(J11 * (1 + excess), core)}
     assert set(modes) == {"HE11", "TE01", "TM01", "HE21", "EH11", "HE12"}

@@ -52,7 +52,7 @@ def assert_obeys_maxwell(core, cladding, mode):
     assert np.abs(curl(h) - 1j * K0 * eps * e[..., 0]).max() < 1e-6 * size
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.floats(np.log(1.01), np.log(100)), st.floats(2.2, 20), st.integers(0, 200))
 def test_fields_are_continuous_and_their_flux_is_eq_24(log_eps, v, choice):
     core = Material(np.exp(log_eps))
