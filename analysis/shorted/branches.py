@@ -30,6 +30,16 @@ class Branches:
     fits: Fits
     strain: int
 
+    @property
+    def nothing_fits(self) -> bool:
+        """Whether the `fits` are only the least bad."""
+        return self.strain == 3
+
+    @property
+    def one_is_clear(self) -> bool:
+        """Whether the readings single out one branch, with no hint."""
+        return len(self.fits) > 0 and len(rivals(self.fits, hinted=False)) == 1
+
 
 class Search:
     """Branches of the `model`, which assumes a constant material, from ε′ = 1 to `eps_max`."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,15 +21,23 @@ from .observations import Observations
 _BETTER = 10.0
 
 
-def doubts(search: Search, options: Options) -> Iterator[str]:
-    """Warnings for other set-ups that fit better. Refuses a range that leaves out the answer."""
+@dataclass(frozen=True, eq=False)
+class Doubt:
+    """Another set-up under which the readings give better `fits`, and the `warning` naming it."""
+
+    warning: str
+    fits: Fits
+
+
+def doubt_of_set_up(search: Search, options: Options, nothing_fits: bool) -> Doubt | None:
+    """Another set-up that fits better. Refuses a range that leaves out the answer."""
     if fitting(search.constant):
-        return
+        return None
     if search.cell.slow:
         # The gap's full-wave model is too slow for so many searches, and a hint needs less.
         gapless = replace(search.model.fixture, gap=0.0)
         if fitting(search.nearly_constant):
-            return
+            return None
         search = Search(
             Model(search.model.data, gapless, search.model.given, Hypothesis()), options.eps_max
         )
@@ -37,19 +45,22 @@ def doubts(search: Search, options: Options) -> Iterator[str]:
     for change, data, fixture in _other_set_ups(model.data, model.fixture):
         other = Search(Model(data, fixture, model.given, Hypothesis()), options.eps_max)
         if better := _better(other, search):
-            yield f"{change}: with that, {_describe(better)} fits the readings, and far better."
-            return
+            outcome = f"with that, {_describe(better)} fits the readings, and far better."
+            return Doubt(f"{change}: {outcome}", better)
     top = min(max(10 * options.eps_max, 1000), (1000 / search.cell.radians.max()) ** 2)
     if top < 1.1 * options.eps_max:
-        return
+        return None
     if (better := _better(Search(model, top), search)) and better.eps[0] > options.eps_max:
         remedy = f"{_describe(better)} does. Raise --eps-max above that."
         # One of the many branches up there may fit two loads by chance.
-        if not fitting(search.nearly_constant) and len(model.data.loads) > 2:
+        if nothing_fits or (not fitting(search.nearly_constant) and len(model.data.loads) > 2):
             raise InputError(
                 f"No constant ε′ up to {options.eps_max:g} fits the readings, but {remedy}"
             )
-        yield f"No ε′ up to {options.eps_max:g} fits the readings as well as {remedy}"
+        return Doubt(
+            f"No ε′ up to {options.eps_max:g} fits the readings as well as {remedy}", better
+        )
+    return None
 
 
 def with_fixed_short(data: Observations) -> Observations:

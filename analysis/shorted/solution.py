@@ -14,18 +14,21 @@ from .branches import Branches, Search, fitting, rivals
 from .budget import budget, estimate, estimates, monte_carlo, shares
 from .classical import classical_points
 from .consistency import settle
-from .diagnosis import doubts, tie_warning
+from .diagnosis import doubt_of_set_up, tie_warning
 from .fit import Fits
 from .model import Hypothesis, Model
 from .observations import Observations
 from .points import PointSolver, unsolved_points
 from .remarks import result_notes, result_warnings, scatter_warnings
 from .suspects import suspect
+from .widening import Floor, gap_floor, gap_notes, misfit_variance
 
 _NOTHING_FITS = (
     "No permittivity up to {:g} fits the readings, even if it may vary with frequency and from "
-    "sample to sample. Check the guide, the lengths, the fixture and --eps-max."
+    "sample to sample."
 )
+_CHECK = "Check the guide, the lengths, the fixture, --eps-max, and that the samples are alike."
+_UNRELIABLE = "Do not rely on this result: it is the least bad, with its uncertainty widened."
 _STRAINED = (
     "No branch fits as one constant material: each needs dispersion, or more scatter than the "
     "uncertainties allow. Check the lengths, the fixture and --eps-max."
@@ -40,12 +43,13 @@ def solve(
     search = Search(
         Model(few, fixture, model.given, Hypothesis()), options.eps_max, options.eps_near
     )
-    warnings = (*band_warnings(fixture.guide, data.loads.nominal), *doubts(search, options))
     branches = search.branches()
-    if not len(branches.fits):
-        raise InputError(" ".join((_NOTHING_FITS.format(options.eps_max), *warnings)))
-    if branches.strain == 3:
-        warnings += (_NOTHING_FITS.format(options.eps_max) + " Do not rely on this result.",)
+    doubt = doubt_of_set_up(search, options, branches.nothing_fits)
+    band = tuple(band_warnings(fixture.guide, data.loads.nominal))
+    warnings = (*band, doubt.warning) if doubt else band
+    verdict = _NOTHING_FITS.format(options.eps_max)
+    if branches.nothing_fits and not branches.one_is_clear:
+        raise InputError(" ".join((verdict, doubt.warning if doubt else _CHECK, *band)))
     # The full-wave gap model is too slow to fit to every point of a long sweep.
     joint = search.model if search.cell.slow and not data.slotted else model
     fits = _on_all_readings(branches, joint, options)
@@ -65,7 +69,12 @@ def solve(
         )
     chosen = int(np.argmin(abs(fits.eps - (options.eps_near or 0))))
     fit = settle(fits[[chosen]], joint, branches.strain > 0)
-    result = _result(method, fit, model, options)
+    misfit = None
+    if branches.nothing_fits:
+        fits, chosen = fits[[chosen]], 0
+        variance = misfit_variance(fits, fit, doubt.fits if doubt else None)
+        misfit = Floor("scatter", variance, f"{verdict} {_CHECK} {_UNRELIABLE}")
+    result = _result(method, fit, model, options, misfit)
     candidates = _candidates(fits)
     candidates[chosen] = replace(candidates[chosen], **_material(result))
     return replace(
@@ -84,16 +93,21 @@ def _on_all_readings(branches: Branches, model: Model, options: Options) -> Fits
     return rivals(refined, options.eps_near is not None) if fitting(refined) else fits
 
 
-def _result(method: Method, fit: Fits, model: Model, options: Options) -> Result:
+def _result(
+    method: Method, fit: Fits, model: Model, options: Options, misfit: Floor | None
+) -> Result:
     whole = fit.model.data is model.data
     solver = PointSolver(fit if whole else fit.under(model.assuming(fit.model.hypothesis), 1))
     parts, doubt = shares(fit), suspect(fit)
     if doubt:
         # The truth may lie anywhere between the two explanations.
         parts["scatter"] = parts.get("scatter", 0) + np.outer(doubt.shift, doubt.shift) / 3
+    points = solver.points(options.eps_max)
+    floors = [floor for floor in (misfit, gap_floor(fit, parts, points)) if floor]
+    for floor in floors:
+        parts = floor.raising(parts)
     tan_delta = float(fit.tan_delta[0]) if fit.model.data.has_loss else None
     joint = estimate(float(fit.eps[0]), tan_delta, np.sum(list(parts.values()), axis=0))
-    points = solver.points(options.eps_max)
     result = Result(
         **vars(joint),
         method=method,
@@ -108,11 +122,12 @@ def _result(method: Method, fit: Fits, model: Model, options: Options) -> Result
     return replace(
         result,
         warnings=(
+            *(floor.warning for floor in floors),
             *scatter_warnings(fit),
             *([doubt.warning] if doubt else []),
             *result_warnings(result, solver),
         ),
-        notes=tuple(result_notes(result, solver)),
+        notes=(*result_notes(result, solver), *gap_notes(fit, joint.u_eps or 0, points)),
     )
 
 
@@ -138,7 +153,7 @@ def _hint_warnings(fits: Fits, chosen: int, options: Options) -> tuple[str, ...]
         )
     if not 2 / 3 < fits.eps[chosen] / options.eps_near < 1.5:
         return (
-            f"The nearest branch that fits is far from --eps-near {options.eps_near:g}. "
+            f"The branch found is far from --eps-near {options.eps_near:g}. "
             "Check the material, the length and the fixture.",
         )
     return ()

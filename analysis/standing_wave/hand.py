@@ -1,7 +1,7 @@
 """Hand readings as waves."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..quantities import format_length
 from ..records import HandReadings
 from ..uncertainty import stated_or, u_walls
 from .line import Line
+from .slips import slip_warnings
 from .wave import Wave
 
 U_VSWR, U_DETECTOR = 0.02, 0.04
@@ -41,13 +42,18 @@ def hand_waves(groups: list[list[HandReadings]], line: Line) -> list[Wave]:
     freedom = sum(lattice.freedom for lattice in lattices)
     scatter = math.sqrt(sum(lattice.squares for lattice in lattices) / freedom) if freedom else 0
     positions = np.concatenate([readings.minima for group in groups for readings in group])
+    spacings = [lattice.spacing for lattice in lattices]
+    digits = [_step(positions, spacing) for spacing in spacings]
+    all_slips = slip_warnings(groups, spacings, digits, line)
     waves = []
-    for group, lattice in zip(groups, lattices, strict=True):
-        default = max(lattice.spacing / 500, _step(positions, lattice.spacing) / math.sqrt(12))
+    for group, lattice, digit, slips in zip(groups, lattices, digits, all_slips, strict=True):
+        default = max(lattice.spacing / 500, digit / math.sqrt(12))
         u_position = stated_or(line.given.position, max(default, scatter))
         if scatter > 2 * u_position:
             u_position = scatter
-        waves.append(_wave(group, lattice, u_position, line))
+        wave = _wave(group, lattice, u_position, line)
+        warnings = tuple(slip + rest for slip, rest in zip(slips, wave.warnings, strict=True))
+        waves.append(replace(wave, warnings=warnings))
     return waves
 
 

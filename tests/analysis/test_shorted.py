@@ -186,12 +186,15 @@ def test_frequencies_outside_the_band():
     assert warns(result, "within 10 % of its cutoff")
 
 
-@pytest.mark.parametrize(
-    ("wrong", "remedy"),
-    [({"mount": "insert"}, "--mount wafer"), ({"scale": "toward-short"}, "--scale toward-source")],
-)
-def test_a_wrong_fixture_is_noticed(wrong, remedy):
-    assert warns(invert(W.hand(KRS5, W_BAND), W.fixture(**wrong)), remedy)
+def test_a_wrong_fixture_is_noticed_on_one_clear_branch():
+    result = invert(W.hand(KRS5, W_BAND), W.fixture(scale="toward-short"))
+    assert not result.ambiguous
+    assert warns(result, "--scale toward-source")
+
+
+def test_a_wrong_fixture_is_refused_if_no_branch_is_clear():
+    with pytest.raises(InputError, match="--mount wafer"):
+        invert(W.hand(KRS5, W_BAND), W.fixture(mount="insert"))
 
 
 def test_a_short_that_stayed_behind_the_backing_is_noticed():

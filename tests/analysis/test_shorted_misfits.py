@@ -1,0 +1,102 @@
+"""Readings that no material explains, or explains only by coincidence."""
+
+import numpy as np
+import pytest
+
+from support.data import measured
+from support.synthetic import Bench, Sample, pieces
+from tandelta.analysis import Fixture, HandReadings, Load, Options, Uncertainties, invert
+from tandelta.analysis.readers import read_records
+from tandelta.analysis.standing_wave import reflections
+from tandelta.models import Guide, InputError
+
+WR90 = Guide.named("WR90")
+INSERT = Fixture(WR90, mount="insert")
+
+
+def load(name, length, minima, *vswr):
+    where = Load(sample=name, frequency=9.375e9, length=length)
+    return HandReadings(where, tuple(1e-3 * each for each in minima), vswr)
+
+
+# Synthetic inserts: ε′ = 4.3 with tan δ = 0.02, and ε′ = 140.
+SHORT = load("short", None, (74.74, 97.11))
+NYLON = [SHORT, load("P0", 5e-3, (85.37, 107.74), 25.4), load("P1", 12e-3, (77.67, 100.04), 7.8)]
+CERAMIC = [SHORT, load("P0", 2e-3, (94.14, 116.51), 12.6), load("P1", 3.3e-3, (75.95, 98.32), 36.6)]
+
+
+def slips(records, **given):
+    found = reflections(records, WR90, uncertainties=Uncertainties(**given))
+    return [each.sample for each in found if "out of step" in "".join(each.warnings)]
+
+
+@pytest.mark.parametrize("near", [None, 14])
+def test_a_misfit_names_the_permittivity_above_the_search(near):
+    with pytest.raises(InputError, match=r"ε′ = 140 does\. Raise --eps-max"):
+        invert(CERAMIC, INSERT, Options(eps_near=near))
+
+
+@pytest.mark.parametrize("near", [None, 4])
+def test_equally_bad_branches_are_refused_with_the_remedy(near):
+    with pytest.raises(InputError, match=r"No permittivity .* --mount insert"):
+        invert(NYLON, Fixture(WR90, mount="wafer"), Options(eps_near=near))
+
+
+def test_the_least_bad_branch_covers_the_fixture_that_fits():
+    result = invert(NYLON, Fixture(WR90, mount="wafer"), Options(eps_max=30))
+    assert "Do not rely" in "".join(result.warnings)
+    assert "--mount insert" in "".join(result.warnings)
+    assert abs(result.eps - 4.3) < 2 * result.u_eps
+    assert np.hypot.reduce([line.u_eps for line in result.budget]) == pytest.approx(result.u_eps)
+
+
+def test_mismatched_samples_still_get_a_result():
+    bench = Bench()
+    samples = [*pieces(4.0, 0.01, 7e-3), Sample("other", 11e-3, 4.8 - 0.048j)]
+    result = invert(bench.hand(samples, [8.5e9, 10e9, 11.5e9]), bench.fixture())
+    assert 4.0 < result.eps < 4.8
+    assert result.u_eps > 0.3
+
+
+@pytest.mark.parametrize("typed", [104, 101.04, 99.04])
+def test_a_mistyped_minimum_is_named(typed):
+    result = invert([*NYLON[:2], load("P1", 12e-3, (77.67, typed), 7.8)], INSERT)
+    (warning,) = (each for each in result.warnings if "out of step" in each)
+    assert "P1" in warning
+    assert f"77.67 mm and {typed} mm" in warning
+
+
+def test_slips_are_found_in_any_load():
+    assert slips([load("short", None, (74.74, 98.11)), NYLON[1]]) == ["short"]
+    two = [load("a", 1e-3, (10, 33.37, 54.74)), load("b", 1e-3, (12, 34.37, 80.61))]
+    assert slips([*NYLON, *two]) == ["a", "b"]
+
+
+def test_a_slip_is_judged_by_the_stated_uncertainty():
+    slipped = [*NYLON, load("a", 1e-3, (10, 32.87))]
+    assert slips(slipped, position=2e-5) == ["a"]
+    assert not slips(slipped, position=2e-4)
+
+
+def test_ordinary_noise_is_no_slip():
+    random = np.random.default_rng(1)
+    for count in (2, 3, 4) * 60:
+        minima = 22.37 * np.arange(count) + random.normal(50, 0.1, (3, count))
+        assert not slips([load(n, None, m) for n, m in zip(("short", *"ab"), minima, strict=True)])
+
+
+def test_real_readings_have_no_slip():
+    assert not slips(read_records(measured("slotted-wr90/sample-a.csv")))
+
+
+def test_a_gap_that_the_readings_fix_is_noted():
+    result = invert(NYLON, Fixture(WR90, mount="insert", gap=2e-3))
+    assert "put the air gap at" in "".join(result.notes)
+
+
+@pytest.mark.parametrize(("gap", "near"), [(1.5e-3, 72), (2.5e-3, 66)])
+def test_a_coincidence_of_gap_resonances_is_no_finer_than_its_points(gap, near):
+    result = invert(NYLON, Fixture(WR90, mount="insert", gap=gap), Options(eps_near=near))
+    assert result.u_eps == pytest.approx(min(point.u_eps for point in result.points))
+    assert "same even gap" in "".join(result.warnings)
+    assert result.budget[0].source == "gap"
