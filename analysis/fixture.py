@@ -71,8 +71,11 @@ class Fixture:
             return
         if self.guide.height is None:
             raise InputError("An air gap is modelled in rectangular guide only. Leave out --gap.")
-        if self.gap >= self.guide.height:
-            raise InputError("The air gap is as large as the guide's height. Check its unit.")
+        if self.gap > self.guide.height / 3:
+            raise InputError(
+                "The air gap is over a third of the guide's height, which is beyond the model. "
+                "Check its unit."
+            )
 
     @property
     def conductivity(self) -> float | None:

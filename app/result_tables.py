@@ -8,10 +8,17 @@ import numpy as np
 
 from ..analysis.fixture import Fixture
 from ..analysis.quantities import format_frequency, format_length
+from ..analysis.records import HandReadings
 from ..analysis.result import Estimate, Point, Result
 from .rounding import UNKNOWN, number, plus_minus
 
 _MOST_POINTS = 24
+_METHODS = {
+    "slotted-line": "Slotted-line",
+    "one-port": "One-port",
+    "two-port": "Two-port",
+    "fabry-perot": "Fabry–Perot",
+}
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,7 @@ def headline_caption(result: Result) -> str:
 def fixture_text(fixture: Fixture, result: Result) -> str:
     """The fixture in one line."""
     walls = fixture.walls if isinstance(fixture.walls, str) else f"{fixture.walls:.3g} S/m"
-    parts = [f"{result.method} method in {fixture.guide.name}"]
+    parts = [f"{_METHODS[result.method]} method in {fixture.guide.name}"]
     if result.method == "slotted-line":
         parts += [f"{fixture.mount} mount", f"scale rising {fixture.scale.replace('-', ' the ')}"]
     if fixture.guide.width is not None:
@@ -57,8 +64,7 @@ def fixture_text(fixture: Fixture, result: Result) -> str:
         parts.append(gap if fixture.gap else "no air gap")
     if fixture.offsets:
         parts.append(f"offsets {' and '.join(map(format_length, fixture.offsets))}")
-    text = ", ".join(parts)
-    return text[0].upper() + text[1:]
+    return ", ".join(parts)
 
 
 def time_text(time: str) -> str:
@@ -78,7 +84,22 @@ def reflections_table(result: Result) -> Table:
         for load in result.reflections[:_MOST_POINTS]
     ]
     title = _first_rows("Reflections at the plane of the reference short", result.reflections)
-    return Table(title, ["load", "frequency", "λg (mm)", "VSWR", "|Γ|", "phase (°)"], rows)
+    return Table(title, ["load", "frequency", "λg (mm)", "VSWR at probe", "|Γ|", "phase (°)"], rows)
+
+
+def hand_table(readings: Sequence[HandReadings]) -> Table:
+    def listed(values: Sequence[float], scale: float) -> str:
+        return ", ".join(f"{value * scale:.6g}" for value in values) or UNKNOWN
+
+    rows = [
+        [
+            *(hand.load.sample, format_frequency(hand.load.frequency)),
+            *(listed(hand.minima, 1e3), listed(hand.vswr, 1), listed(hand.widths, 1e3)),
+        ]
+        for hand in readings[:_MOST_POINTS]
+    ]
+    header = ["load", "frequency", "minima (mm)", "VSWR", "widths (mm)"]
+    return Table(_first_rows("As read by hand", readings), header, rows, left=5)
 
 
 def candidates_table(result: Result) -> Table:
@@ -115,7 +136,7 @@ def classical_table(result: Result) -> Table:
         for point in result.classical[:_MOST_POINTS]
     ]
     title = _first_rows("Classical route, to check by hand", result.classical)
-    return Table(title, ["sample", "frequency", "λg", "z₀", "VSWR", "ε′", "tan δ"], rows)
+    return Table(title, ["sample", "frequency", "λg", "z₀", "VSWR at face", "ε′", "tan δ"], rows)
 
 
 def corrections_table(result: Result) -> Table:

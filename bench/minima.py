@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ..analysis.quantities import format_length
 from ..models.errors import InputError
 from .manual import ManualCarriage
 from .operator import Undo
@@ -32,6 +33,12 @@ class MinimumEntry:
                 return position, *self._depth()
             except Undo:
                 continue  # The last entry was this position, and it is not yet logged.
+            except KeyboardInterrupt as interruption:
+                interruption.add_note(
+                    f"The minimum at {format_length(position)} was not logged, as its entry was "
+                    "unfinished. A resume asks for it again."
+                )
+                raise
             finally:
                 operator.can_undo = could_undo
 

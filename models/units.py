@@ -2,6 +2,8 @@
 
 from typing import Annotated, TypeAlias
 
+__all__ = ["Dbm", "Hertz", "Metres", "Seconds", "Volts"]
+
 Metres: TypeAlias = Annotated[float, "length"]
 Hertz: TypeAlias = Annotated[float, "frequency"]
 Seconds: TypeAlias = Annotated[float, "time"]

@@ -87,6 +87,12 @@ def _deviates(inputs: int) -> Floats:
     return np.array([generator.permutation(strata) for _ in range(inputs)])
 
 
+def _lowest_evaluation(table: Floats) -> float:
+    centre, (slopes, bends) = table[:, :1], np.split(table[:, 1:], 2, axis=1)
+    beside = centre + _STEP**2 * bends - _STEP * np.abs(slopes)
+    return float(np.hstack((centre, beside)).min())
+
+
 def _sampled(value: float, table: Floats, deviates: Floats) -> Figure:
     exists = np.isfinite(table.sum(axis=1))
     fragile = not exists[np.abs(_GRID) <= 3].all()
@@ -96,5 +102,8 @@ def _sampled(value: float, table: Floats, deviates: Floats) -> Figure:
     first, *others = deviates[:, (deviates[0] >= nodes[0]) & (deviates[0] <= nodes[-1])]
     terms = np.array([np.ones_like(first), *others, *np.square(others)])
     samples = np.einsum("nk,kn->n", PchipInterpolator(nodes, table[exists])(first), terms)
+    if _lowest_evaluation(table[exists]) >= 0:
+        # Across a sharp step the quadratics overshoot, to a sign that the model never gave.
+        samples = np.maximum(samples, 0)
     low, high = np.quantile(samples, [0.025, 0.975]).tolist()
     return Figure(value, float(np.std(samples)), (low, high), fragile)

@@ -36,7 +36,7 @@ def fitting(eps: Floats, score: Floats, options: Options) -> list[int]:
     if not (allowed & (score < score.min() + DECISIVE)).any():
         raise InputError(
             f"The readings fit ε′ = {eps[np.argmin(score)]:.4g}, which is above the top of the "
-            f"search, {options.eps_max:g}. Raise --eps-max, or check the sample's length."
+            f"search, {options.eps_max:g}. Raise --eps-max, or check the guide and the lengths."
         )
     fits = np.flatnonzero(allowed & (score < score[allowed].min() + DECISIVE))
     return fits[np.argsort(eps[fits])].tolist()

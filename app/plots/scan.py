@@ -5,13 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from ...analysis.fixture import Fixture
+from ...analysis.quantities import format_frequency, format_length
 from ...analysis.records import NetworkSweep, PowerReadings, Scan
 from ...analysis.reflection import Reflection
 from ...analysis.result import Result
+from ...analysis.transmission.slab import Slab
 from .axes import axes_or_new, literal, short_legend
 
 __all__ = ["plot_powers", "plot_residuals", "plot_scans", "plot_sweep"]
 
+_MOST_CURVES = 10
 _POSITION = "Probe position (mm)"
 _MOST_VECTOR_POINTS = 2000
 
@@ -57,16 +61,29 @@ def plot_sweep(sweep: NetworkSweep, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_powers(readings: PowerReadings, *, ax: Axes | None = None) -> Axes:
-    """Fabry–Perot power against length or frequency, whichever takes more values."""
+def plot_powers(
+    readings: PowerReadings, fixture: Fixture, result: Result, *, ax: Axes | None = None
+) -> Axes:
+    """Fabry–Perot power against length or frequency, with the curves of the joint `result`."""
     ax = axes_or_new(ax)
     by_length = len(set(readings.length)) >= len(set(readings.frequency))
-    _dots(
-        ax, readings.length * 1e3 if by_length else readings.frequency / 1e9, readings.power, "C0"
-    )
+    columns = (readings.length, readings.frequency)
+    (swept, held), unit = (columns, 1e-3) if by_length else (columns[::-1], 1e9)
+    slab, port = Slab.of(fixture).coarse, int(readings.wave == "transmitted")
+    for index, value in enumerate(np.unique(held)):
+        x, color = swept[held == value], f"C{index}"
+        label = format_frequency(value) if by_length else format_length(value)
+        _dots(ax, x / unit, readings.power[held == value], color, label)
+        if result.eps is not None and index < _MOST_CURVES:
+            fine = np.linspace(x.min(), x.max(), 300)
+            frequency, length = (value, fine) if by_length else (fine, value)
+            permittivity = result.eps * complex(1, -(result.tan_delta or 0))
+            wave = slab.scattering(frequency, length, permittivity)[..., port]
+            ax.plot(fine / unit, np.abs(wave) ** 2, color, lw=0.8)
     ax.set_xlabel("Sample length (mm)" if by_length else "Frequency (GHz)")
     ax.set_ylabel(f"{readings.wave.capitalize()} over incident power")
     ax.grid(alpha=0.3)
+    short_legend(ax)
     return ax
 
 

@@ -30,7 +30,7 @@ def report_page(log: Log, run_id: int, analysis: Analysis, outlook: Outlook) -> 
         caption=tables.headline_caption(result),
         result_warnings=result.warnings,
         sections=[
-            sections.readings(records, result),
+            sections.readings(records, analysis.fixture, result),
             sections.branches(result),
             sections.points(result),
             sections.corrections(result),

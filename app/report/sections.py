@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ...analysis.fixture import Fixture
 from ...analysis.quantities import format_frequency
-from ...analysis.records import NetworkSweep, PowerReadings, Record, Scan
+from ...analysis.records import HandReadings, NetworkSweep, PowerReadings, Record, Scan
 from ...analysis.result import Result
 from ...analysis.serialization import to_json
 from ...db import Analysis, Note, Run, Snapshot
@@ -36,7 +37,7 @@ class Section:
     warnings: Sequence[str] = ()
 
 
-def readings(records: Sequence[Record], result: Result) -> Section:
+def readings(records: Sequence[Record], fixture: Fixture, result: Result) -> Section:
     scans: dict[float, list[Scan]] = {}
     for record in records:
         if isinstance(record, Scan):
@@ -51,10 +52,12 @@ def readings(records: Sequence[Record], result: Result) -> Section:
         )
         for frequency in _few(sorted(scans))
     ]
-    pictures += map(_record_picture, _few(others))
+    pictures += [_record_picture(record, fixture, result) for record in _few(others)]
     total = len(scans) + len(others)
     cut = [f"{len(pictures)} of {total} plots are shown."] if len(pictures) < total else []
-    return Section("readings", "Readings", cut, [tables.reflections_table(result)], pictures)
+    by_hand = tables.hand_table([record for record in records if isinstance(record, HandReadings)])
+    shown = [by_hand, tables.reflections_table(result)]
+    return Section("readings", "Readings", cut, shown, pictures)
 
 
 def branches(result: Result) -> Section:
@@ -93,11 +96,10 @@ def budget(result: Result) -> Section:
 
 
 def predictions(outlook: Outlook) -> Section:
-    text = "All three are in air. Their uncertainties are those of the measured material alone."
+    text = "Each is in air, and its uncertainty is that of the measured material alone."
     pictures = [picture(partial(plot_curve, c), f"{c.what}.") for c in outlook.curves.values()]
-    return Section(
-        "predictions", "Predictions", [text], [outlook.table], pictures, outlook.warnings
-    )
+    said = [text] if outlook.curves else []
+    return Section("predictions", "Predictions", said, [outlook.table], pictures, outlook.warnings)
 
 
 def settings(
@@ -119,9 +121,12 @@ def settings(
     return Section("settings", "Instruments and settings", (), shown)
 
 
-def _record_picture(record: NetworkSweep | PowerReadings) -> Picture:
+def _record_picture(
+    record: NetworkSweep | PowerReadings, fixture: Fixture, result: Result
+) -> Picture:
     if isinstance(record, PowerReadings):
-        return picture(lambda ax: plot_powers(record, ax=ax), f"Readings of {record.sample}.")
+        caption = f"Readings of {record.sample}. Curves are those of the joint result."
+        return picture(lambda ax: plot_powers(record, fixture, result, ax=ax), caption)
     holder = ", the empty holder" if record.empty else ""
     return picture(
         lambda ax: plot_sweep(record, ax=ax), f"S-parameters of {record.sample}{holder}."

@@ -122,3 +122,10 @@ def test_a_dispersive_material_comes_from_its_well_conditioned_points():
     assert found.value == pytest.approx({"eps": 13.5, "mu": 13.5 / 8})
     assert (found["eps"].u, found["mu"].u) == pytest.approx((0.1, 0.02))
     assert "ill-conditioned" in found.warnings[0]
+
+
+def test_a_figure_that_is_never_negative_gets_no_negative_interval():
+    def step(material):
+        return 3000.0 if material.eps + 100 * material.tan_delta > 33.5 else 100.0
+
+    assert predict(measured(), F, step)[()].interval[0] >= 0

@@ -224,7 +224,7 @@ def test_air_gap_models():
     assert result.corrections[0].eps_change > 0.2
     capacitor = invert([record], replace(fixture, gap=gap, gap_model="capacitor"))
     assert capacitor.eps > 9.85
-    assert "overcorrects" in said(capacitor)
+    assert "outside its range" in said(capacitor)
 
 
 def test_noise_averages_down_but_calibration_does_not():

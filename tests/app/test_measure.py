@@ -197,3 +197,9 @@ def test_a_closed_pipe_gives_exit_130_with_the_bench_safe(path, db):
     with virtual(path, delay=0.05) as bench, measuring(path, db, 2) as (process, _):
         process.stderr.close()
         assert (process.wait(30), bench.rf_on) == (130, False)
+
+
+def test_a_minimum_left_without_its_width_is_said_not_to_be_logged(db):
+    outcome = tandelta("measure", MANUAL_EXAMPLE, "--db", db, stdin="\n\n\n\n74.24\n")
+    assert outcome.status == 130
+    assert "The minimum at 74.24 mm was not logged" in outcome.err

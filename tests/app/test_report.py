@@ -21,6 +21,7 @@ onload = () => found.textContent = JSON.stringify([...document.querySelectorAll(
   ({{contentDocument: page, contentWindow: view}}) => ({{
     width: view.innerWidth,
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+    cut: [...page.querySelectorAll(".table")].filter(t => t.scrollWidth > t.clientWidth).length,
     requests: view.performance.getEntriesByType("resource").length,
     images: [...page.images].map(i => [i.naturalWidth, i.getBoundingClientRect().toJSON()]),
   }})));
@@ -104,7 +105,8 @@ def test_in_a_browser_nothing_is_clipped_at_desktop_or_phone_width(report, tmp_p
     views = json.loads(re.search(r'<pre id="found">(.*?)</pre>', dom)[1])
     assert [view["width"] for view in views] == [1280, 360]
     for view in views:
-        assert (view["overflow"], view["requests"], len(view["images"])) == (0, 0, 8)
+        assert (view["overflow"], view["cut"], view["requests"]) == (0, 0, 0)
+        assert len(view["images"]) == 8
         for decoded_width, box in view["images"]:
             assert decoded_width > 0
             assert 0 <= box["left"] < box["left"] + 300 < box["right"] <= view["width"]

@@ -125,7 +125,7 @@ def _fit_warnings(fringes: Fringes, fit: Fit) -> list[str]:
         return []
     return [
         f"The fit misses the powers by {misfit:.0%}, so the branch may be wrong too. Check the "
-        "lengths, the incident power, and which readings are transmitted and which reflected."
+        "guide, the lengths, the incident power, and which wave each reading is of."
     ]
 
 

@@ -86,6 +86,11 @@ def sample_warnings(slab: Slab, sample: Sample) -> list[str]:
             f"ε or μ of {name} shows gain, which a passive sample cannot have. Check the sum of "
             "--offsets, or measure it with --empty."
         )
+    elif magnetic and not faces.holder and np.median(np.real(sample.material[:, 1])) < 0.97:
+        warnings.append(
+            f"μ′ of {name} is below 1. Ferrites and metal powders can do that, but so does an "
+            "error in the sum of --offsets: measure the holder with --empty to be sure."
+        )
     return warnings
 
 
@@ -135,7 +140,7 @@ def _misfit_warning(slab: Slab, sample: Sample) -> str:
     if sample.misfit > 10 * POOR_FIT or (mu.imag < 0.3 * abs(mu) and mu.real > mu.imag):
         return (
             f"{start} The sample looks magnetic: solve for μ with --magnetic. If it is not, "
-            "check --length, --offsets and --gap: even the branch may be wrong."
+            "check --guide, --length, --offsets and --gap: even the branch may be wrong."
         )
     return f"{start} Check the calibration, --length and --offsets, and look for an air gap."
 
