@@ -55,10 +55,7 @@ def _application(first_argument: str) -> typer.Typer:
     application.callback(context_settings={"help_option_names": ["-h", "--help"]})(_root)
     for name in [first_argument] if first_argument in COMMANDS else COMMANDS:
         identifier = "import_files" if name == "import" else name
-        try:
-            module = import_module(f".commands.{identifier}", __package__)
-        except ModuleNotFoundError:  # TEMPORARY
-            continue
+        module = import_module(f".commands.{identifier}", __package__)
         application.command(name)(with_groups(getattr(module, identifier)))
     return application
 
