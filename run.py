@@ -25,8 +25,9 @@ EXTRAS = {"test": "test", "lint": "test,lint", "benchmarks": "test"}
 def install(extras: str) -> None:
     """Install the package with `extras`, unless that was done for this very pyproject.toml."""
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
-    stamp = ENVIRONMENT / f"installed-{extras or 'base'}"
-    if PYTHON.exists() and stamp.exists() and stamp.read_text(encoding="ascii") == wanted:
+    # Each set of extras begins with the smaller ones, so a larger installation serves too.
+    enough = ENVIRONMENT.glob(f"installed-{extras}*")
+    if PYTHON.exists() and any(stamp.read_text(encoding="ascii") == wanted for stamp in enough):
         return
     print(f"Installing into {ENVIRONMENT}. This takes a minute, once.", file=sys.stderr)
     if not any(ENVIRONMENT.glob("installed-*")) or not PYTHON.exists():
@@ -35,7 +36,7 @@ def install(extras: str) -> None:
     target = f".[{extras}]" if extras else "."
     if subprocess.call([*pip, "--editable", target], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip's messages above say why.")
-    stamp.write_text(wanted, encoding="ascii")
+    (ENVIRONMENT / f"installed-{extras}").write_text(wanted, encoding="ascii")
 
 
 def run_module(*arguments: str, folder: Path | None = ROOT) -> int:
