@@ -82,7 +82,9 @@ def observe(waves: list[Wave], conductivity: float, u_walls: float, line: Line) 
         ]
 
     own = {
-        source: sparse.csr_array(sparse.block_diag(gathered("own", source)))[rows]
+        source: sparse.csr_array(
+            sparse.block_diag([sparse.coo_array(x) for x in gathered("own", source)])
+        )[rows]
         for source in dict.fromkeys(source for wave in waves for source in wave.own)
     }
     finest = np.concatenate((_FINEST[0] * loads.phase_constant, np.repeat(_FINEST[1:], len(loads))))
