@@ -21,7 +21,7 @@ def print_plan(
     say(material)
     say(f"Bench: {_bench(frequencies, fixture)}")
     say(f"\nCut {len(plan.samples)} sample{'s' * (len(plan.samples) > 1)}")
-    header = ["length", "quarter waves", "VSWR", "VSWR range", "in limits"]
+    header = ["length", "quarter waves", "VSWR", "VSWR range", "stays in limits"]
     print_table([*header, "u(ε′) alone", "u(tan δ) alone"], map(_row, plan.samples), left=0)
     if len(frequencies) > 1:
         say(f"Quarter waves and VSWR are at {format_frequency(plan.middle_frequency)}.")

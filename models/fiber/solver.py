@@ -21,6 +21,7 @@ from .roots import Root, solve
 _HIGHEST_V_FOR_ALL_MODES = 600
 _MOST_ROOTS = 500_000
 _LOG_SMALLEST_W = -600
+_FAST_B = -1e-3
 
 _WARNINGS = {
     WEAK: (
@@ -126,6 +127,7 @@ def solve_modes(
             cutoff_v=float(cutoff[i]),
             cutoff_frequency=as_values(frequencies * cutoff[i] / v),
             warnings=_fold_warnings(name, v, folds.low_v[i], folds.high_v[i])
+            + _fast_wave_warnings(name, tables["b"][i])
             + _status_warnings(name, statuses[i]),
             **{key: as_values(values[i]) for key, values in tables.items()},
         )
@@ -168,6 +170,15 @@ def _fold_warnings(name: str, v: Floats, low: float, high: float) -> tuple[str, 
         f"From V = {low:.5g} to {high:.5g} the dispersion curve of {name} folds back, and it has "
         "more loosely bound roots too, one of them a backward wave. Only the most tightly bound "
         "is given; design outside that band.",
+    )
+
+
+def _fast_wave_warnings(name: str, b: Floats) -> tuple[str, ...]:
+    if not np.any(b < _FAST_B):
+        return ()
+    return (
+        f"Loss has pulled the index of {name} below the cladding's. It is hardly guided there, and "
+        "a small change can make it jump to another root. Use a larger radius or frequency.",
     )
 
 

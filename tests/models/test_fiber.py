@@ -322,3 +322,11 @@ def test_arrays_broadcast_and_are_masked_below_cutoff():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_a_mode_that_loss_makes_faster_than_the_cladding_wave_warns_of_jumps():
+    absorber = Material(16.3, 0.03, mu=1.214, mu_tan_delta=0.37)
+    thin, thick = (fiber_mode(absorber, radius, 10e9) for radius in (2.4e-3, 2.5e-3))
+    assert thin.n_eff < 1 < thick.n_eff
+    assert "jump to another root" in thin.warnings[0]
+    assert not thick.warnings
