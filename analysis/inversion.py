@@ -7,6 +7,7 @@ from .fixture import Fixture
 from .options import Options
 from .records import NetworkSweep, PowerReadings, Record
 from .result import Method, Result
+from .shorted import invert_one_port, invert_slotted_line
 
 
 def invert(records: Iterable[Record], fixture: Fixture, options: Options | None = None) -> Result:
@@ -15,8 +16,6 @@ def invert(records: Iterable[Record], fixture: Fixture, options: Options | None 
     method = check_records(records, fixture, options)
     sweeps = [r for r in records if isinstance(r, NetworkSweep)]
     if method == "slotted-line":
-        from .shorted import invert_slotted_line
-
         loads = [r for r in records if not isinstance(r, NetworkSweep | PowerReadings)]
         return invert_slotted_line(loads, fixture, options)
     if method == "fabry-perot":
@@ -26,8 +25,6 @@ def invert(records: Iterable[Record], fixture: Fixture, options: Options | None 
         return invert_fabry_perot(powers, fixture, options)
     samples = fixture.place([sweep for sweep in sweeps if not sweep.empty])
     if method == "one-port":
-        from .shorted import invert_one_port
-
         return invert_one_port(samples, fixture, options)
     from .transmission import invert_two_port
 

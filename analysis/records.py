@@ -139,6 +139,13 @@ class PowerReadings:
 Record: TypeAlias = Scan | HandReadings | NetworkSweep | PowerReadings
 
 
+def with_empty_holder(records: list[Record], holder: NetworkSweep | None) -> list[Record]:
+    """`records` with `holder`, if there is one, in place of their own sweep of the empty holder."""
+    if holder is None:
+        return records
+    return [*(r for r in records if not (isinstance(r, NetworkSweep) and r.empty)), holder]
+
+
 def _freeze(record: Record, what: str, name: str, dtype: type) -> Floats:
     values = np.array(getattr(record, name), dtype=dtype)
     if not np.isfinite(values).all():

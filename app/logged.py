@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..analysis.fixture import Fixture
 from ..analysis.inversion import invert
 from ..analysis.options import Options
-from ..analysis.records import NetworkSweep
+from ..analysis.records import NetworkSweep, with_empty_holder
 from ..analysis.result import Result
 from ..db import Analysis, Log
 
@@ -20,11 +20,7 @@ def analyse_run(
     """Analyse the run and store the result. What is not given is as the run was logged."""
     logged = log.run(run)
     fixture, options = fixture or logged.fixture, options or logged.options
-    records = log.records(run)
-    if empty_holder:
-        records = [r for r in records if not (isinstance(r, NetworkSweep) and r.empty)]
-        records.append(empty_holder)
-    result = invert(records, fixture, options)
+    result = invert(with_empty_holder(log.records(run), empty_holder), fixture, options)
     warnings = [note.text for note in log.notes(run) if note.warning]
     if logged.status != "complete":
         warnings.append(

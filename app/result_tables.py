@@ -4,12 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..analysis.fixture import Fixture
 from ..analysis.quantities import format_frequency, format_length
 from ..analysis.records import HandReadings
 from ..analysis.result import Estimate, Point, Result
+from ..analysis.shorted.observations import spread_out
 from .rounding import UNKNOWN, number, plus_minus
 
 _MOST_POINTS = 24
@@ -112,8 +111,7 @@ def points_table(result: Result) -> Table:
     title = "By sample and frequency"
     if len(points) > _MOST_POINTS:
         title += f" ({_MOST_POINTS // 2} of {len(points)} points; CSV and JSON have them all)"
-        picks = np.linspace(0, len(points) - 1, _MOST_POINTS // 2).round().astype(int)
-        points = [points[index] for index in picks]
+        points = [points[index] for index in spread_out(len(points), _MOST_POINTS // 2)]
     header = ["sample", "length", "frequency", *_constant_names(result), ""]
     rows = [
         [

@@ -9,7 +9,7 @@ from ..analysis.fixture import Fixture
 from ..analysis.options import Options, Uncertainties
 from ..analysis.quantities import parse_guide, parse_quantities, parse_quantity, parse_walls
 from ..analysis.readers import read_records
-from ..analysis.records import NetworkSweep, Record
+from ..analysis.records import NetworkSweep, Record, with_empty_holder
 from ..analysis.serialization import quantity_kind
 from ..models.errors import InputError
 from .options import FileOptions, FixtureOptions, UncertaintyOptions
@@ -68,9 +68,7 @@ def read_files(paths: list[Path], how: FileOptions, empty: Path | None = None) -
     if twice := next((p for p in resolved if resolved.count(p) > 1), None):
         raise InputError(f"{twice.name} is named twice, which would count its readings twice.")
     records = [record for path in paths for record in read_records(path, **asdict(how))]
-    if empty is None:
-        return records
-    return [*filter(_is_not_empty_holder, records), read_empty_holder(empty, how)]
+    return with_empty_holder(records, read_empty_holder(empty, how) if empty else None)
 
 
 def read_empty_holder(path: Path, how: FileOptions) -> NetworkSweep:
@@ -79,10 +77,6 @@ def read_empty_holder(path: Path, how: FileOptions) -> NetworkSweep:
     if others or not isinstance(sweep, NetworkSweep) or sweep.ports != 2:
         raise InputError(f"--empty needs one two-port sweep, and {path} holds something else.")
     return replace(sweep, empty=True)
-
-
-def _is_not_empty_holder(record: Record) -> bool:
-    return not (isinstance(record, NetworkSweep) and record.empty)
 
 
 def _present(**values: Any) -> dict[str, Any]:

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-import numpy as np
-
 from ...analysis.fixture import Fixture
 from ...analysis.quantities import format_frequency
 from ...analysis.records import HandReadings, NetworkSweep, PowerReadings, Record, Scan
 from ...analysis.result import Result
 from ...analysis.serialization import to_json
+from ...analysis.shorted.observations import spread_out
 from ...db import Analysis, Note, Run, Snapshot
 from .. import result_tables as tables
 from ..plots.result import SYMBOLS, known_constants, plot_branches, plot_budget, plot_constant
@@ -134,8 +133,7 @@ def _record_picture(
 
 
 def _few(items: Sequence[T]) -> list[T]:
-    count = min(len(items), _MOST_PICTURES)
-    return [items[index] for index in np.linspace(0, len(items) - 1, count).round().astype(int)]
+    return [items[index] for index in spread_out(len(items), _MOST_PICTURES)]
 
 
 def _pairs(values: Mapping[str, Any], prefix: str = "") -> str:
