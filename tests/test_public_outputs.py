@@ -1,0 +1,175 @@
+"""No JSON key, and no member of a returned type, ever goes. Run this file to record additions."""
+
+import builtins
+import importlib
+import inspect
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+import typing
+from collections import ChainMap, defaultdict
+from pathlib import Path
+from unittest import mock
+
+import pytest
+from test_public_api import MODULES, members
+
+from support.cli import COMMAND, tandelta
+from support.data import DATA
+
+MEMBERS, KEYS = DATA / "returned-members.txt", DATA / "json-keys.txt"
+STORED = DATA / "formats" / "0001"
+
+# By the name under which its keys are pinned. {log} holds scans, hand readings, a sweep and powers.
+RUN = "--run 1 --db {log} --frequency 94GHz"
+CALLS = {
+    "runs": "runs --db {log}",
+    "import": "import {stored}/scans.csv --db {log} --guide WR10 --mount wafer",
+    "invert": "invert {stored}/scans.csv --guide WR10 --mount wafer --eps-near 30 --monte-carlo 50",
+    "invert one-port": "invert {stored}/wafer.s1p --guide WR10 --eps-near 30",
+    "invert magnetic": "invert {stored}/sweep.s2p --guide WR90 --magnetic",
+    "analyze two-port": "analyze 3 --db {log}",
+    "analyze fabry-perot": "analyze 4 --db {log}",
+    "reflection": "reflection {stored}/scans.csv --guide WR10 --z0 50",
+    "export results": "export 1 --db {log} --out {out}.json",
+    "export reflections": "export 1 --db {log} --out {out}.json --what reflections",
+    "export scans": "export 1 --db {log} --out {out}.json --what readings",
+    "export hand": "export 2 --db {log} --out {out}.json --what readings",
+    "export sweep": "export 3 --db {log} --out {out}.json --what readings",
+    "export powers": "export 4 --db {log} --out {out}.json --what readings",
+    "report": "report 1 --db {log} --out {out}.html",
+    "demo": "demo --out {out}",
+    "plan": "plan --eps 4.4 --tan-delta 0.02 --frequency 10GHz --samples 2",
+    "fiber": f"fiber {RUN} --radius 0.2mm --bend-radius 20mm --loss-budget 900dB/m --compare",
+    "fiber sweep": "fiber --eps 2.1 --frequency 94GHz --radius 1mm,2mm",
+    "rect": f"rect {RUN} --width 1mm --height 0.5mm --modes 1 --method marcatili",
+    "rect band": "rect --eps 2.1 --frequency 94GHz --width 3mm --height 2mm --modes 1 "
+    "--tolerance 1e-2 --band --compare",
+    "rect sweep": "rect --eps 2.1 --frequency 90GHz,94GHz --width 3mm --height 2mm "
+    "--method marcatili",
+    "wedge": f"wedge {RUN} --angle 20deg --incidence 30deg --method utd --distance 1m",
+    "wedge rays": f"wedge {RUN} --angle 20deg --incidence 30deg --method herman-volakis --rays",
+}
+
+
+def paths(value, above=""):
+    """Every key at every depth, but for intervals, which come only where a figure is skewed."""
+    if isinstance(value, list):
+        for item in value:
+            yield from paths(item, f"{above}[]")
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            if not key.startswith("interval_"):
+                yield f"{above}.{key}"
+                yield from paths(item, f"{above}.{key}")
+
+
+def printed(*arguments):
+    with mock.patch("matplotlib.figure.Figure.savefig"):  # Most of a report's time.
+        outcome = tandelta(*arguments, "--json")
+    assert outcome.status == 0, outcome.err
+    return outcome.json
+
+
+def keys_of_call(name, folder):
+    places = {"log": shutil.copy(STORED / "lab.sqlite", folder), "out": folder / "out"}
+    words = (word.format(stored=STORED, **places) for word in CALLS[name].split())
+    yield from paths(printed(*words), f"{name}: ")
+    if (saved := folder / "out.json").exists():
+        yield from paths(json.loads(saved.read_text(encoding="utf-8")), f"{name}: file")
+
+
+def keys_of_live_commands(folder):
+    bench = folder / "bench.toml"
+    command = [*COMMAND, "simulate", "--write", str(bench), "--instant", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
+        try:
+            yield from paths(json.loads(server.stdout.readline()), "live: simulate ")
+            yield from paths(printed("check", bench), "live: check ")
+            yield from paths(printed("measure", bench, "--db", folder / "db"), "live: measure ")
+        finally:
+            server.kill()
+
+
+def keys(name, folder):
+    return set(keys_of_live_commands(folder) if name == "live" else keys_of_call(name, folder))
+
+
+def classes_in(hint):
+    """Our own classes, anywhere in a type hint."""
+    for part in (typing.get_origin(hint) or hint, *typing.get_args(hint)):
+        if part is not hint and not inspect.isclass(part):
+            yield from classes_in(part)
+        elif inspect.isclass(part) and part.__module__.startswith("tandelta."):
+            yield part
+
+
+def hints(thing):
+    """Its annotations. A name imported only for type checkers is looked for in every module."""
+    try:
+        return typing.get_type_hints(thing)
+    except NameError:
+        ours = [vars(module) for name, module in sys.modules.items() if name.startswith("tandelta")]
+        own = vars(inspect.getmodule(thing))
+        names = defaultdict(lambda: object, ChainMap(own, *ours, vars(builtins)))
+        return typing.get_type_hints(thing, localns=names)
+
+
+def given_by(thing):
+    """The classes that a function returns, or that a class's public members hold or return."""
+    if inspect.isroutine(thing) and getattr(thing, "__annotations__", None):
+        yield from classes_in(hints(thing).get("return"))
+    elif inspect.isclass(thing):
+        for name, hint in hints(thing).items():
+            yield from classes_in(hint) if name[0] != "_" else ()
+        for name, member in inspect.getmembers(thing):
+            if name[0] != "_" and not inspect.isclass(member):
+                yield from given_by(getattr(member, "fget", getattr(member, "func", member)))
+
+
+def returned_members():
+    """Named by the public package and the class, so that a class may move inside its package."""
+    modules = [importlib.import_module(f"tandelta.{name}") for name in MODULES]
+    waiting = [
+        getattr(module, name) for module in modules for name in getattr(module, "__all__", ())
+    ]
+    reached = set()
+    while waiting:
+        new = set(given_by(waiting.pop())) - reached
+        reached |= new
+        waiting += new
+    found = set()
+    for kind in reached:
+        homes = (home for home in MODULES if f"{kind.__module__}.".startswith(f"tandelta.{home}."))
+        name = f"{max(homes, key=len)}.{kind.__name__}"
+        found |= {*members(name, kind), *(f"{name}.{f}" for f in getattr(kind, "_fields", ()))}
+    return found
+
+
+def pinned(path):
+    return set(path.read_text(encoding="utf-8").splitlines())
+
+
+def test_returned_types_keep_their_members():
+    assert sorted(pinned(MEMBERS) - returned_members()) == []
+
+
+@pytest.mark.parametrize("name", [*CALLS, "live"])
+def test_commands_keep_their_json_keys(name, tmp_path):
+    promised = {line for line in pinned(KEYS) if line.startswith(f"{name}: ")}
+    assert promised
+    assert sorted(promised - keys(name, tmp_path)) == []
+
+
+def record(path, lines):
+    text = "".join(f"{line}\n" for line in sorted(pinned(path) | lines))
+    path.write_text(text, encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    record(MEMBERS, returned_members() - pinned(DATA / "public-api.txt"))
+    for call in [*CALLS, "live"]:
+        with tempfile.TemporaryDirectory() as scratch:
+            record(KEYS, keys(call, Path(scratch)))
