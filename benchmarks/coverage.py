@@ -1,78 +1,132 @@
-"""Do the stated uncertainties hold? Random simulated benches, with every input in error."""
+"""Do the stated uncertainties hold? Random synthetic benches, ordinary and flawless."""
 
 import math
 import sys
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from tandelta.analysis import Options, Result, Scan, Uncertainties, invert
-from tandelta.analysis.shorted import classical_route
+from tandelta.analysis import Options, Result, Scan, Uncertainties, classical_route, invert
 from tandelta.models import Guide, InputError
 
 from .harness import Row
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+from support import benches
+from support.benches import Case, Truth
 from support.synthetic import Bench, Sample
 
-BENCHES = 1000
 GUIDES = ("WR90", "WR62", "WR42", "WR28", "WR15", "WR10")
 
 
 @dataclass(frozen=True)
 class Trial:
-    """One bench: the truth, our result, and the classical route's ε′ and tan δ."""
+    """One bench: the truth, our result unless it was refused, and the classical route's."""
 
-    eps: float
-    tan_delta: float
-    result: Result
-    classical: tuple[float, float]
-    radians: float
+    truth: Truth
+    result: Result | None
+    classical: tuple[float, float] = (math.nan, math.nan)
 
-    @property
-    def errors(self) -> tuple[float, float]:
-        return (self.result.eps or 0) - self.eps, (self.result.tan_delta or 0) - self.tan_delta
 
-    def on_branch(self, eps: float | None) -> bool:
-        """Branches lie π apart in the longest sample's phase."""
-        return abs(math.sqrt((eps or 0) / self.eps) - 1) * self.radians < math.pi / 4
+class Score:
+    """What some trials add up to. Pairs are of ε′, as a fraction, and tan δ."""
+
+    def __init__(self, trials: Iterable[Trial]) -> None:
+        self.trials = list(trials)
+        results = [(each.truth, each.result) for each in self.trials if each.result]
+        answers = [(truth, result) for truth, result in results if not result.ambiguous]
+        errors = [(r.eps / t.eps - 1, r.tan_delta - t.tan_delta) for t, r in answers]
+        stated = [(r.u_eps / t.eps, r.u_tan_delta) for t, r in answers]
+        z = np.abs(errors) / stated
+        self.answered = len(answers) / len(self.trials)
+        self.covered, self.z_rms = np.mean(z < 1.96, axis=0), np.sqrt(np.mean(z**2, axis=0))
+        self.far_off, self.median_u = np.mean(z.max(axis=1) > 4), np.median(stated, axis=0)
+        self.wrong = sum(not truth.on_branch(result.eps) for truth, result in answers)
+        self.refused = len(self.trials) - len(results)
+        self.lost = sum(not any(t.on_branch(c.eps) for c in r.candidates) for t, r in results)
+        self.magnetic = np.mean(["magnetic" in " ".join(r.warnings) for _, r in results])
+
+    def __str__(self) -> str:
+        return ", ".join(f"{k} {np.round(v, 4)}" for k, v in vars(self).items() if k != "trials")
+
+
+def tried(case: Case, options: Options | None = None) -> Trial:
+    try:
+        return Trial(case.truth, invert(case.records, case.fixture, options))
+    except InputError:
+        return Trial(case.truth, None)
+
+
+def score(population: Callable[[int], Case], count: int, options: Options | None = None) -> Score:
+    return Score(tried(population(seed), options) for seed in range(count))
 
 
 def run() -> list[Row]:
-    trials = [trial(seed) for seed in range(BENCHES)]
-    answered = [each for each in trials if not each.result.ambiguous]
-    errors = np.abs([each.errors for each in answered])
-    stated = np.array([(each.result.u_eps, each.result.u_tan_delta) for each in answered])
-    wrong = sum(not each.on_branch(each.result.eps) for each in answered)
-    lost = sum(not any(t.on_branch(c.eps) for c in t.result.candidates) for t in trials)
-    rows = [
-        Row(
-            f"95 % intervals that cover {name}, of {len(answered)} answers",
-            f"{100 * share:.1f} %",
-            "93–97 %",
-            0.93 <= share <= 0.97,
-        )
-        for name, share in zip(
-            ("ε′", "tan δ"), np.mean(errors < 1.96 * stated, axis=0).tolist(), strict=True
-        )
+    return [
+        *_slotted_lines(score(benches.slotted_line, 1000)),
+        *_two_ports(score(benches.two_port, 300)),
+        *_honesty("one-port files", score(benches.one_port, 200)),
+        *_honesty("Fabry–Perot sets", score(benches.fabry_perot, 100)),
+        *_flawless(),
     ]
-    rows += [
+
+
+def _honesty(name: str, found: Score, least: float = 0.92) -> list[Row]:
+    """The rows that every population has."""
+    (eps, loss), (z_eps, z_loss) = found.covered, found.z_rms
+    return [
         Row(
-            f"Wrong branches given as the answer, in {BENCHES} benches", str(wrong), "0", not wrong
+            f"{len(found.trials):,} {name}: 95 % intervals that cover ε′, tan δ",
+            f"{100 * eps:.1f} %, {100 * loss:.1f} %",
+            f"≥ {100 * least:.0f} %",
+            bool(min(eps, loss) >= least),
         ),
-        Row("Benches where several branches fit", str(len(trials) - len(answered))),
-        Row("Benches where the true branch is no candidate", str(lost), "0", not lost),
+        Row("… rms error in u", f"{z_eps:.2f}, {z_loss:.2f}", "0.6–1.25", 0.6 <= z_eps <= 1.25),
+        Row(
+            "… wrong branch given; truth not listed; refused",
+            f"{found.wrong}; {found.lost}; {found.refused}",
+            "0; 0; 0",
+            not found.wrong + found.lost + found.refused,
+        ),
+        Row("… answered", f"{100 * found.answered:.1f} %", "≥ 85 %", found.answered >= 0.85),
     ]
-    exact = [trial(seed, exact_inputs=True) for seed in range(BENCHES, BENCHES + 100)]
-    return (
-        rows
-        + _against_classical(answered, "every input in error")
-        + _against_classical([each for each in exact if not each.result.ambiguous], "exact inputs")
-    )
 
 
-def trial(seed: int, *, exact_inputs: bool = False) -> Trial:
+def _under(what: str, share: float, limit: float) -> Row:
+    return Row(f"… {what}", f"{100 * share:.2g} %", f"< {100 * limit:g} %", bool(share < limit))
+
+
+def _slotted_lines(found: Score) -> list[Row]:
+    u_eps, u_loss = found.median_u
+    return [
+        *_honesty("ordinary slotted lines", found),
+        _under("off by over 4 u", found.far_off, 0.015),
+        _under("median u of ε′", u_eps, 0.006),
+        Row("… median u of tan δ", f"{u_loss:.4f}", "< 0.0013", bool(u_loss < 0.0013)),
+    ]
+
+
+def _two_ports(found: Score) -> list[Row]:
+    return [
+        *_honesty("ordinary two-port files", found),
+        _under("median u of ε′", found.median_u[0], 0.012),
+        _under("called magnetic", found.magnetic, 0.02),
+    ]
+
+
+def _flawless() -> list[Row]:
+    found = Score(flawless_trial(seed) for seed in range(1000))
+    exact = [flawless_trial(seed, exact_inputs=True) for seed in range(1000, 1100)]
+    return [
+        *_honesty("flawless slotted lines, assumed ideal", found, 0.93),
+        *_against_classical(found.trials, "every input in error"),
+        *_against_classical(exact, "exact inputs"),
+    ]
+
+
+def flawless_trial(seed: int, *, exact_inputs: bool = False) -> Trial:
     """A random bench with two or three samples at one to three frequencies."""
     random = np.random.default_rng(seed)
 
@@ -130,17 +184,20 @@ def trial(seed: int, *, exact_inputs: bool = False) -> Trial:
         for i, length in enumerate(lengths.tolist())
     ]
     scans = bench.scans(samples, frequencies.tolist(), seed)
-    result = invert(scans, stated.fixture(), Options(uncertainties=given))
-    return Trial(eps, tan_delta, result, _classical(scans, stated, eps), lengths.max() / radian)
+    case = Case(scans, stated.fixture(), Truth(eps, tan_delta, lengths.max() / radian))
+    found = tried(case, Options(assume="ideal", uncertainties=given))
+    return replace(found, classical=_classical(scans, stated, eps))
 
 
 def _against_classical(trials: list[Trial], case: str) -> list[Row]:
-    truth = np.array([(each.eps, each.tan_delta) for each in trials])
-    ours = np.median(np.abs([each.errors for each in trials]) / truth, axis=0)
+    trials = [each for each in trials if each.result and not each.result.ambiguous]
+    truth = np.array([(each.truth.eps, each.truth.tan_delta) for each in trials])
+    found = np.array([(each.result.eps, each.result.tan_delta) for each in trials])
+    ours = np.median(np.abs(found / truth - 1), axis=0)
     theirs = np.nanmedian(np.abs(np.array([each.classical for each in trials]) / truth - 1), axis=0)
     return [
         Row(
-            f"Median error of {name}, {case}: ours, and the classical route's",
+            f"… median error of {name}, {case}: ours, and the classical route's",
             f"{100 * own:.2g} %, {100 * other:.2g} % (ratio {own / other:.2f})",
             "ratio 0.1",
             own / other <= 0.1,

@@ -2,6 +2,7 @@
 
 from .config import Setup
 from .faults import Fault
+from .flaws import Flaws
 from .virtual_bench import VirtualBench
 
-__all__ = ["Fault", "Setup", "VirtualBench"]
+__all__ = ["Fault", "Flaws", "Setup", "VirtualBench"]

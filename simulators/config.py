@@ -1,7 +1,9 @@
 """What the virtual bench is made of."""
 
 import cmath
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from .flaws import Flaws
 
 _CHOICES = {
     "mount": ("wafer", "insert"),
@@ -38,6 +40,7 @@ class Setup:
     realtime: False makes motion, filters and the source instantaneous.
     multiplier: between the source and the guide.
     serial: serve the carriage and the readout on pseudo-terminals (not on Windows).
+    flaws: of the line, the source, the detector and the pieces; none by default.
     """
 
     width: float = 2.54e-3
@@ -65,6 +68,7 @@ class Setup:
     carriage: str = "esp300"
     readout: str = "sr830"
     serial: bool = False
+    flaws: Flaws = field(default_factory=Flaws)
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

@@ -7,7 +7,7 @@ from collections import deque
 from typing import NamedTuple
 
 from .config import Setup
-from .line import Load, probe_field
+from .line import Load, detector_output
 from .stage import Stage
 
 NOMINAL_POWER = 10.0  # dBm
@@ -44,7 +44,7 @@ class Rig:
         self.settled_at = 0.0
         self.levels = deque([Level(-math.inf, 0.0, 0.0)], maxlen=16)
         self._random = random.Random(setup.seed)
-        self._readings = 0
+        self._readings = self._mountings = 0
 
     def feed(self, drive: Drive) -> None:
         """Take a new output from the source."""
@@ -66,6 +66,7 @@ class Rig:
     def mount(self, load: Load) -> None:
         """End the line with `load`."""
         self.load = load
+        self._mountings += 1
         self._update()
 
     def level(self, when: float) -> Level:
@@ -74,9 +75,11 @@ class Rig:
 
     def detected(self, load: Load, frequency: float, position: float, power: float) -> float:
         """The detector's voltage while an unmodulated wave is on."""
-        field = probe_field(self.setup, load, frequency, position)
-        amplitude = 10 ** ((power - NOMINAL_POWER) / 20)
-        return _MATCHED_VOLTAGE * (amplitude * field) ** self.setup.detector_law
+        relative = 10 ** ((power - NOMINAL_POWER) / 10)
+        output = detector_output(
+            self.setup, load, frequency, position, power=relative, mounting=self._mountings
+        )
+        return _MATCHED_VOLTAGE * float(output)
 
     def sample(self, voltage: float) -> complex:
         """One reading of `voltage`, with drift, offset and noise; the imaginary part is noise."""
