@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
+from ..models.air_gap.layers import gap_fraction
 from ..models.errors import InputError, require_choice, require_non_negative, require_positive
 from ..models.metal_guide import Guide
 from ..models.metals import CONDUCTIVITY, conductivity_of
@@ -25,7 +26,7 @@ class Fixture:
     scale: which way the probe's position scale rises.
     walls: a metal's name, "perfect", a conductivity in S/m, or "measured" from the reference short.
     line_length: from the zero of the position scale to the reference short.
-    gap: one air gap along a broad wall.
+    gap: one air gap along a broad wall, or in coax on each conductor.
     lengths: for network-analyser sweeps, the sample's length: one for all, or one for each.
     offsets: for such sweeps, the air from each port's reference plane to the sample's face.
     backing: for one-port sweeps, the air between the sample and the short.
@@ -69,9 +70,7 @@ class Fixture:
         require_non_negative("air gap", self.gap)
         if not self.gap:
             return
-        if self.guide.height is None:
-            raise InputError("An air gap is modelled in rectangular guide only. Leave out --gap.")
-        if self.gap > self.guide.height / 3:
+        if gap_fraction(self.guide, self.gap) > 1 / 3:
             raise InputError(
                 "The air gap is over a third of the guide's height, which is beyond the model. "
                 "Check its unit."

@@ -1,8 +1,8 @@
-"""Hollow rectangular guide in its TE10 mode, and the lossless TEM line."""
+"""Hollow rectangular guide in its TE10 mode, and coaxial line."""
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,15 +47,37 @@ _STANDARD_SIZES = {
     "WR3": (0.034, 0.017),
 }
 
+# The diameters in millimetres of 50 Ω air lines, by their usual names.
+_AIR_LINES = {
+    ("14mm", "GR900"): (6.204, 14.2875),
+    ("7mm", "APC7", "N", "typeN"): (3.04, 7.0),
+    ("3.5mm",): (1.52, 3.5),
+    ("2.92mm",): (1.27, 2.92),
+    ("2.4mm",): (1.042, 2.4),
+    ("1.85mm",): (0.804, 1.85),
+}
+
 
 @dataclass(frozen=True)
 class Guide:
-    """A metal guide of inner `width` × `height` in metres. With neither, a lossless TEM line."""
+    """A metal guide of inner `width` × `height` in metres. With neither, a coaxial line.
+
+    That is lossless and has one mode, unless the diameters (m) of its conductors are given.
+    """
 
     width: Metres | None = None
     height: Metres | None = None
+    _: KW_ONLY
+    inner_diameter: Metres | None = None
+    outer_diameter: Metres | None = None
 
     def __post_init__(self) -> None:
+        if self.inner_diameter is not None or self.outer_diameter is not None:
+            if self.inner_diameter is None or self.outer_diameter is None or self.width:
+                raise InputError("A coaxial line has two diameters, and no width or height.")
+            require_positive("line's diameter", (self.inner_diameter, self.outer_diameter))
+            if self.inner_diameter >= self.outer_diameter:
+                raise InputError("The inner conductor must be the smaller, as in coax:3.04x7mm.")
         if self.width is None and self.height is None:
             return
         if self.width is None or self.height is None:
@@ -67,12 +89,16 @@ class Guide:
 
     @classmethod
     def named(cls, name: str) -> "Guide":
-        """A standard guide such as "WR10" or "wr-90", or "coax"."""
+        """A standard guide such as "WR10" or "wr-90", an air line such as "7mm", or "coax"."""
         key = re.sub(r"^WR[\s_-]*0*", "WR", name.strip().upper())
         if key == "COAX":
             return cls()
+        for names, (inner, outer) in _AIR_LINES.items():
+            if re.sub(r"^COAX\s*:|[\s_-]", "", key) in map(str.upper, names):
+                return cls(inner_diameter=inner / 1e3, outer_diameter=outer / 1e3)
         if key not in _STANDARD_SIZES:
-            known = [*_STANDARD_SIZES, "coax", "a size such as 22.86x10.16mm"]
+            lines = (f"coax:{names[0]}" for names in _AIR_LINES)
+            known = [*_STANDARD_SIZES, "coax", *lines, "a size such as 22.86x10.16mm"]
             raise unknown_name("guide", name, known)
         width, height = _STANDARD_SIZES[key]
         return cls(width * _INCH, height * _INCH)
@@ -87,12 +113,21 @@ class Guide:
     @property
     def name(self) -> str:
         """The standard designation, "coax", or the size."""
+        if self.inner_diameter and self.outer_diameter:
+            return f"coax:{self.inner_diameter * 1e3:.10g}x{self.outer_diameter * 1e3:.10g}mm"
         if self.width is None or self.height is None:
             return "coax"
         for name, size in _STANDARD_SIZES.items():
             if np.allclose((self.width / _INCH, self.height / _INCH), size, rtol=1e-9, atol=0):
                 return name
         return f"{self.width * 1e3:.10g}x{self.height * 1e3:.10g}mm"
+
+    @property
+    def spacing(self) -> float | None:
+        """The distance (m) that the electric field crosses; None in a line with no stated size."""
+        if self.inner_diameter and self.outer_diameter:
+            return (self.outer_diameter - self.inner_diameter) / 2
+        return self.height
 
     @property
     def cutoff_wavenumber(self) -> float:
@@ -106,7 +141,9 @@ class Guide:
 
     @property
     def next_cutoff_frequency(self) -> float:
-        """Top of the empty guide's single-mode band in Hz."""
+        """Top of the empty guide's single-mode band in Hz. In coax that is the cutoff of TE11."""
+        if self.inner_diameter and self.outer_diameter:
+            return _te11_cutoff(self.inner_diameter / 2, self.outer_diameter / 2)
         if self.width is None or self.height is None:
             return math.inf
         return SPEED_OF_LIGHT / max(self.width, 2 * self.height)
@@ -135,15 +172,19 @@ class Guide:
     ) -> Complexes:
         """γ² in 1/m² of the filled guide, to first order in the walls' surface impedance.
 
-        γ² = kc² − k² + 2jZs(k² + 2(b/a)kc²)/(bωμ), with k² = k₀²εμ. Arguments broadcast.
+        γ² = kc² − k² + 2jZs(k² + 2(b/a)kc²)/(bωμ), with k² = k₀²εμ. In coax of radii a and b,
+        γ² = −k² + jZs k²(1/a + 1/b)/(ωμ ln(b/a)). Arguments broadcast.
         """
         kc2 = self.cutoff_wavenumber**2
         k2 = wavenumber(frequency) ** 2 * np.multiply(permittivity, permeability, dtype=complex)
-        if self.width is None or self.height is None:
-            return kc2 - k2
+        if self.width and self.height:
+            weight = (k2 + 2 * self.height / self.width * kc2) / self.height
+        elif (inner := self.inner_diameter) and (outer := self.outer_diameter):
+            weight = k2 * (1 / inner + 1 / outer) / math.log(outer / inner)
+        else:
+            return -k2
         omega_mu = 2 * np.pi * MU_0 * np.multiply(frequency, permeability)
-        walls = 2j * surface_impedance(frequency, conductivity) / (self.height * omega_mu)
-        return kc2 - k2 + walls * (k2 + 2 * self.height / self.width * kc2)
+        return kc2 - k2 + 2j * surface_impedance(frequency, conductivity) / omega_mu * weight
 
     def gamma(
         self,
@@ -162,3 +203,15 @@ class Guide:
         """Wall loss of the empty guide in dB/m, for `conductivity` in S/m."""
         self.require_propagating(frequency)
         return DB_PER_NEPER * np.real(self.gamma(frequency, conductivity=conductivity))
+
+
+def _te11_cutoff(inner: float, outer: float) -> float:
+    """In Hz, for these radii (m). Its wavelength is near the mean circumference."""
+    from scipy.optimize import root_scalar
+    from scipy.special import jvp, yvp
+
+    def mismatch(k: float) -> float:
+        return float(jvp(1, k * inner) * yvp(1, k * outer) - jvp(1, k * outer) * yvp(1, k * inner))
+
+    bracket = (1.7 / (inner + outer), 2.3 / (inner + outer))
+    return root_scalar(mismatch, bracket=bracket).root * SPEED_OF_LIGHT / (2 * math.pi)

@@ -15,9 +15,9 @@ from .metals import surface_impedance
 def short_reflection(
     guide: Guide, frequency: ArrayLike, conductivity: ArrayLike = math.inf
 ) -> Complexes:
-    """Γ at a plate of the walls' surface impedance. A TEM line's short is perfect."""
+    """Γ at a plate of the walls' surface impedance. In coax of no stated size it is perfect."""
     gamma = guide.gamma(frequency, conductivity=conductivity)
-    if guide.width is None:
+    if guide.spacing is None:
         return -np.ones_like(gamma)
     omega_mu = 2 * np.pi * MU_0 * np.asarray(frequency)
     impedance = surface_impedance(frequency, conductivity) * gamma / (1j * omega_mu)

@@ -122,7 +122,7 @@ class GappedSample:
         squares, e = np.linalg.eig(p @ q + 0j)
         gamma = np.sqrt(squares)
         gamma *= np.where(np.real(gamma) + np.imag(gamma) < 0, -1, 1)
-        return _Modes(gamma, e, q @ e / gamma[:, None])
+        return _Modes(gamma, e, np.asarray(q @ e / gamma[:, None], complex))
 
     def _reflection(self, impedance: Waves) -> Waves:
         loaded = impedance @ self._air.u

@@ -1,4 +1,4 @@
-"""One air gap between a sample and a broad wall of rectangular guide."""
+"""Air between a sample and a broad wall of rectangular guide, or the conductors of coax."""
 
 from .capacitor import capacitor_apparent, capacitor_corrected, capacitor_validity
 from .matching import gap_reflection, gap_scattering

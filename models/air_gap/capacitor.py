@@ -7,16 +7,16 @@ from ..arrays import Complexes, Floats
 from ..errors import InputError
 from ..material import wavenumber
 from ..metal_guide import Guide
-from .layers import gap_fraction
+from .layers import Gap, gap_fraction
 
 
-def capacitor_apparent(guide: Guide, permittivity: ArrayLike, gap: float) -> Complexes:
+def capacitor_apparent(guide: Guide, permittivity: ArrayLike, gap: Gap) -> Complexes:
     """The complex permittivity that a sample with a `gap` (m) seems to have."""
     fraction, eps = gap_fraction(guide, gap), np.asarray(permittivity)
     return eps / (1 - fraction + fraction * eps)
 
 
-def capacitor_corrected(guide: Guide, apparent: ArrayLike, gap: float) -> Complexes:
+def capacitor_corrected(guide: Guide, apparent: ArrayLike, gap: Gap) -> Complexes:
     """The sample's complex permittivity from the `apparent` one; inverts `capacitor_apparent`.
 
     For small loss this is ε′ = εm(b − g)/(b − gεm), Eq. 27, and tan δ = tan δm b/(b − gεm), Eq. 28.
@@ -30,8 +30,8 @@ def capacitor_corrected(guide: Guide, apparent: ArrayLike, gap: float) -> Comple
     return eps * (1 - fraction) / (1 - fraction * eps)
 
 
-def capacitor_validity(guide: Guide, frequency: ArrayLike, eps: ArrayLike, gap: float) -> Floats:
+def capacitor_validity(guide: Guide, frequency: ArrayLike, eps: ArrayLike, gap: Gap) -> Floats:
     """k₀²ε′(ε′ − 1)gb at `frequency` (Hz). The formula holds only while this is well below 1."""
-    area = gap_fraction(guide, gap) * (guide.height or 0.0) ** 2
+    area = gap_fraction(guide, gap) * (guide.spacing or 0.0) ** 2
     real = np.real(np.asarray(eps))
     return wavenumber(frequency) ** 2 * real * abs(real - 1) * area

@@ -3,12 +3,16 @@
 import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import TypeAlias
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, require_non_negative
 from ..metal_guide import Guide
+
+# In metres: along one broad wall, or on each conductor of coax, or on its inner and its outer one.
+Gap: TypeAlias = float | tuple[float, float]
 
 # In units of the height: the fastest decay worth resolving, and a gap that changes no digit.
 _FINEST = 3000.0
@@ -31,14 +35,27 @@ class Layers:
     orders: Floats
 
 
-def gap_fraction(guide: Guide, gap: float) -> float:
-    """The `gap` (m) over the height. Refuses a gap that the guide cannot have."""
+def gap_pair(gap: Gap) -> tuple[float, float]:
+    """The gaps (m) on the inner and on the outer conductor of coax."""
+    return gap if isinstance(gap, tuple) else (gap, gap)
+
+
+def gap_fraction(guide: Guide, gap: Gap) -> float:
+    """The share of the empty line's voltage that lies across the `gap`, if it can have one."""
     require_non_negative("air gap", gap)
-    if guide.height is None:
-        raise InputError("An air gap is modelled in rectangular guide only. Leave out --gap.")
-    if gap >= guide.height:
+    if guide.spacing is None:
+        raise InputError("An air gap in coax needs its diameters, as in `guide=coax:3.04x7mm`.")
+    if (inner := guide.inner_diameter) and (outer := guide.outer_diameter):
+        within, without = gap_pair(gap)
+        if within + without >= guide.spacing:
+            raise InputError("The air gaps leave no room for a sample. Check their unit.")
+        ring = (outer - 2 * without) / (inner + 2 * within)
+        return 1 - math.log(ring) / math.log(outer / inner)
+    if isinstance(gap, tuple):
+        raise InputError("Only coax has an inner and an outer gap. Give one `gap`.")
+    if gap >= guide.spacing:
         raise InputError("The air gap is as large as the guide's height. Check its unit.")
-    return gap / guide.height
+    return gap / guide.spacing
 
 
 def layers(gap: float, phase: float, resolution: float) -> Layers:

@@ -13,7 +13,8 @@ from ..errors import require_non_negative, require_positive
 from ..material import wavenumber
 from ..metal_guide import Guide
 from ..metals import surface_impedance
-from .layers import Layers, gap_fraction, layers
+from .coaxial import Ring
+from .layers import Gap, Layers, gap_fraction, gap_pair, layers
 from .modes import Modes, layered_modes
 
 # Cases solved at once: enough to hide Python's overhead, few enough to stay in the cache.
@@ -25,7 +26,7 @@ def gap_reflection(
     frequency: ArrayLike,
     permittivity: ArrayLike,
     length: ArrayLike,
-    gap: float,
+    gap: Gap,
     *,
     backing: ArrayLike = 0.0,
     conductivity: ArrayLike = math.inf,
@@ -35,7 +36,8 @@ def gap_reflection(
 
     Lengths are in metres, `frequency` in Hz and the walls' `conductivity` in S/m. All but `gap`
     broadcast. Γ is analytic in the complex relative `permittivity`. `resolution` scales the number
-    of evanescent modes: 0.3 is coarse and quick, and 2 checks the default.
+    of evanescent modes: 0.3 is coarse and quick, and 2 checks the default. In coax, `gap` lies on
+    each conductor, or is a pair: on the inner and on the outer.
     """
     require_non_negative("backing", backing)
     cases = (frequency, permittivity, 1.0, length, backing, conductivity)
@@ -47,7 +49,7 @@ def gap_scattering(
     frequency: ArrayLike,
     permittivity: ArrayLike,
     length: ArrayLike,
-    gap: float,
+    gap: Gap,
     *,
     permeability: ArrayLike = 1.0,
     conductivity: ArrayLike = math.inf,
@@ -126,7 +128,7 @@ def _shorted(batch: _Batch) -> Complexes:
 def _solve(
     solver: Callable[[_Batch], Complexes],
     guide: Guide,
-    gap: float,
+    gap: Gap,
     resolution: float,
     cases: tuple[ArrayLike, ...],
 ) -> Complexes:
@@ -139,6 +141,14 @@ def _solve(
     if not frequency.size:
         return np.empty((*arrays[0].shape, 2), complex)
     guide.require_propagating(frequency)
+    if guide.inner_diameter:
+        ring = Ring(guide, gap_pair(gap), resolution, frequency, conductivity)
+        found = (
+            ring.halves(eps, mu, length)
+            if solver is _halves
+            else ring.shorted(eps, length, backing)
+        )
+        return found.reshape(*arrays[0].shape, -1)
     eps, mu, k0 = eps.astype(complex), mu.astype(complex), wavenumber(frequency) * height
     basis = layers(fraction, float(np.max(k0 * np.sqrt(abs(eps * mu)))), resolution)
     # Wall loss enters as a complex kx, so that every mode has the loss of the gapless TE10.

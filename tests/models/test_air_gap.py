@@ -124,7 +124,7 @@ def test_arguments_broadcast():
 @pytest.mark.parametrize(
     ("case", "message"),
     [
-        ((Guide(), 1e10, 2, 1e-3, 1e-6), "rectangular"),
+        ((Guide(), 1e10, 2, 1e-3, 1e-6), "diameters"),
         ((WR10, 94e9, 2, 1e-3, 2e-3), "height"),
         ((WR10, 94e9, 2, 1e-3, -1e-6), "air gap"),
         ((WR10, 10e9, 2, 1e-3, 1e-6), "cutoff"),
