@@ -1,5 +1,6 @@
 """Raw measurements. A live run, a logged run and a file all become these records."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
@@ -10,6 +11,33 @@ from ..models.errors import InputError, require_choice, require_non_negative, re
 from .quantities import format_frequency
 
 REFERENCE = "short"
+ABSOLUTE_ZERO_C = -273.15
+
+
+@dataclass(frozen=True)
+class Remark:
+    """What a reader assumed about a file, or left unused. Scripts may rely on the `code`."""
+
+    code: str
+    message: str
+    severity: Literal["note", "warning"] = "note"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Labelled:
+    """What any record may carry beside its readings.
+
+    material, temperature_c: as the file gives them. A short with neither serves every sample.
+    remarks: from the reader, for the result to repeat.
+    """
+
+    material: str | None = field(default=None, repr=False)
+    temperature_c: float | None = field(default=None, repr=False)
+    remarks: tuple[Remark, ...] = field(default=(), repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.temperature_c is not None:
+            require_non_negative("temperature in kelvin", self.temperature_c - ABSOLUTE_ZERO_C)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,17 +45,26 @@ class Load:
     """What ends the slotted line, and the `frequency` (Hz) at which it was read.
 
     The sample named "short" is the reference and has no `length` (m). `backing` (m) is the air
-    between a sample and the short. Only `reflections` accepts other loads without a length.
+    between a sample and the short, or how far the bare short was slid back. Only `reflections`
+    accepts other loads without a length.
+
+    gap: this piece's own air gap (m), in place of the fixture's.
+    u_frequency: if the frequency was not read but inferred from the guide wavelength, the standard
+        uncertainty (Hz) that the readings leave it, for a guide of exactly its stated width.
     """
 
     sample: str
     frequency: float
     length: float | None = None
     backing: float = 0.0
+    gap: float | None = field(default=None, repr=False)
+    u_frequency: float | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         require_positive(f"frequency of {self.sample!r}", self.frequency)
         require_non_negative(f"backing of {self.sample!r}", self.backing)
+        require_non_negative(f"gap of {self.sample!r}", self.gap or 0.0)
+        require_non_negative("uncertainty of a frequency", self.u_frequency or 0.0)
         if self.length is not None:
             require_positive(f"length of {self.sample!r}", self.length)
 
@@ -41,7 +78,7 @@ class Load:
 
 
 @dataclass(frozen=True, eq=False)
-class Scan:
+class Scan(Labelled):
     """Detector `voltage` (V) at each probe `position` (m), in the order taken."""
 
     load: Load
@@ -49,11 +86,12 @@ class Scan:
     voltage: Floats = field(repr=False)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         _freeze_columns(self, str(self.load), ("position", "voltage"))
 
 
 @dataclass(frozen=True)
-class HandReadings:
+class HandReadings(Labelled):
     """Positions of the `minima` (m), and any readings of how deep they are.
 
     `vswr` is a voltage ratio; `widths` (m) lie between the points at twice a minimum's power.
@@ -65,6 +103,7 @@ class HandReadings:
     widths: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for name in ("minima", "vswr", "widths"):
             object.__setattr__(self, name, tuple(map(float, getattr(self, name))))
         if not self.minima or not np.isfinite(self.minima).all():
@@ -79,13 +118,14 @@ class HandReadings:
 
 
 @dataclass(frozen=True, eq=False)
-class NetworkSweep:
+class NetworkSweep(Labelled):
     """S-parameters `s[frequency, to, from]` of one or two ports, normalised to the line.
 
     `length` and `offsets` (m, one for each port) are those that the file itself states; the
     fixture overrides them. `u_s` is the standard uncertainty of the real or imaginary part of
     each entry of `s`, where the file gives one, and `u_magnitude` that of its magnitude alone.
-    `empty` marks the holder with no sample in it.
+    `empty` marks the holder with no sample in it. `gap` (m) is this piece's own air gap.
+    A parameter that was not measured is zero throughout, and a trace with no phase is real.
     """
 
     sample: str
@@ -97,8 +137,10 @@ class NetworkSweep:
     offsets: tuple[float, ...] | None = field(default=None, kw_only=True)
     backing: float = field(default=0.0, kw_only=True)
     empty: bool = field(default=False, kw_only=True)
+    gap: float | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         what = repr(self.sample)
         _freeze_columns(self, what, ("frequency",))
         _freeze(self, what, "s", complex)
@@ -113,15 +155,26 @@ class NetworkSweep:
         if self.length is not None:
             require_positive(f"length of {what}", self.length)
         require_non_negative(f"backing of {what}", self.backing)
+        require_non_negative(f"gap of {what}", self.gap or 0.0)
 
     @property
     def ports(self) -> int:
         """1 or 2."""
         return self.s.shape[1]
 
+    @property
+    def measured(self) -> tuple[str, ...]:
+        """Which of "s11", "s21", "s12" and "s22" were measured."""
+        return tuple(f"s{to + 1}{start + 1}" for start, to in np.argwhere(self.s.any(axis=0).T))
+
+    @property
+    def magnitude_only(self) -> bool:
+        """Whether `s` holds only |S|, as from a scalar analyser."""
+        return bool(self.s.any() and np.array_equal(self.s, np.abs(self.s)))
+
 
 @dataclass(frozen=True, eq=False)
-class PowerReadings:
+class PowerReadings(Labelled):
     """Fabry–Perot readings: `power` over the incident at each `length` (m) and `frequency` (Hz)."""
 
     sample: str
@@ -131,12 +184,18 @@ class PowerReadings:
     power: Floats = field(repr=False)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         require_choice("wave", self.wave, ("transmitted", "reflected"))
         _freeze_columns(self, repr(self.sample), ("length", "frequency", "power"))
         require_positive(f"length of {self.sample!r}", self.length)
 
 
 Record: TypeAlias = Scan | HandReadings | NetworkSweep | PowerReadings
+
+
+def remarks_of(records: Iterable[Record]) -> tuple[Remark, ...]:
+    """The remarks on all `records`, each once."""
+    return tuple(dict.fromkeys(remark for record in records for remark in record.remarks))
 
 
 def with_empty_holder(records: list[Record], holder: NetworkSweep | None) -> list[Record]:
