@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from .option_groups import with_groups
-from .terminal import printable, survive_any_encoding
+from .options import with_groups
+from .terminal.characters import printable, survive_any_encoding
 
 BAD_INPUT, AMBIGUOUS, INSTRUMENT_FAULT, INTERRUPTED = 2, 3, 4, 130
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from tandelta.app.live.measuring import acquire_file
 from tandelta.app.live.simulation import SAMPLES, SCAN, simulated_bench
-from tandelta.app.logged import analyse_run
+from tandelta.app.results.logged import analyse_run
 from tandelta.bench import InstrumentError
 from tandelta.db import Log
 from tandelta.simulators import Fault, Setup, VirtualBench

@@ -1,1 +1,1 @@
-"""One module for each command. Each imports what is slow only when it runs."""
+"""One module or folder for each command. Each imports what is slow only when it runs."""

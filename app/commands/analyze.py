@@ -30,9 +30,9 @@ def analyze(
     Example: tandelta analyze 1 --db lab.sqlite --gap 5um
     """
     from ...db import Log
-    from ..logged import analyse_run
-    from ..result_files import ResultFiles
-    from ..result_text import show_result
+    from ..results.files import ResultFiles
+    from ..results.logged import analyse_run
+    from ..results.text import show_result
     from ..settings import fixture_from, options_from, read_empty_holder
 
     with Log(db) as log:

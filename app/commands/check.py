@@ -27,7 +27,7 @@ def check(
     from ...bench import InstrumentError, Operator, verification
     from ..bench_file import read_bench_file
     from ..live.keyboard import read_line, tell
-    from ..output import print_json, print_table, say
+    from ..terminal.output import print_json, print_table, say
 
     with redirect_stdout(sys.stderr):
         plan, instruments = read_bench_file(bench, Operator(read_line, tell))

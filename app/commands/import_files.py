@@ -22,8 +22,8 @@ def import_files(
 
     from ...analysis.inversion import check_records
     from ...db import Log
-    from ..output import print_json, say
     from ..settings import fixture_from, options_from, read_files
+    from ..terminal.output import print_json, say
 
     records = read_files(files, how, given.empty)
     fixture, options = fixture_from(given), options_from(given, uncertainties)

@@ -25,8 +25,8 @@ def invert(
     Example: tandelta invert scans.csv --guide WR10 --mount wafer
     """
     from ...analysis import inversion
-    from ..result_files import ResultFiles
-    from ..result_text import show_result
+    from ..results.files import ResultFiles
+    from ..results.text import show_result
     from ..settings import fixture_from, options_from, read_files
 
     records = read_files(files, how, given.empty)

@@ -25,10 +25,10 @@ def measure(
     """
     from ...db import Log
     from ..live.measuring import acquire_file
-    from ..logged import analyse_run
-    from ..quoting import command_line
-    from ..result_files import ResultFiles
-    from ..result_text import show_result
+    from ..results.files import ResultFiles
+    from ..results.logged import analyse_run
+    from ..results.text import show_result
+    from ..terminal.output import command_line
 
     saved = ResultFiles(csv, plot, inputs=[bench])
     run, plan = acquire_file(bench, db, resume=resume)

@@ -36,11 +36,11 @@ def report(
     from ...analysis.quantities import parse_quantity
     from ...db import Log
     from ..files import check_destination, write_file
-    from ..logged import latest_analysis
-    from ..output import print_json, print_warnings, say
     from ..report.outlook import Geometry, outlook
     from ..report.page import report_page
-    from ..result_text import require_single_answer
+    from ..results.logged import latest_analysis
+    from ..results.text import require_single_answer
+    from ..terminal.output import print_json, print_warnings, say
 
     def given(text: str | None, kind: str, flag: str) -> float | None:
         return None if text is None else parse_quantity(text, kind, flag)

@@ -8,8 +8,8 @@ _KEYS = ("id", "status", "readings", "name", "kind", "started", "ended")
 def runs(db: Db, as_json: Json = False) -> None:
     """List the runs in a log."""
     from ...db import Log
-    from ..output import print_json, print_table, say
-    from ..result_tables import time_text
+    from ..results.tables import time_text
+    from ..terminal.output import print_json, print_table, say
 
     with Log(db) as log:
         found = log.runs()

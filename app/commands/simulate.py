@@ -49,8 +49,7 @@ def simulate(
     from ...bench.signals import StopSignals
     from ...simulators import Setup
     from ..live.simulation import parse_fault, refusing_bad_values, simulated_bench
-    from ..output import print_json, print_table, say
-    from ..quoting import command_line
+    from ..terminal.output import command_line, print_json, print_table, say
 
     with refusing_bad_values():
         setup = Setup(

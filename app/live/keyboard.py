@@ -4,7 +4,7 @@ import io
 import sys
 from contextlib import suppress
 
-from ..terminal import printable
+from ..terminal.characters import printable
 
 
 def tell(text: str) -> None:

@@ -8,7 +8,7 @@ from ...bench import Operator, Plan, acquire
 from ...bench.signals import StopSignals
 from ...db import Log
 from ..bench_file import read_bench_file
-from ..quoting import command_line
+from ..terminal.output import command_line
 from .progress import Display
 
 

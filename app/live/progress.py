@@ -14,7 +14,7 @@ from rich.text import Text
 from ...analysis.quantities import format_length
 from ...bench import Instruments, Observer, Plan, ProbeScan, Progress
 from ...db import Reading
-from ..terminal import printable
+from ..terminal.characters import printable
 from .keyboard import discard_typing, read_line, tell
 from .pattern_chart import chart
 

@@ -18,7 +18,7 @@ from ...models.fiber import fiber_mode
 from ...models.material import Material, wavenumber
 from ...models.rect import fundamental_mode
 from ...models.wedge import conducting_wedge, diffraction
-from ..result_tables import Table
+from ..results.tables import Table
 from ..rounding import interval_text
 
 # Default sizes as k₀·size·√(εμ − 1): a fiber just inside its single-mode band, and a 2:1 guide

@@ -5,7 +5,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...db import Analysis, Log
-from .. import result_tables as tables
+from ..results import tables
 from . import sections
 from .outlook import Outlook
 

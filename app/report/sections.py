@@ -12,10 +12,10 @@ from ...analysis.result import Result
 from ...analysis.serialization import to_json
 from ...analysis.shorted.observations import spread_out
 from ...db import Analysis, Note, Run, Snapshot
-from .. import result_tables as tables
 from ..plots.result import SYMBOLS, known_constants, plot_branches, plot_budget, plot_constant
 from ..plots.scan import plot_powers, plot_sweep
-from ..result_tables import Table
+from ..results import tables
+from ..results.tables import Table
 from .outlook import Outlook
 from .pictures import Picture, picture, plot_curve, scan_picture
 

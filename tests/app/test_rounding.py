@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tandelta.app.rounding import interval_text, plus_minus
-from tandelta.app.terminal import printable
+from tandelta.app.terminal.characters import printable
 
 
 @pytest.mark.parametrize(

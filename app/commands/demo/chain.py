@@ -1,0 +1,75 @@
+"""The demo: bench, log, permittivity, predictions and report."""
+
+import tempfile
+from pathlib import Path
+
+from ....analysis.result import Result
+from ....bench import Sample
+from ....db import Log
+from ....models.errors import InputError
+from ....simulators import Setup
+from ...files import check_destination, write_file
+from ...live.measuring import acquire_file
+from ...live.simulation import simulated_bench
+from ...report.outlook import Geometry, outlook
+from ...report.page import report_page
+from ...results.logged import latest_analysis
+from ...results.tables import headline, headline_caption
+from ...results.text import print_titled, result_json
+from ...terminal.output import command_line, print_json, print_table, print_warnings, say
+
+# Three of the wafers in Table I of Schweig (1982).
+_WAFERS = tuple(
+    Sample(name=f"wafer {number}", length=length)
+    for number, length in enumerate((0.942e-3, 0.686e-3, 0.414e-3), 1)
+)
+_NAME = "Three KRS-5 wafers on the simulated bench"
+_FREQUENCIES = (94.75e9,)
+
+
+def demonstrate(folder: Path, *, as_json: bool) -> None:
+    """Run the demo, adding its run to the log in `folder`."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give --out a folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    db, page = folder / "lab.sqlite", folder / "report.html"
+    check_destination(page)
+    truth = Setup()
+    run = _measure(truth, db)
+    with Log(db) as log:
+        analysis = latest_analysis(log, run)
+        predicted = outlook(analysis.result, Geometry())
+        write_file(page, report_page(log, run, analysis, predicted))
+    if as_json:
+        known = {"eps": truth.eps, "tan_delta": truth.tan_delta}
+        extra = {
+            "truth": known,
+            "predictions": predicted.as_json(),
+            "log": str(db),
+            "report": str(page),
+        }
+        print_json({"run": run, **result_json(analysis.result, analysis.fixture), **extra})
+        return
+    _print_beside_truth(analysis.result, truth)
+    print_titled(predicted.table)
+    print_warnings((*analysis.result.warnings, *predicted.warnings))
+    say(f"\nReport: {page}\nLog:    {db}\nNext:   {command_line('analyze', run, '--db', db)}")
+
+
+def _measure(truth: Setup, db: Path) -> int:
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Path(scratch, "bench.toml")
+        with simulated_bench(bench, truth, samples=_WAFERS, frequencies=_FREQUENCIES, name=_NAME):
+            try:
+                return acquire_file(bench, db, each_reading=False)[0]
+            except BaseException as error:
+                error.__notes__ = []  # They say how to resume, but this bench ends with the demo.
+                raise
+
+
+def _print_beside_truth(result: Result, truth: Setup) -> None:
+    say(f"\n{_NAME}, in WR-10\n")
+    known = (truth.eps, truth.tan_delta)
+    rows = [[*line, f"{value:g}"] for line, value in zip(headline(result), known, strict=True)]
+    print_table(["", "measured", "simulator's truth"], rows)
+    say(f"\n{headline_caption(result)}")

@@ -1,0 +1,180 @@
+"""What `tandelta export` writes, and where."""
+
+import json
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ....analysis.fixture import Fixture
+from ....analysis.records import REFERENCE, NetworkSweep, PowerReadings, Record
+from ....analysis.reflection import Reflection
+from ....analysis.serialization import to_json
+from ....analysis.writers.readings import readings_csv, readings_json
+from ....analysis.writers.reflections import face_sweeps, reflections_csv
+from ....analysis.writers.results import results_csv
+from ....analysis.writers.touchstone import touchstone_text
+from ....db import Log
+from ....models.errors import InputError, require_choice, unknown_name
+from ...files import check_destination, write_file
+from ...results.logged import latest_analysis
+from ...results.text import require_single_answer, result_json
+from ...terminal.output import print_json, print_warnings, say
+
+Named = TypeVar("Named", NetworkSweep, Reflection)
+
+_DEFAULTS = {".csv": "readings", ".json": "results", ".s1p": "reflections", ".s2p": "readings"}
+_PORTS = {".s1p": 1, ".s2p": 2}
+
+
+@dataclass(frozen=True)
+class _Source:
+    """A run's records, as its latest analysis saw them, and what it found if that is wanted."""
+
+    run: int
+    records: list[Record]
+    fixture: Fixture
+    reflections: tuple[Reflection, ...] = ()
+    short_stayed: bool = False
+
+    @property
+    def sweeps(self) -> list[NetworkSweep]:
+        return [record for record in self.records if isinstance(record, NetworkSweep)]
+
+
+def export_run(
+    db: Path, run: int, out: Path, what: str | None, sample: str | None, *, as_json: bool
+) -> None:
+    """Write the run's files, and say which they are."""
+    what = _choose_content(out, what, sample)
+    check_destination(out)
+    with Log(db) as log:
+        analysis = latest_analysis(log, run) if what == "results" else None
+        if analysis is None:
+            source = _open_run(log, run, with_reflections=what == "reflections")
+            files = _data_files(source, out, what, sample)
+            warnings = _warnings(log, source, what)
+        else:
+            payload = {"run": run, **result_json(analysis.result, analysis.fixture)}
+            is_csv = out.suffix.casefold() == ".csv"
+            files = {out: results_csv(analysis.result) if is_csv else _json_text(payload)}
+            warnings = list(analysis.result.warnings)
+    for path in files:
+        check_destination(path)
+    for path, text in files.items():
+        write_file(path, text)
+    if as_json:
+        print_json({"run": run, "what": what, "files": [*map(str, files)], "warnings": warnings})
+    else:
+        say("\n".join(f"Wrote the {what} of run {run} to {path}" for path in files))
+        print_warnings(warnings)
+    if analysis:
+        require_single_answer(analysis.result)
+
+
+def _choose_content(out: Path, what: str | None, sample: str | None) -> str:
+    suffix = out.suffix.casefold()
+    if suffix not in _DEFAULTS:
+        raise InputError(
+            f"The name {out.name!r} gives no format. End it in {', '.join(_DEFAULTS)}."
+        )
+    what = _DEFAULTS[suffix] if what is None else what.strip().casefold()
+    require_choice("--what", what, ("readings", "reflections", "results"))
+    if what == "results" and suffix in _PORTS:
+        raise InputError("A Touchstone file cannot hold results. Name a .csv or .json file.")
+    if sample is not None and suffix not in _PORTS:
+        raise InputError("--sample is for .s1p and .s2p files. A table holds every sample.")
+    return what
+
+
+def _open_run(log: Log, run: int, *, with_reflections: bool) -> _Source:
+    records, analysis = log.records(run), log.latest_analysis(run)
+    if not records:
+        raise InputError(f"Run {run} has no readings, so there is nothing to export.")
+    fixture = (analysis or log.run(run)).fixture
+    if sweeps := [record for record in records if isinstance(record, NetworkSweep)]:
+        own_holder = analysis and analysis.empty_holder
+        holders = [own_holder] if own_holder else [sweep for sweep in sweeps if sweep.empty]
+        samples = fixture.place([sweep for sweep in sweeps if not sweep.empty])
+        return _Source(run, [*samples, *holders], fixture)
+    if not with_reflections:
+        return _Source(run, records, fixture)
+    if isinstance(records[0], PowerReadings):
+        raise InputError(f"Run {run} has powers but no phases. Export its readings as .csv.")
+    result = latest_analysis(log, run).result
+    fixture = replace(fixture, walls=result.measured_conductivity or fixture.walls)
+    return _Source(run, records, fixture, result.reflections, result.short_stayed)
+
+
+def _warnings(log: Log, source: _Source, what: str) -> list[str]:
+    warnings = [text for reflection in source.reflections for text in reflection.warnings]
+    if log.run(source.run).status != "complete":
+        warnings.append(f"Run {source.run} is not complete, so these are its {what} so far.")
+    return warnings
+
+
+def _data_files(source: _Source, out: Path, what: str, sample: str | None) -> dict[Path, str]:
+    suffix = out.suffix.casefold()
+    if suffix in _PORTS:
+        return _touchstone_files(source, out, what, sample)
+    # An analyser's readings are its reflections.
+    as_read = what == "readings" or bool(source.sweeps)
+    if suffix == ".csv":
+        return {
+            out: readings_csv(source.records) if as_read else reflections_csv(source.reflections)
+        }
+    body = {"readings": readings_json(source.records)} if as_read else {what: source.reflections}
+    return {out: _json_text({"run": source.run, "fixture": source.fixture, **body})}
+
+
+def _touchstone_files(source: _Source, out: Path, what: str, sample: str | None) -> dict[Path, str]:
+    origin = f"Run {source.run} of a tandelta log, in {source.fixture.guide.name}."
+    ports = _PORTS[out.suffix.casefold()]
+    if source.sweeps:
+        if source.sweeps[0].ports != ports:
+            own = source.sweeps[0].ports
+            raise InputError(f"Run {source.run} has {own} port(s). Name an .s{own}p file.")
+        sweeps = _chosen(source.sweeps, sample)
+    elif what == "reflections" and ports == 1:
+        origin += " Slotted-line reflection at the sample's front face."
+        samples = [r for r in source.reflections if r.sample != REFERENCE]
+        if not samples:
+            raise InputError(f"Run {source.run} has only the reference short, and no sample.")
+        sweeps = face_sweeps(
+            _chosen(samples, sample), source.fixture, short_stayed=source.short_stayed
+        )
+    else:
+        raise InputError(
+            f"The {what} of run {source.run} do not fit an {out.suffix} file. Export readings as "
+            ".csv, or a slotted line's reflections as .s1p."
+        )
+    paths = _paths(out, sweeps)
+    return {path: touchstone_text(s, origin) for path, s in zip(paths, sweeps, strict=True)}
+
+
+def _chosen(items: list[Named], sample: str | None) -> list[Named]:
+    if chosen := [item for item in items if sample in (None, item.sample)]:
+        return chosen
+    raise unknown_name("sample", str(sample), [item.sample for item in items])
+
+
+def _paths(out: Path, sweeps: list[NetworkSweep]) -> list[Path]:
+    """`out` for a lone sample, and otherwise names that every file system keeps apart."""
+    lone = sum(not sweep.empty for sweep in sweeps) <= 1
+    paths, taken = [], Counter[str]()
+    for sweep in sweeps:
+        label = "empty" if sweep.empty else re.sub(r"[^\w.]+", "_", sweep.sample)[:40].strip("._")
+        label = (label or "sample") + (
+            f"-backing{sweep.backing * 1e3:g}mm" if sweep.backing else ""
+        )
+        taken[label.casefold()] += 1
+        if (count := taken[label.casefold()]) > 1:
+            label += f"-{count}"
+        own_name = len(sweeps) > 1 and (sweep.empty or not lone)
+        paths.append(out.with_stem(f"{out.stem}-{label}") if own_name else out)
+    return paths
+
+
+def _json_text(payload: Any) -> str:
+    return json.dumps(to_json(payload), allow_nan=False) + "\n"

@@ -1,0 +1,93 @@
+"""The result of the `fiber` command, for people."""
+
+from ....models.fiber.mode import GUIDED, UNBOUND, WEAK
+from ...prediction.material import MaterialSource
+from ...prediction.mode_text import cell, headings, print_fixed, print_materials, quantity
+from ...rounding import number
+from ...sweep import Row
+from ...terminal.output import print_table, print_warnings, say
+from .payload import Request
+
+_MAIN = (
+    *("n_eff", "b", "loss_db_per_m", "cladding_loss_db_per_m", "core_fraction"),
+    *("bend_loss_db_per_m", "tightest_bend_m"),
+)
+_DETAIL = ("group_index", "dispersion_s2_per_m", "reach_m", "cutoff_frequency_hz")
+_MARKS = {GUIDED: "", WEAK: " (weak)", UNBOUND: " (unbound)"}
+
+
+def print_result(source: MaterialSource, request: Request, points: list[Row], payload: Row) -> None:
+    """Print the fiber, its modes, whichever design answers `payload` has, and the warnings."""
+    swept, cladding = request.swept, request.cladding
+    print_materials(source, points[0]["frequency_hz"], cladding)
+    print_fixed(points[0], swept)
+
+    rows = [point | mode for point in points for mode in point["modes"]]
+    shown = [key for key in _MAIN if key in rows[0]]
+    if not cladding.tan_delta:
+        shown.remove("cladding_loss_db_per_m")
+    _print_modes(rows, [*swept, *shown])
+    if not swept:
+        _print_modes(rows, list(_DETAIL))
+    if "bend_loss_db_per_m" in shown or "tightest_bend_m" in shown:
+        say("\nBend figures rest on an order-of-magnitude estimate of the radiation.")
+    if "approximations" in payload:
+        _print_approximations(payload)
+    if "single_mode_band" in payload:
+        _print_band(payload["single_mode_band"])
+    if metal := payload.get("metal_guide"):
+        say(f"Copper {metal['name']} guide loses {number(metal['loss_db_per_m'], 3)} dB/m.")
+    if design := payload.get("design"):
+        _print_design(design)
+    print_warnings(payload["warnings"])
+
+
+def _print_modes(rows: list[Row], keys: list[str]) -> None:
+    say()
+    print_table(
+        ["Mode", *headings(keys)],
+        ([row["name"] + _MARKS[row["status"]], *(_cell(row, key) for key in keys)] for row in rows),
+    )
+
+
+def _print_approximations(payload: Row) -> None:
+    say()
+    print_table(
+        ["Without loss", "B", "Core fraction"],
+        (
+            [row["name"], _cell(row, "b"), _cell(row, "core_fraction")]
+            for row in payload["approximations"]
+        ),
+    )
+    estimate = _cell(payload["bulk_loss_estimate"], "loss_db_per_m")
+    say(f"Bulk loss times power fraction gives {estimate} dB/m for HE11.")
+
+
+def _print_band(band: Row) -> None:
+    def limit(kind: str) -> str:
+        frequency, radius = (quantity(band, f"{kind}_{x}") for x in ("frequency_hz", "radius_m"))
+        return f"{frequency}, or a radius of {radius}"
+
+    say(f"\nSingle mode below {limit('cutoff')}.")
+    if band["confined_v"] is None:
+        say("The core never holds 90 % of the power in that band.")
+    else:
+        say(f"The core holds 90 % of the power above {limit('confined')}.")
+
+
+def _print_design(design: Row) -> None:
+    say(f"\nFor {design['loss_budget_db_per_m']:g} dB/m in HE11:")
+    say(f"  Core radius: {quantity(design, 'core_radius_m')}")
+    say(f"  Reach of the field outside it: {quantity(design, 'reach_m', 3)}")
+    bend = quantity(design, "equal_loss_bend_m", 3)
+    say(f"  Bend that radiates as much again (estimate): {bend}")
+    if design["tightest_bend_m"] is not None:
+        bend = quantity(design, "tightest_bend_m", 3)
+        core = quantity(design, "tightest_bend_core_radius_m")
+        say(f"  Tightest bend within the budget (estimate): {bend}, with a core radius of {core}")
+
+
+def _cell(row: Row, key: str) -> str:
+    if key == "b" and row.get("status") == WEAK:
+        return f"~1e{row['log10_b_lossless']:.0f}"
+    return cell(row, key)

@@ -1,0 +1,1 @@
+"""What the commands that predict share: the material, and the way to text, JSON and files."""

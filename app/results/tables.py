@@ -1,0 +1,203 @@
+"""A result as tables of text, for the terminal and the report alike."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...analysis.fixture import Fixture
+from ...analysis.quantities import format_frequency, format_length
+from ...analysis.records import HandReadings
+from ...analysis.result import Estimate, Point, Result
+from ...analysis.shorted.observations import spread_out
+from ..rounding import UNKNOWN, number, plus_minus
+
+_MOST_POINTS = 24
+_METHODS = {
+    "slotted-line": "Slotted-line",
+    "one-port": "One-port",
+    "two-port": "Two-port",
+    "fabry-perot": "Fabry–Perot",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells of text. The first `left` columns hold words and the others numbers."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: int = 1
+
+
+def headline(result: Result) -> list[tuple[str, str]]:
+    """Each material constant's symbol and value."""
+    lines = [("ε′", plus_minus(result.eps, result.u_eps, 4)), ("tan δ", _loss_text(result))]
+    if result.mu is not None:
+        lines.append(("μ′", plus_minus(result.mu, result.u_mu, 4)))
+        lines.append(("tan δμ", plus_minus(result.mu_tan_delta, result.u_mu_tan_delta, 3)))
+    return lines
+
+
+def headline_caption(result: Result) -> str:
+    """What the headline's figures are."""
+    if result.ambiguous:
+        return "No single answer: several permittivities fit."
+    caption = "± is one standard uncertainty"
+    if result.correlation is not None and result.loss == "measured":
+        caption += f"; ε′ and tan δ have a correlation of {round(result.correlation, 2) + 0.0:+.2f}"
+    if result.dispersive:
+        caption += ". No constant material fits, so these only sum up the points below"
+    return caption + "."
+
+
+def fixture_text(fixture: Fixture, result: Result) -> str:
+    """The fixture in one line."""
+    walls = fixture.walls if isinstance(fixture.walls, str) else f"{fixture.walls:.3g} S/m"
+    parts = [f"{_METHODS[result.method]} method in {fixture.guide.name}"]
+    if result.method == "slotted-line":
+        parts += [f"{fixture.mount} mount", f"scale rising {fixture.scale.replace('-', ' the ')}"]
+    if fixture.guide.width is not None:
+        parts.append(f"{walls} walls")
+        gap = f"{format_length(fixture.gap)} air gap ({fixture.gap_model} model)"
+        parts.append(gap if fixture.gap else "no air gap")
+    if fixture.offsets:
+        parts.append(f"offsets {' and '.join(map(format_length, fixture.offsets))}")
+    return ", ".join(parts)
+
+
+def time_text(time: str) -> str:
+    """A time from the log, to the second."""
+    return time[:19].replace("T", " ")
+
+
+def reflections_table(result: Result) -> Table:
+    rows = [
+        [
+            *(load.sample, format_frequency(load.frequency)),
+            plus_minus(load.guide_wavelength * 1e3, load.u_guide_wavelength * 1e3),
+            number(load.vswr, 4),
+            plus_minus(None if load.gamma is None else abs(load.gamma), load.u_magnitude),
+            plus_minus(math.degrees(load.phase), math.degrees(load.u_phase)),
+        ]
+        for load in result.reflections[:_MOST_POINTS]
+    ]
+    title = _first_rows("Reflections at the plane of the reference short", result.reflections)
+    return Table(title, ["load", "frequency", "λg (mm)", "VSWR at probe", "|Γ|", "phase (°)"], rows)
+
+
+def hand_table(readings: Sequence[HandReadings]) -> Table:
+    def listed(values: Sequence[float], scale: float) -> str:
+        return ", ".join(f"{value * scale:.6g}" for value in values) or UNKNOWN
+
+    rows = [
+        [
+            *(hand.load.sample, format_frequency(hand.load.frequency)),
+            *(listed(hand.minima, 1e3), listed(hand.vswr, 1), listed(hand.widths, 1e3)),
+        ]
+        for hand in readings[:_MOST_POINTS]
+    ]
+    header = ["load", "frequency", "minima (mm)", "VSWR", "widths (mm)"]
+    return Table(_first_rows("As read by hand", readings), header, rows, left=5)
+
+
+def candidates_table(result: Result) -> Table:
+    rows = [[*_constants(result, c), number(c.chi_squared, 3)] for c in result.candidates]
+    return Table("Branches that fit", [*_constant_names(result), "χ²"], rows, left=0)
+
+
+def points_table(result: Result) -> Table:
+    points = [point for point in result.points if point.eps is not None]
+    title = "By sample and frequency"
+    if len(points) > _MOST_POINTS:
+        title += f" ({_MOST_POINTS // 2} of {len(points)} points; CSV and JSON have them all)"
+        points = [points[index] for index in spread_out(len(points), _MOST_POINTS // 2)]
+    header = ["sample", "length", "frequency", *_constant_names(result), ""]
+    rows = [
+        [
+            *(point.sample, _size(point), format_frequency(point.frequency)),
+            *_constants(result, point),
+            "ill-conditioned" if point.ill_conditioned else "",
+        ]
+        for point in points
+    ]
+    return Table(title, header, rows)
+
+
+def classical_table(result: Result) -> Table:
+    rows = [
+        [
+            *(point.sample, format_frequency(point.frequency)),
+            *(f"{x * 1e3:.4f} mm" for x in (point.guide_wavelength, point.first_minimum)),
+            *(number(point.vswr, 4), number(point.eps, 5), number(point.tan_delta, 3)),
+        ]
+        for point in result.classical[:_MOST_POINTS]
+    ]
+    title = _first_rows("Classical route, to check by hand", result.classical)
+    return Table(title, ["sample", "frequency", "λg", "z₀", "VSWR at face", "ε′", "tan δ"], rows)
+
+
+def corrections_table(result: Result) -> Table:
+    rows = [
+        [entry.name, _signed(entry.eps_change), _signed(entry.tan_delta_change)]
+        for entry in result.corrections
+    ]
+    return Table("What each correction changed", ["correction", "ε′", "tan δ"], rows)
+
+
+def budget_table(result: Result) -> Table:
+    rows = [
+        [line.source, line.assumed, number(line.u_eps, 2), number(line.u_tan_delta, 2)]
+        for line in result.budget
+    ]
+    return Table("Uncertainty budget", ["source", "taken as", "u(ε′)", "u(tan δ)"], rows, left=2)
+
+
+def monte_carlo_table(result: Result) -> Table:
+    header = ["", "standard uncertainty", "95 % interval"]
+    if (check := result.monte_carlo) is None:
+        return Table("Monte Carlo", header, [])
+    rows = [["ε′", number(check.u_eps, 2), "{:.6g} to {:.6g}".format(*check.eps_interval)]]
+    if check.tan_delta_interval:
+        interval = "{:.4g} to {:.4g}".format(*check.tan_delta_interval)
+        rows.append(["tan δ", number(check.u_tan_delta, 2), interval])
+    return Table(f"Monte Carlo, {check.trials} trials", header, rows)
+
+
+def _first_rows(title: str, items: Sequence[object]) -> str:
+    cut = f" (the first {_MOST_POINTS} of {len(items)})"
+    return title + cut if len(items) > _MOST_POINTS else title
+
+
+def _loss_text(result: Result) -> str:
+    if result.tan_delta is None:
+        return "unknown"
+    if result.loss == "measured" or (result.dispersive and result.loss == "unresolved"):
+        return plus_minus(result.tan_delta, result.u_tan_delta, 3)
+    bound = max(result.tan_delta, 0) + 2 * (result.u_tan_delta or 0)
+    reason = "too small to resolve" if result.loss == "unresolved" else "includes the line's loss"
+    return f"< {bound:.2g} (upper bound: {reason})"
+
+
+def _constant_names(result: Result) -> list[str]:
+    return ["ε′", "tan δ", *(("μ′", "tan δμ") if _is_magnetic(result) else ())]
+
+
+def _constants(result: Result, estimate: Estimate) -> list[str]:
+    pairs = [(estimate.eps, estimate.u_eps), (estimate.tan_delta, estimate.u_tan_delta)]
+    if _is_magnetic(result):
+        pairs += [(estimate.mu, estimate.u_mu), (estimate.mu_tan_delta, estimate.u_mu_tan_delta)]
+    return [plus_minus(value, u, 4) for value, u in pairs]
+
+
+def _is_magnetic(result: Result) -> bool:
+    return any(estimate.mu is not None for estimate in (result, *result.candidates))
+
+
+def _size(point: Point) -> str:
+    length = UNKNOWN if point.length is None else format_length(point.length)
+    return f"{length} + {format_length(point.backing)} air" if point.backing else length
+
+
+def _signed(change: float | None) -> str:
+    return UNKNOWN if change is None else f"{change:+.2g}"

@@ -1,0 +1,59 @@
+"""Showing a result, as `invert`, `analyze`, `measure` and `demo` do."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...analysis.fixture import Fixture
+from ...analysis.prediction import AmbiguousResultError
+from ...analysis.result import Result
+from ...analysis.serialization import to_json
+from ..terminal.output import print_json, print_table, print_warnings, say
+from . import tables
+
+
+def show_result(
+    result: Result, fixture: Fixture, *, as_json: bool, extra: Mapping[str, Any] | None = None
+) -> None:
+    """Print the result, with `extra` keys in its JSON; then raise, for exit 3, if ambiguous."""
+    if as_json:
+        print_json({**(extra or {}), **result_json(result, fixture)})
+    else:
+        _print_result(result, fixture)
+    require_single_answer(result)
+
+
+def require_single_answer(result: Result) -> None:
+    """Raise, for exit 3, if several permittivities fit."""
+    if result.ambiguous:
+        raise AmbiguousResultError(
+            f"{len(result.candidates)} permittivities fit these readings. Measure a further length "
+            "or frequency, or choose among them with --eps-near."
+        )
+
+
+def result_json(result: Result, fixture: Fixture) -> dict[str, Any]:
+    """The JSON object of a result."""
+    return {**to_json(result), "fixture": to_json(fixture)}
+
+
+def print_titled(table: tables.Table) -> None:
+    """Print a table under its title, unless it has no rows."""
+    if table.rows:
+        say(f"\n{table.title}")
+        print_table(table.header, table.rows, left=table.left)
+
+
+def _print_result(result: Result, fixture: Fixture) -> None:
+    say(f"{tables.fixture_text(fixture, result)}\n")
+    if not result.ambiguous:
+        say("".join(f"  {symbol:<7}{value}\n" for symbol, value in tables.headline(result)))
+    say(tables.headline_caption(result))
+    print_warnings(result.warnings)
+    if len(result.candidates) > 1:
+        print_titled(tables.candidates_table(result))
+    print_titled(tables.points_table(result))
+    print_titled(tables.classical_table(result))
+    print_titled(tables.corrections_table(result))
+    print_titled(tables.budget_table(result))
+    print_titled(tables.monte_carlo_table(result))
+    print_warnings(result.notes, "Note")

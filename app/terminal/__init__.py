@@ -1,0 +1,1 @@
+"""Printing: lines, tables and JSON that are safe for any terminal."""

@@ -1,0 +1,53 @@
+"""Standard output: lines, aligned tables and JSON."""
+
+import json
+import os
+import shlex
+import subprocess
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ...analysis.serialization import to_json
+from .characters import printable
+
+_WIDTH = 100
+
+
+def say(text: str = "") -> None:
+    """Print a line for people."""
+    print(printable(text))
+
+
+def print_json(payload: Any) -> None:
+    """Print one JSON object. Dataclasses and arrays are converted; there is never a NaN."""
+    print(json.dumps(to_json(payload), allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> None:
+    """Print aligned columns: the first `left` flush left and the others flush right."""
+    lines = [[printable(cell).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = zip(line, widths, strict=True)
+        aligned = (c.ljust(w) if i < left else c.rjust(w) for i, (c, w) in enumerate(cells))
+        print("  ".join(aligned).rstrip())
+
+
+def print_warnings(warnings: Iterable[str], label: str = "Warning") -> None:
+    """Print each distinct warning as a paragraph. They go with the result, to standard output."""
+    distinct = dict.fromkeys(warnings)
+    if distinct:
+        say()
+    for warning in distinct:
+        say(
+            textwrap.fill(
+                f"{label}: {warning}", _WIDTH, subsequent_indent="  ", break_on_hyphens=False
+            )
+        )
+
+
+def command_line(*arguments: object) -> str:
+    """A tandelta command, quoted for this computer's shell."""
+    words = ["tandelta", *map(str, arguments)]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
