@@ -57,7 +57,7 @@ class Fixture:
         elif self.walls == "measured":
             raise InputError(
                 "Measured walls need the line's length, from the zero of the position scale to "
-                "the reference short. Give --line-length."
+                "the reference short. Give `line_length`."
             )
         require_positive("sample's length", self.lengths or ())
         require_non_negative("backing", self.backing or 0.0)
@@ -70,7 +70,7 @@ class Fixture:
         if not self.gap:
             return
         if self.guide.height is None:
-            raise InputError("An air gap is modelled in rectangular guide only. Leave out --gap.")
+            raise InputError("An air gap is modelled in rectangular guide only. Leave out `gap`.")
         if self.gap > self.guide.height / 3:
             raise InputError(
                 "The air gap is over a third of the guide's height, which is beyond the model. "
@@ -90,13 +90,13 @@ class Fixture:
         if len(lengths) not in (1, len(sweeps)):
             raise InputError(
                 f"There are {len(lengths)} lengths for {len(sweeps)} network-analyser file(s). "
-                "Give one --length for all, or one for each."
+                "Give `lengths`: one for all, or one for each."
             )
         return [self._placed(sweep, lengths[i % len(lengths)]) for i, sweep in enumerate(sweeps)]
 
     def _placed(self, sweep: NetworkSweep, length: float | None) -> NetworkSweep:
         if length is None:
-            raise InputError(f"The length of {sweep.sample!r} is not known. Give --length.")
+            raise InputError(f"The length of {sweep.sample!r} is not known. Give `lengths`.")
         offsets = self.offsets or sweep.offsets or (0.0,) * sweep.ports
         if sweep.ports == 1 and offsets[1:] == (0.0,):
             offsets = offsets[:1]
@@ -104,7 +104,7 @@ class Fixture:
             example = "82mm" if sweep.ports == 1 else "82mm,81mm"
             raise InputError(
                 f"{sweep.sample!r} has {sweep.ports} port(s) but {len(offsets)} offset(s). "
-                f"Give one for each port, like --offsets {example}."
+                f"Give one for each port, like `offsets={example}`."
             )
         backing = sweep.backing if self.backing is None else self.backing
         return replace(sweep, length=length, offsets=offsets, backing=backing)

@@ -5,11 +5,12 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from .options import with_groups
+from .parameters import Spellings, for_user, spelled_by
 from .terminal.characters import printable, survive_any_encoding
 
 BAD_INPUT, AMBIGUOUS, INSTRUMENT_FAULT, INTERRUPTED = 2, 3, 4, 130
@@ -25,7 +26,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command in `arguments`, by default the process's, and return its exit status."""
     survive_any_encoding()
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
-    command = typer.main.get_command(_application(arguments[0]))
+    name = arguments[0]
+    with spelled_by(lambda: _spellings(name)):
+        return _run(_application(name), arguments)
+
+
+def _run(application: typer.Typer, arguments: list[str]) -> int:
+    command = typer.main.get_command(application)
     try:
         # Typer's own loop would turn Ctrl-C and a broken pipe into bare exits, losing their notes.
         with command.make_context("tandelta", arguments) as context:
@@ -58,6 +65,26 @@ def _application(first_argument: str) -> typer.Typer:
         module = import_module(f".commands.{identifier}", __package__)
         application.command(name)(with_groups(getattr(module, identifier)))
     return application
+
+
+def _spellings(name: str) -> Spellings:
+    """The command's flags, and its bench file's keys or else the flags that redo an analysis."""
+    own = _parameters(name)
+    if "bench" not in own:
+        return _parameters("analyze") | own
+    from .bench_file import bench_file_keys
+
+    return own | bench_file_keys()
+
+
+def _parameters(name: str) -> dict[str, str]:
+    group: Any = typer.main.get_command(_application(name))
+    declared = group.commands[name].params if name in COMMANDS else ()
+    return {
+        word.lstrip("-").replace("-", "_"): word if word.startswith("-") else each.metavar
+        for each in declared
+        for word in (*each.opts, *each.secondary_opts)
+    }
 
 
 def _show_version(asked: bool) -> None:
@@ -105,4 +132,4 @@ def _explain(error: Exception) -> tuple[int, str] | None:
 def _complain(message: str, error: BaseException) -> None:
     with suppress(OSError):
         for line in filter(None, (message, *getattr(error, "__notes__", ()))):
-            print(printable(line), file=sys.stderr)
+            print(printable(for_user(line)), file=sys.stderr)

@@ -140,14 +140,14 @@ def _require_usable(result: Result, tan_delta: float | None) -> None:
         values = ", ".join(f"{candidate.eps:.4g}" for candidate in result.candidates)
         raise AmbiguousResultError(
             f"Several permittivities fit this measurement (ε′ = {values}), so nothing can be "
-            "predicted. Measure another length or frequency, or reanalyse with --eps-near."
+            "predicted. Measure another length or frequency, or reanalyse with `eps_near`."
         )
     if tan_delta is not None:
         Material(1.0, tan_delta)
     elif result.tan_delta is None:
         raise InputError(
             "The tan δ of this measurement is unknown, so no loss can be predicted. "
-            "Measure the VSWR too, or assume a value with --tan-delta."
+            "Measure the VSWR too, or assume a value with `tan_delta`."
         )
 
 

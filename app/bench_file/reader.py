@@ -1,6 +1,7 @@
 """From a bench file to a plan and its instruments. No instrument is touched."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any, get_args, get_type_hints
@@ -22,6 +23,10 @@ from .table import Table, plain, spelled_as
 
 _NEEDED = ("fixture", "scan", "samples", "source", "carriage", "readout")
 _OPTIONAL = ("changer", "analysis", "uncertainties", "run")
+# Fields that the file has no key for: they are for network-analyser files.
+_NOT_IN_FIXTURE = ("lengths", "offsets", "backing")
+_NOT_IN_ANALYSIS = ("magnetic", "uncertainties")
+_NOT_IN_UNCERTAINTIES = ("offset", "s")
 
 
 def read_bench_file(path: Path, operator: Operator) -> tuple[Plan, Instruments]:
@@ -32,6 +37,25 @@ def read_bench_file(path: Path, operator: Operator) -> tuple[Plan, Instruments]:
         return _plan(tables), _instruments(tables, path.parent, operator)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+
+
+def bench_file_keys() -> dict[str, str]:
+    """Where the file sets each parameter that a message may name."""
+    tables = [
+        ("[run]", "", Plan, ("fixture", "samples", "scan", "options")),
+        ("[[samples]]", "", Sample, ()),
+        ("[scan]", "", ProbeScan, ()),
+        ("[scan]", "", MinimaSearch, ()),
+        ("[fixture]", "", Fixture, _NOT_IN_FIXTURE),
+        ("[analysis]", "", Options, _NOT_IN_ANALYSIS),
+        ("[uncertainties]", "u_", Uncertainties, _NOT_IN_UNCERTAINTIES),
+    ]
+    return {
+        prefix + field.name: f"{heading} {field.name}"
+        for heading, prefix, kind, omitted in tables
+        for field in fields(kind)
+        if field.name not in omitted
+    } | dict.fromkeys(("frequency", "frequencies"), "[scan] frequencies")
 
 
 def _tables(document: Mapping[str, Any]) -> dict[str, Any]:
@@ -69,8 +93,7 @@ def _plan(tables: Mapping[str, Any]) -> Plan:
 
 def _fixture(table: Table) -> Fixture:
     parsers = {"guide": lambda x: parse_guide(str(x)), "walls": lambda x: parse_walls(str(x))}
-    omit = ("lengths", "offsets", "backing")
-    return Fixture(**table.arguments(Fixture, omit=omit, parsers=parsers))
+    return Fixture(**table.arguments(Fixture, omit=_NOT_IN_FIXTURE, parsers=parsers))
 
 
 def _scan(table: Table) -> ProbeScan | MinimaSearch:
@@ -98,8 +121,8 @@ def _options(analysis: Table, uncertainties: Table) -> Options:
         for key, hint in get_type_hints(Uncertainties, include_extras=True).items()
         if float in get_args(hint)
     }
-    given = uncertainties.arguments(Uncertainties, omit=("offset", "s"), parsers=fractions)
-    choices = analysis.arguments(Options, omit=("magnetic", "uncertainties"))
+    given = uncertainties.arguments(Uncertainties, omit=_NOT_IN_UNCERTAINTIES, parsers=fractions)
+    choices = analysis.arguments(Options, omit=_NOT_IN_ANALYSIS)
     return Options(**choices, uncertainties=Uncertainties(**given))
 
 

@@ -14,6 +14,7 @@ from rich.text import Text
 from ...analysis.quantities import format_length
 from ...bench import Instruments, Observer, Plan, ProbeScan, Progress
 from ...db import Reading
+from ..parameters import for_user
 from ..terminal.characters import printable
 from .keyboard import discard_typing, read_line, tell
 from .pattern_chart import chart
@@ -57,7 +58,7 @@ class Display(Observer):
 
     def noted(self, text: str) -> None:
         self._leave_live()
-        tell(text)
+        tell(for_user(text))
 
     def prompt(self, text: str) -> str:
         """Ask the operator for a line."""

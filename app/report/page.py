@@ -5,6 +5,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...db import Analysis, Log
+from ..parameters import for_user
 from ..results import tables
 from . import sections
 from .outlook import Outlook
@@ -22,6 +23,7 @@ def report_page(log: Log, run_id: int, analysis: Analysis, outlook: Outlook) -> 
         undefined=StrictUndefined,
         trim_blocks=True,
     )
+    environment.filters["for_user"] = for_user
     return environment.get_template("page.html.jinja").render(
         title=run.name or f"Run {run.id}",
         subtitle=f"{tables.fixture_text(analysis.fixture, result)}."

@@ -12,6 +12,7 @@ from ...analysis.result import Result
 from ...analysis.serialization import to_json
 from ...analysis.shorted.observations import spread_out
 from ...db import Analysis, Note, Run, Snapshot
+from ..parameters import for_user
 from ..plots.result import SYMBOLS, known_constants, plot_branches, plot_budget, plot_constant
 from ..plots.scan import plot_powers, plot_sweep
 from ..results import tables
@@ -111,11 +112,12 @@ def settings(
         ["options", _pairs(to_json(analysis.options))],
     ]
     files = [[file["name"], file["sha256"][:16]] for file in run.setup.get("files", ())]
+    events = [[note.time[11:19], for_user(note.text)] for note in notes]
     shown = [
         Table("Instruments", ["role", "identity (driver)", "settings"], devices, left=3),
         Table("Imported files", ["name", "SHA-256 begins"], files, left=2),
         Table("Analysis", ["", "settings, in SI units"], chosen, left=2),
-        Table("Events", ["time (UTC)", "event"], [[n.time[11:19], n.text] for n in notes], left=2),
+        Table("Events", ["time (UTC)", "event"], events, left=2),
     ]
     return Section("settings", "Instruments and settings", (), shown)
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ...analysis.serialization import to_json
+from ..parameters import for_user, json_for_user
 from .characters import printable
 
 _WIDTH = 100
@@ -19,9 +20,14 @@ def say(text: str = "") -> None:
     print(printable(text))
 
 
+def json_text(payload: Any) -> str:
+    """One JSON object on a line. Dataclasses and arrays are converted; there is never a NaN."""
+    return json.dumps(json_for_user(to_json(payload)), allow_nan=False) + "\n"
+
+
 def print_json(payload: Any) -> None:
-    """Print one JSON object. Dataclasses and arrays are converted; there is never a NaN."""
-    print(json.dumps(to_json(payload), allow_nan=False))
+    """Print one JSON object."""
+    print(json_text(payload), end="")
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> None:
@@ -36,7 +42,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: i
 
 def print_warnings(warnings: Iterable[str], label: str = "Warning") -> None:
     """Print each distinct warning as a paragraph. They go with the result, to standard output."""
-    distinct = dict.fromkeys(warnings)
+    distinct = dict.fromkeys(map(for_user, warnings))
     if distinct:
         say()
     for warning in distinct:

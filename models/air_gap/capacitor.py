@@ -25,7 +25,7 @@ def capacitor_corrected(guide: Guide, apparent: ArrayLike, gap: float) -> Comple
     if np.any(fraction >= np.real(1 / eps)):
         raise InputError(
             "By the capacitor formula no material looks this dense behind so large an air gap. "
-            "Check --gap, or use --gap-model full-wave."
+            "Check `gap`, or use `gap_model=full-wave`."
         )
     return eps * (1 - fraction) / (1 - fraction * eps)
 

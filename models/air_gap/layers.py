@@ -35,7 +35,7 @@ def gap_fraction(guide: Guide, gap: float) -> float:
     """The `gap` (m) over the height. Refuses a gap that the guide cannot have."""
     require_non_negative("air gap", gap)
     if guide.height is None:
-        raise InputError("An air gap is modelled in rectangular guide only. Leave out --gap.")
+        raise InputError("An air gap is modelled in rectangular guide only. Leave out `gap`.")
     if gap >= guide.height:
         raise InputError("The air gap is as large as the guide's height. Check its unit.")
     return gap / guide.height

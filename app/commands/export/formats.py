@@ -1,16 +1,14 @@
 """What `tandelta export` writes, and where."""
 
-import json
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ....analysis.fixture import Fixture
 from ....analysis.records import REFERENCE, NetworkSweep, PowerReadings, Record
 from ....analysis.reflection import Reflection
-from ....analysis.serialization import to_json
 from ....analysis.writers.readings import readings_csv, readings_json
 from ....analysis.writers.reflections import face_sweeps, reflections_csv
 from ....analysis.writers.results import results_csv
@@ -18,9 +16,10 @@ from ....analysis.writers.touchstone import touchstone_text
 from ....db import Log
 from ....models.errors import InputError, require_choice, unknown_name
 from ...files import check_destination, write_file
+from ...parameters import for_user
 from ...results.logged import latest_analysis
 from ...results.text import require_single_answer, result_json
-from ...terminal.output import print_json, print_warnings, say
+from ...terminal.output import json_text, print_json, print_warnings, say
 
 Named = TypeVar("Named", NetworkSweep, Reflection)
 
@@ -57,9 +56,10 @@ def export_run(
             warnings = _warnings(log, source, what)
         else:
             payload = {"run": run, **result_json(analysis.result, analysis.fixture)}
+            warnings = [for_user(warning) for warning in analysis.result.warnings]
+            result = replace(analysis.result, warnings=tuple(warnings))
             is_csv = out.suffix.casefold() == ".csv"
-            files = {out: results_csv(analysis.result) if is_csv else _json_text(payload)}
-            warnings = list(analysis.result.warnings)
+            files = {out: results_csv(result) if is_csv else json_text(payload)}
     for path in files:
         check_destination(path)
     for path, text in files.items():
@@ -125,7 +125,7 @@ def _data_files(source: _Source, out: Path, what: str, sample: str | None) -> di
             out: readings_csv(source.records) if as_read else reflections_csv(source.reflections)
         }
     body = {"readings": readings_json(source.records)} if as_read else {what: source.reflections}
-    return {out: _json_text({"run": source.run, "fixture": source.fixture, **body})}
+    return {out: json_text({"run": source.run, "fixture": source.fixture, **body})}
 
 
 def _touchstone_files(source: _Source, out: Path, what: str, sample: str | None) -> dict[Path, str]:
@@ -174,7 +174,3 @@ def _paths(out: Path, sweeps: list[NetworkSweep]) -> list[Path]:
         own_name = len(sweeps) > 1 and (sweep.empty or not lone)
         paths.append(out.with_stem(f"{out.stem}-{label}") if own_name else out)
     return paths
-
-
-def _json_text(payload: Any) -> str:
-    return json.dumps(to_json(payload), allow_nan=False) + "\n"
