@@ -2,17 +2,22 @@
 
 from typing import TYPE_CHECKING
 
+from .drivers.operator.manual_roles import (
+    ManualCarriage,
+    ManualChanger,
+    ManualReadout,
+    ManualSource,
+)
+from .drivers.operator.prompts import Operator
 from .errors import InstrumentError
-from .instruments import Instruments
-from .manual import ManualCarriage, ManualChanger, ManualReadout, ManualSource
-from .observer import Observer, Progress
-from .operator import Operator
-from .plan import MinimaSearch, Plan, ProbeScan, Sample
+from .procedures.observer import Observer, Progress
+from .procedures.slotted_line.instrument_set import Instruments, check
+from .procedures.slotted_line.scan_plan import MinimaSearch, Plan, ProbeScan, Sample
+from .procedures.supervision import Finding
 from .roles import Carriage, Changer, Readout, Source
-from .verification import Finding, check
 
 if TYPE_CHECKING:
-    from .acquisition import acquire
+    from .procedures.slotted_line.acquisition import acquire
 
 __all__ = [
     "Carriage",
@@ -41,7 +46,7 @@ __all__ = [
 def __getattr__(name: str) -> object:
     # Only `acquire` needs the log, and with it SQLAlchemy, which is slow to import.
     if name == "acquire":
-        from .acquisition import acquire
+        from .procedures.slotted_line.acquisition import acquire
 
         return acquire
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

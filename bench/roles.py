@@ -6,6 +6,7 @@ instrument until `open`. It never retries: it raises `InstrumentError`, and acqu
 """
 
 from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
 from typing import Protocol, runtime_checkable
 
 
@@ -83,3 +84,9 @@ class Changer(Instrument, Protocol):
     def mount(self, sample: str, length: float | None, backing: float) -> None:
         """Return once `sample` is in place; lengths in metres. "short" is the reference."""
         ...
+
+
+def settings_of(driver: object) -> dict[str, object]:
+    """The public fields that a dataclass driver was made with."""
+    entries = fields(driver) if is_dataclass(driver) else ()
+    return {f.name: getattr(driver, f.name) for f in entries if f.init and f.repr}

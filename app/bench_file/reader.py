@@ -9,12 +9,12 @@ from typing import Any, get_args, get_type_hints
 from ...analysis.fixture import Fixture
 from ...analysis.options import Options, Uncertainties
 from ...analysis.quantities import parse_guide, parse_quantity, parse_walls
+from ...bench import Instruments, MinimaSearch, Operator, Plan, ProbeScan, Sample
 from ...bench.drivers import DRIVERS
-from ...bench.instruments import ROLES, Instruments
-from ...bench.manual import MANUAL
-from ...bench.operator import Operator
-from ...bench.plan import MinimaSearch, Placement, Plan, ProbeScan, Sample
-from ...bench.setup import settings_of
+from ...bench.drivers.operator.manual_roles import MANUAL
+from ...bench.procedures.slotted_line.instrument_set import ROLES
+from ...bench.procedures.slotted_line.scan_plan import Placement
+from ...bench.roles import settings_of
 from ...models.errors import InputError
 from ...models.units import Hertz
 from .document import read_document

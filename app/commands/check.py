@@ -24,14 +24,15 @@ def check(
 
     Example: tandelta check bench.toml
     """
-    from ...bench import InstrumentError, Operator, verification
+    from ...bench import InstrumentError, Operator
+    from ...bench import check as examine
     from ..bench_file import read_bench_file
     from ..live.keyboard import read_line, tell
     from ..terminal.output import print_json, print_table, say
 
     with redirect_stdout(sys.stderr):
         plan, instruments = read_bench_file(bench, Operator(read_line, tell))
-        findings = verification.check(plan, instruments)
+        findings = examine(plan, instruments)
     problems = [finding.problem for finding in findings if finding.problem]
     if as_json:
         print_json({"ok": not problems, "instruments": [_json(f) for f in findings]})

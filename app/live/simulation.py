@@ -7,8 +7,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ...analysis.fixture import Fixture
+from ...bench import Plan, ProbeScan, Sample
 from ...bench.drivers import DRIVERS
-from ...bench.plan import Plan, ProbeScan, Sample
 from ...models.errors import InputError
 from ...models.metal_guide import Guide
 from ...models.metals import CONDUCTIVITY

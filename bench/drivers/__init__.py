@@ -1,13 +1,13 @@
 """Instrument drivers. The fields of each are the keys of its table in a bench file."""
 
+from .base import Driver
+from .carriages.esp300 import ESP300
+from .carriages.zaber import Zaber
 from .changer import SimulatedChanger
-from .driver import Driver
-from .esp300 import ESP300
-from .generators import E8257D, SMA100B
-from .hp8350b import HP8350B
-from .hp34401a import HP34401A
-from .sr830 import SR830
-from .zaber import Zaber
+from .readouts.lock_ins import SR830
+from .readouts.multimeters import HP34401A
+from .sources.generators import E8257D, SMA100B
+from .sources.hp8350b import HP8350B
 
 DRIVERS: dict[str, dict[str, type]] = {
     "source": {"e8257d": E8257D, "sma100b": SMA100B, "smb100a": SMA100B, "hp8350b": HP8350B},

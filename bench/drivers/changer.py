@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...analysis.records import REFERENCE
 from ...models.errors import InputError
-from .driver import Driver
+from .base import Driver
 
 
 @dataclass(kw_only=True, eq=False)

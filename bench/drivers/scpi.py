@@ -2,9 +2,11 @@
 
 import math
 
-from ..link import NUMBER, Link
+from ..transport.link import NUMBER, Link
 
 _ERROR = r'([+-]?\d+), ?"([ -~]*)"'
+# Some instruments report only nine digits.
+_READBACK = 1e-8
 
 
 def identify(link: Link, identity: str) -> str:
@@ -29,8 +31,7 @@ def apply(link: Link, header: str, value: bool | float | str, *, tolerance: floa
         holds = found.upper().startswith(value)
     else:
         found = link.number(f"{header}?")
-        # Some instruments report only nine digits.
-        holds = math.isclose(found, value, rel_tol=1e-8, abs_tol=tolerance)
+        holds = math.isclose(found, value, rel_tol=_READBACK, abs_tol=tolerance)
     if not holds:
         raise link.failure(command, f"the setting reads back as {found}.", retry=False)
 

@@ -1,0 +1,1 @@
+"""Motion controllers that move the probe."""

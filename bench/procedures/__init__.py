@@ -1,0 +1,1 @@
+"""What is done with the instruments: what every run shares, and a folder for each kind of bench."""

@@ -1,0 +1,1 @@
+"""Standing waves on a slotted line: the reference short, and then each sample."""
