@@ -1,5 +1,6 @@
 """What all simulated instruments share."""
 
+import re
 from abc import ABC, abstractmethod
 from collections import deque
 from typing import ClassVar, NamedTuple
@@ -18,15 +19,16 @@ class Response(NamedTuple):
     drop: bool = False
 
 
-class Instrument(ABC):
+class Device(ABC):
     """Turns command lines into responses. Its state outlives any connection."""
 
     # Matches the command lines that faults count.
     OPERATION: ClassVar[str]
     FAULTS: ClassVar[tuple[str, ...]] = (*LINK_FAULTS, "reject")
+    # Whether a new connection closes the one before it.
+    ONE_CLIENT: ClassVar[bool] = False
 
-    def __init__(self, rig: Rig) -> None:
-        self.rig = rig
+    def __init__(self) -> None:
         self.faults = Schedule(self.OPERATION)
         self.transcript: deque[str] = deque(maxlen=100_000)
         self.terminator = "\n"
@@ -36,6 +38,11 @@ class Instrument(ABC):
     @abstractmethod
     def execute(self, line: str) -> list[str]:
         """Carry out one command line, and return the lines of its reply."""
+
+    def split(self, received: bytes) -> tuple[list[str], bytes]:
+        """The whole command lines among the bytes `received`, and the bytes left over."""
+        *lines, rest = re.split(rb"[\r\n]", received)
+        return [line.decode("latin-1").strip() for line in lines if line.strip()], rest
 
     def respond(self, line: str) -> Response:
         """Carry out one command line, and let any fault spoil the reply."""
@@ -56,3 +63,11 @@ class Instrument(ABC):
         if late := self.faults.take("late"):
             self.busy += late.seconds
         return Response(reply, self.busy)
+
+
+class Instrument(Device):
+    """A device on the slotted line's `rig`."""
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__()
+        self.rig = rig

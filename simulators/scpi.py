@@ -5,8 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, ClassVar, NamedTuple
 
-from .instrument import Instrument
-from .rig import Rig
+from .instrument import Device, Instrument
 
 _UNITS = {"GHZ": 1e9, "MHZ": 1e6, "KHZ": 1e3, "MS": 1e-3, "US": 1e-6, "MV": 1e-3} | dict.fromkeys(
     ("", "HZ", "DBM", "DB", "S", "V", "VP"), 1.0
@@ -16,7 +15,9 @@ _MESSAGES = {
     0: "No error",
     -104: "Data type error",
     -113: "Undefined header",
+    -211: "Trigger ignored",
     -214: "Trigger deadlock",
+    -221: "Settings conflict",
     -222: "Data out of range;value refused, setting unchanged",
     -224: "Illegal parameter value",
     -230: "Data stale",
@@ -90,7 +91,7 @@ class Choice(NamedTuple):
 Setting = Number | Switch | Choice
 
 
-class ScpiInstrument(Instrument):
+class ScpiDevice(Device):
     """Keeps the `SETTINGS`, and hands every other header to its entry in `actions`."""
 
     IDENTITY: ClassVar[str]
@@ -100,8 +101,8 @@ class ScpiInstrument(Instrument):
     NUMBER_FORMAT: ClassVar[str]
     CODE_FORMAT: ClassVar[str] = "+d"
 
-    def __init__(self, rig: Rig) -> None:
-        super().__init__(rig)
+    def __init__(self) -> None:
+        super().__init__()
         self.values: dict[str, Any] = {key: kind.default for key, kind in self.SETTINGS.items()}
         self._errors: deque[int] = deque()
         self.actions: dict[str, Callable[[], str | None]] = {
@@ -141,7 +142,7 @@ class ScpiInstrument(Instrument):
                 header = header[1:] if header.startswith(":") else path + header
                 path = header[: header.rfind(":") + 1]
             try:
-                replies.append(self._command(header, argument.strip()))
+                replies.append(self.command(self._shortened(header), argument.strip()))
             except ScpiError as error:
                 if len(self._errors) < _QUEUE_DEPTH:
                     self._errors.append(error.args[0])
@@ -150,17 +151,21 @@ class ScpiInstrument(Instrument):
         reply = ";".join(filter(None, replies))
         return [reply] if reply else []
 
-    def _command(self, header: str, argument: str) -> str | None:
-        query = "?" if header.endswith("?") else ""
-        header = self.IMPLIED.sub("", ":".join(map(short_form, header.rstrip("?").split(":"))))
-        if header + query in self.actions:
-            return self.actions[header + query]()
+    def command(self, header: str, argument: str) -> str | None:
+        """Carry out one command, whose `header` is in short form without its implied keywords."""
+        if header in self.actions:
+            return self.actions[header]()
+        header, query, _ = header.partition("?")
         setting = self.setting(header)
         if query:
             return self._text(setting.parse(argument)) if argument else self.recall(header)
         if self.faults.take("reject"):
             raise ScpiError(-222)
         return self.store(header, argument)
+
+    def _shortened(self, header: str) -> str:
+        keywords, query, _ = header.partition("?")
+        return self.IMPLIED.sub("", ":".join(map(short_form, keywords.split(":")))) + query
 
     def _text(self, value: float | bool | str) -> str:
         if isinstance(value, bool):
@@ -170,3 +175,7 @@ class ScpiInstrument(Instrument):
     def _next_error(self) -> str:
         code = self._errors.popleft() if self._errors else 0
         return f'{code:{self.CODE_FORMAT}},"{_MESSAGES[code]}"'
+
+
+class ScpiInstrument(Instrument, ScpiDevice):
+    """A SCPI device on the slotted line."""

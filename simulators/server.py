@@ -1,7 +1,6 @@
 """One thread that serves every instrument, on loopback ports and pseudo-terminals."""
 
 import os
-import re
 import selectors
 import socket
 import sys
@@ -12,41 +11,51 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import partial
 
-from .instrument import Instrument
+from .instrument import Device
 
 _LONGEST_LINE = 4096
+# How long a reply waits for a client to make room for the rest of it.
+_FULL_BUFFER_SECONDS = 1e-3
 
 
 class _Client:
     """One connection. Its commands are carried out in order, each after the last has finished."""
 
     def __init__(
-        self, instrument: Instrument, send: Callable[[bytes], object], drop: Callable[[], None]
+        self, instrument: Device, send: Callable[[memoryview], int], drop: Callable[[], None]
     ) -> None:
         self._instrument, self._send, self._drop = instrument, send, drop
-        self._lines: deque[bytes] = deque()
-        self._unfinished = self._reply = b""
+        self._lines: deque[str] = deque()
+        self._unfinished, self._reply = b"", memoryview(b"")
         self.due = 0.0
 
     def receive(self, data: bytes) -> None:
-        *lines, rest = re.split(rb"[\r\n]", self._unfinished + data)
+        lines, rest = self._instrument.split(self._unfinished + data)
         self._unfinished = rest[:_LONGEST_LINE]
-        self._lines.extend(line for line in lines if line.strip())
+        self._lines.extend(lines)
 
     def work(self) -> bool:
         """Do what is due, and say whether more remains."""
         while time.perf_counter() >= self.due:
             if self._reply:
-                with suppress(OSError):  # The client has gone, or never reads.
-                    self._send(self._reply)
-                self._reply = b""
-            if not self._lines:
+                self._send_some()
+            elif self._lines:
+                response = self._instrument.respond(self._lines.popleft())
+                self._reply = memoryview(response.data)
+                self.due = time.perf_counter() + response.delay
+                if response.drop:
+                    self._drop()
+            else:
                 return False
-            response = self._instrument.respond(self._lines.popleft().decode("latin-1").strip())
-            self._reply, self.due = response.data, time.perf_counter() + response.delay
-            if response.drop:
-                self._drop()
         return True
+
+    def _send_some(self) -> None:
+        try:
+            self._reply = self._reply[self._send(self._reply) :]
+        except BlockingIOError:
+            self.due = time.perf_counter() + _FULL_BUFFER_SECONDS
+        except OSError:  # The client has gone.
+            self._reply = memoryview(b"")
 
 
 class Server:
@@ -56,21 +65,21 @@ class Server:
         self._lock = lock
         self._cleanup = ExitStack()
         self._selector = self._cleanup.enter_context(selectors.DefaultSelector())
-        self._connections: set[socket.socket] = set()
+        self._connections: dict[socket.socket, Device] = {}
         self._working: list[_Client] = []
         self._running = True
         self._thread = threading.Thread(target=self._serve, name="virtual bench", daemon=True)
         self._bell, listener = map(self._cleanup.enter_context, socket.socketpair())
         self._watch(listener, lambda: None)
 
-    def add_port(self, instrument: Instrument) -> str:
+    def add_port(self, instrument: Device) -> str:
         """Serve `instrument` on a free loopback port, and return its VISA resource string."""
         listener = self._cleanup.enter_context(socket.create_server(("127.0.0.1", 0)))
         listener.setblocking(False)
         self._watch(listener, partial(self._accept, listener, instrument))
         return f"TCPIP::127.0.0.1::{listener.getsockname()[1]}::SOCKET"
 
-    def add_terminal(self, instrument: Instrument) -> str:
+    def add_terminal(self, instrument: Device) -> str:
         """Serve `instrument` on a new pseudo-terminal, and return its VISA resource string."""
         if sys.platform == "win32":
             raise ValueError("Windows has no pseudo-terminals. Leave out `serial`.")
@@ -113,17 +122,20 @@ class Server:
                         key.data()
                 self._working = [client for client in self._working if client.work()]
 
-    def _accept(self, listener: socket.socket, instrument: Instrument) -> None:
+    def _accept(self, listener: socket.socket, instrument: Device) -> None:
         connection, _ = listener.accept()
         connection.setblocking(False)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._connections.add(connection)
-        client = _Client(instrument, connection.sendall, partial(self._hang_up, connection))
+        for earlier, served in list(self._connections.items()):
+            if served is instrument and instrument.ONE_CLIENT:
+                self._hang_up(earlier)
+        self._connections[connection] = instrument
+        client = _Client(instrument, connection.send, partial(self._hang_up, connection))
         self._watch(connection, partial(self._read, connection, client))
 
     def _read(self, connection: socket.socket, client: _Client) -> None:
         data = b""
-        with suppress(ConnectionError):
+        with suppress(OSError):
             data = connection.recv(_LONGEST_LINE)
         if data:
             self._deliver(client, data)
@@ -137,6 +149,6 @@ class Server:
 
     def _hang_up(self, connection: socket.socket) -> None:
         if connection in self._connections:
-            self._connections.remove(connection)
+            del self._connections[connection]
             self._selector.unregister(connection)
             connection.close()

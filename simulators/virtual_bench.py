@@ -1,19 +1,17 @@
 """The whole virtual bench."""
 
-import threading
-from typing import Any, Self
+from typing import Any
 
 from .changer import Changer
 from .config import Setup
 from .esp300 import ESP300, ESP301
-from .faults import Fault
 from .generators import E8257D, SMA100B, SMB100A
 from .hp8350b import HP8350B
 from .hp34401a import HP34401A
 from .instrument import Instrument
 from .line import Load
 from .rig import FUNDAMENTAL, NOMINAL_POWER, Rig
-from .server import Server
+from .served import ServedBench
 from .sr830 import SR830
 from .tables import driver_keys
 from .zaber import Zaber
@@ -32,7 +30,7 @@ _MODELS: dict[str, type[Instrument]] = {
 }
 
 
-class VirtualBench:
+class VirtualBench(ServedBench):
     """Serves a source, a carriage, a readout and a changer for the length of a `with` block.
 
     `resources` then holds the VISA resource string of each role. Units are SI.
@@ -40,32 +38,13 @@ class VirtualBench:
 
     def __init__(self, setup: Setup | None = None) -> None:
         self.setup = setup or Setup()
-        self.resources: dict[str, str] = {}
         self._rig = Rig(self.setup)
-        self._instruments = {
-            role: _MODELS[keys["driver"]](self._rig)
-            for role, keys in driver_keys(self.setup).items()
-        }
-        self._lock = threading.Lock()
+        models = {role: _MODELS[keys["driver"]] for role, keys in driver_keys(self.setup).items()}
+        serial = ("carriage", "readout") if self.setup.serial else ()
+        super().__init__({role: model(self._rig) for role, model in models.items()}, serial)
 
     def __repr__(self) -> str:
         return f"VirtualBench({self.setup!r})"
-
-    def __enter__(self) -> Self:
-        self._server = server = Server(self._lock)
-        try:
-            for role, instrument in self._instruments.items():
-                serial = self.setup.serial and role in ("carriage", "readout")
-                add = server.add_terminal if serial else server.add_port
-                self.resources[role] = add(instrument)
-            server.start()
-        except BaseException:
-            server.stop()
-            raise
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self._server.stop()
 
     @property
     def tables(self) -> dict[str, dict[str, Any]]:
@@ -103,16 +82,6 @@ class VirtualBench:
         """The sample's length (None for the reference short) and its backing."""
         return self._rig.load
 
-    @property
-    def faults_fired(self) -> int:
-        """How often an injected fault has struck."""
-        return sum(instrument.faults.fired for instrument in self._instruments.values())
-
-    def transcript(self, role: str) -> list[str]:
-        """The command lines that an instrument has received, up to the last 100,000."""
-        with self._lock:
-            return list(self._instrument(role).transcript)
-
     def true_voltage(
         self,
         position: float,
@@ -124,25 +93,3 @@ class VirtualBench:
         """A reading without noise or drift, taken as `tables` says and approached from below."""
         voltage = self._rig.detected(Load(length, backing), frequency, position, NOMINAL_POWER)
         return voltage * (FUNDAMENTAL if self.setup.readout == "sr830" else 1) + self.setup.offset
-
-    def inject(self, fault: Fault) -> None:
-        """Add a fault. Its count starts now."""
-        instrument = self._instrument(fault.role)
-        if fault.kind not in instrument.FAULTS:
-            raise ValueError(
-                f"This {fault.role} has no fault {fault.kind!r}. "
-                f"Choose from: {', '.join(instrument.FAULTS)}."
-            )
-        with self._lock:
-            instrument.faults.add(fault)
-
-    def heal(self) -> None:
-        """Remove every fault, and revive dead instruments."""
-        with self._lock:
-            for instrument in self._instruments.values():
-                instrument.faults.clear()
-
-    def _instrument(self, role: str) -> Instrument:
-        if role not in self._instruments:
-            raise ValueError(f"Unknown role {role!r}. Choose from: {', '.join(self._instruments)}.")
-        return self._instruments[role]
