@@ -91,6 +91,16 @@ class Link:
                 raise self.failure(command, f"its reply {line[:80]!r} makes no sense. {_REMEDY}")
             return match
 
+    @contextmanager
+    def reply_to(
+        self, command: str, *, encoded: bytes | None = None, extra_time: float = 0.0
+    ) -> Iterator[Port]:
+        """Send `command`, or its `encoded` form, and lend the port to read all of the reply."""
+        with self._exchange(command) as port:
+            port.allow(self._timeout + extra_time)
+            port.send(encoded or command + self._command_end)
+            yield port
+
     def numbers(self, command: str, count: int) -> list[float]:
         """Ask for `count` finite numbers, which commas separate."""
         text = self.query(command, ", ?".join([NUMBER] * count))[0]

@@ -50,6 +50,7 @@ class Port:
         self._reply_end = reply_end.encode()
         self._socket: socket.socket | None = None
         self._asked = self._is_serial = False
+        self._stops_at_line_end = True
         with self._failures():
             self._visa: Any = manager.open_resource(resource, open_timeout=_milliseconds(timeout))
         try:
@@ -67,10 +68,10 @@ class Port:
             self.close()
             raise
 
-    def send(self, text: str) -> None:
-        """Write `text` as it is."""
+    def send(self, message: str | bytes) -> None:
+        """Write `message` as it is."""
         with self._failures():
-            self._visa.write_raw(text.encode("ascii"))
+            self._visa.write_raw(message.encode("ascii") if isinstance(message, str) else message)
         self._asked = True
 
     def allow(self, timeout: float) -> None:
@@ -79,19 +80,32 @@ class Port:
             with self._failures():
                 self._timeout, self._visa.timeout = timeout, _milliseconds(timeout)
 
-    def receive(self) -> str:
-        """The next line, without its ending."""
-        with self._failures():
-            self._await_reply()
-            data = self._visa.read_bytes(_LONGEST_REPLY, break_on_termchar=True)
+    def receive(self, longest: int = _LONGEST_REPLY) -> str:
+        """The next line, of at most `longest` bytes, without its ending."""
+        data = self._read(longest, line=True)
         if not data.endswith(self._reply_end):
             raise PortError(f"the reply {data[:40]!r} has no line ending")
         return data.decode("latin-1").strip(" \r\n")
+
+    def receive_bytes(self, count: int) -> bytes:
+        """The next `count` bytes, whatever they are."""
+        return self._read(count, line=False)
 
     def close(self) -> None:
         """Disconnect. Never raises."""
         with suppress(Exception):
             self._visa.close()
+
+    def _read(self, count: int, *, line: bool) -> bytes:
+        from pyvisa.constants import VI_ATTR_TERMCHAR_EN
+
+        with self._failures():
+            self._await_reply()
+            # Stopping at each line ending within binary data makes it several times slower.
+            if line != self._stops_at_line_end:
+                self._visa.set_visa_attribute(VI_ATTR_TERMCHAR_EN, line)
+                self._stops_at_line_end = line
+            return self._visa.read_bytes(count, break_on_termchar=line)
 
     def _await_reply(self) -> None:
         """Notice a closed connection, on which pyvisa-py would spin until its timeout."""
