@@ -19,10 +19,10 @@ UNITS: dict[str, dict[str, Decimal]] = {
         },
         "frequency": {"Hz": "1", "kHz": "1e3", "MHz": "1e6", "GHz": "1e9", "THz": "1e12"},
         "angle": {"rad": "1", "deg": repr(math.pi / 180), "°": repr(math.pi / 180)},
-        "time": {"min": "60", "s": "1", "ms": "1e-3", "us": "1e-6"},
+        "time": {"min": "60", "s": "1", "ms": "1e-3", "us": "1e-6", "ns": "1e-9", "ps": "1e-12"},
         "voltage": {"V": "1", "mV": "1e-3", "uV": "1e-6", "nV": "1e-9"},
         "power": {"dBm": "1"},
-        "conductivity": {"S/m": "1", "MS/m": "1e6"},
+        "conductivity": {"mS/m": "1e-3", "S/m": "1", "MS/m": "1e6"},
         "attenuation": {"dB/m": "1", "dB/cm": "100", "dB/mm": "1000", "dB/km": "1e-3"},
         "level": {"dB": "1"},
         "fraction": {"": "1", "%": "1e-2", "ppm": "1e-6"},
@@ -46,9 +46,13 @@ _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
 def unit_factor(unit: str, kind: str) -> Decimal | None:
-    """SI value of one `unit` of this `kind`, in any letter case; None if it is no such unit."""
-    wanted = _plain(unit).casefold().replace("μ", "u")
-    return next((f for name, f in UNITS[kind].items() if name.casefold() == wanted), None)
+    """SI value of one `unit` of this `kind`; None if it is no such unit.
+
+    Letter case counts only where it tells two prefixes apart, as in mS/m and MS/m.
+    """
+    typed = _plain(unit).replace("μ", "u")
+    alike = [name for name in UNITS[kind] if name.casefold() == typed.casefold()]
+    return UNITS[kind][min(alike, key=lambda name: name[:1] != typed[:1])] if alike else None
 
 
 def parse_quantity(text: object, kind: str, name: str | None = None) -> float:

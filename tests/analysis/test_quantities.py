@@ -22,6 +22,12 @@ from tandelta.models import Guide, InputError
         ("90deg", "angle", math.pi / 2),
         ("90°", "angle", math.pi / 2),
         ("20ms", "time", 0.02),
+        ("20MS", "time", 0.02),
+        ("9375mhz", "frequency", 9.375e9),
+        ("5mS/m", "conductivity", 5e-3),
+        ("5ms/m", "conductivity", 5e-3),
+        ("5MS/m", "conductivity", 5e6),
+        ("5MS/M", "conductivity", 5e6),
         ("0.1%", "fraction", 1e-3),
     ],
 )
