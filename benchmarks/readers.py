@@ -59,6 +59,8 @@ def _sweeps(path: Path) -> list[Row]:
         Row(
             "Read and check a 1,601-point two-port file",
             f"{seconds[0] * 1e3:.0f} ms (scikit-rf alone {peer[0] * 1e3:.0f} ms)",
+            "about as fast",
+            seconds[0] < 1.5 * peer[0],
         ),
         Row(
             "Read a two-port file of ten times the points",

@@ -29,6 +29,8 @@ _DELIMITERS = ("\t", ";", ",", "|", SPACES)
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: +[(\[][^\s)\]]*[)\]])*)')
 _LONGEST_LINE = 100_000
 _HEAD_WIDTH = 4000
+# Fewer rows may be alike by chance, and more add nothing.
+_ROWS_THAT_SET_A_FORM, _ROWS_COMPARED = 5, 100
 
 
 def split_lines(source: str, text: str) -> list[str]:
@@ -54,18 +56,18 @@ def read_table(source: str, lines: Sequence[str], columns: str | None) -> Table:
     if delimiter == ",":
         rows = _without_split_numbers(source, rows, layout.width)
     table = build_table(source, layout, rows, ragged=False)
-    require_whole_last_line(source, lines, table.rows[-100:].tolist(), delimiter)
+    require_whole_last_line(source, lines, table.rows.tolist(), delimiter)
     return replace(table, usual_decimal="," if delimiter == ";" else ".")
 
 
 def require_whole_last_line(
-    source: str, lines: Sequence[str], rows: Iterable[int], delimiter: str
+    source: str, lines: Sequence[str], rows: Sequence[int], delimiter: str
 ) -> None:
     """Refuse a last line with no ending that stops short of the form that all `rows` above have."""
-    above = [lines[row - 1] for row in rows if row < len(lines)]
+    above = [lines[row - 1] for row in rows[-_ROWS_COMPARED:] if row < len(lines)]
     if (
         lines[-1].endswith(("\n", "\r"))
-        or len(above) < 5
+        or len(above) < _ROWS_THAT_SET_A_FORM
         or not _begins_alike(lines[-1], above[-1])
     ):
         return

@@ -16,7 +16,7 @@ _NUMERAL = re.compile(r"([-+]?[.,]?\d[\d.,' ]*?)([eEdD][-+]?\d{1,4})? *([^\d\s.,
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
 _UNGROUPED = re.compile(r"[-+]?\d*[.,]?\d*")
-_NOT_PLAIN = re.compile(r"[^0-9eE+\-. ]")
+_PLAIN = b"0123456789eE+-. "
 _LONGEST = 100
 
 
@@ -89,7 +89,7 @@ def plain_values(texts: list[str], mark: str, factor: Decimal) -> Floats | None:
         if any("." in text for text in texts):
             return None
         texts = [text.replace(",", ".") for text in texts]
-    if _NOT_PLAIN.search("".join(texts)):
+    if "".join(texts).encode("ascii", "replace").translate(None, _PLAIN):
         return None
     try:
         # Scaled in decimal, so that 94750 MHz and 94.75 GHz are the same float.

@@ -1,25 +1,25 @@
 """Touchstone 1 and 2 files of one or two ports.
 
-scikit-rf gives the numbers their meaning. It is handed checked text and never a path, because
-its `Network` tries to unpickle any file, and its parser passes over lines that are out of step.
+They are not left to scikit-rf, whose `Network` tries to unpickle any file, and whose parser passes
+over lines that are out of step.
 """
 
-import io
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...models.arrays import Complexes, Floats
+from ...models.arrays import Complexes
 from ...models.errors import InputError
 from ..records import NetworkSweep
 from .delimited import SPACES, require_whole_last_line
-from .grid import HEAD_ROWS, Row, collect
+from .grid import HEAD_ROWS, Row
 from .header import Column, is_header, parse_headings
 from .numerals import is_number
 from .preamble import with_statements
 from .sweeps import file_sample, magnitudes, require_plausible, rising
+from .table import Cells, Table
 
 _CHOICES = {
     "unit": ("hz", "khz", "mhz", "ghz", "thz"),
@@ -30,6 +30,9 @@ _OPTION_OF = {word: option for option, words in _CHOICES.items() for word in wor
 _KEYWORD = re.compile(r"\[([^\]]*)\]\s*(.*)")
 _SUFFIX = re.compile(r"\.(s\d+p|ts)$", re.IGNORECASE)
 _EXAMPLE = "Write it like '# GHz S RI R 50'."
+# Which of a point's pairs of numbers stands at each place of the matrix, by the count of pairs.
+_PLACES = {1: [[0]], 3: [[0, 1], [1, 2]], 4: [[0, 2], [1, 3]]}
+_NUMBERS_OF_NOISE = 5
 
 
 @dataclass
@@ -39,7 +42,7 @@ class _Parts:
     options: dict[str, str] = field(default_factory=dict)
     keywords: dict[str, str] = field(default_factory=dict)
     comments: list[str] = field(default_factory=list)
-    data: list[tuple[int, str]] = field(default_factory=list)
+    data: list[Row] = field(default_factory=list)
 
 
 def is_touchstone(source: str, lines: Sequence[str]) -> bool:
@@ -62,13 +65,9 @@ def is_touchstone(source: str, lines: Sequence[str]) -> bool:
 def read_touchstone(source: str, lines: Sequence[str], decimal: str | None) -> NetworkSweep:
     """The sweep in a Touchstone file. Its reference impedance is taken to be the line's own."""
     parts = _sort_lines(source, lines)
-    ports, size = _point_size(source, parts)
-    form = parts.options["format"]
-    columns = [Column(0, "frequency", "", "frequency", "frequency", parts.options["unit"])]
-    columns += [Column(i, str(i + 1), "", str(i), "fraction", "") for i in range(1, size)]
-    table = replace(collect(source, columns, _points(source, parts, size)), decimal=decimal)
+    table = _table(source, parts, _point_size(source, parts), decimal)
     if parts.data[-1][0] == len(lines) and "!" not in lines[-1]:
-        require_whole_last_line(source, lines, (n for n, _ in parts.data[-100:]), SPACES)
+        require_whole_last_line(source, lines, [n for n, _ in parts.data], SPACES)
     stated = parts.keywords.get("number of frequencies", "")
     if stated and stated != str(len(table.rows)):
         raise InputError(
@@ -76,11 +75,7 @@ def read_touchstone(source: str, lines: Sequence[str], decimal: str | None) -> N
             "Check that it was saved whole."
         )
     frequency = table.required("frequency")
-    values = [
-        magnitudes(table, str(i)) if form == "ma" and i % 2 else table.required(str(i))
-        for i in range(1, size)
-    ]
-    s = _scattering(source, parts, ports, np.column_stack(values))
+    s = _scattering(table, parts)
     require_plausible(table, "frequency", np.abs(s).max(axis=(1, 2)))
     rows = rising(table, frequency, np.arange(len(frequency)))
     sweep = NetworkSweep(file_sample(source), frequency[rows], s[rows])
@@ -109,6 +104,8 @@ def _sort_lines(source: str, lines: Sequence[str]) -> _Parts:
         content = _content(line)
         if not content:
             parts.comments.append(line)
+        elif content[0].isdigit() and parts.options and section in ("", "network data"):
+            parts.data.append((number, _words(content)))
         elif keyword := _KEYWORD.match(content):
             section = " ".join(keyword[1].casefold().split())
             parts.keywords[section] = keyword[2].casefold()
@@ -124,7 +121,7 @@ def _sort_lines(source: str, lines: Sequence[str]) -> _Parts:
         elif section == "end" or not (parts.options or is_number(content.split()[0])):
             parts.comments.append(line)
         else:
-            parts.data.append((number, content))
+            parts.data.append((number, _words(content)))
     if not parts.options:
         raise InputError(f"{source} has no option line to give its format. {_EXAMPLE}")
     if not parts.data:
@@ -144,13 +141,13 @@ def _options(where: str, line: str) -> dict[str, str]:
     return {"unit": "ghz", "parameter": "s", "format": "ma", **options}
 
 
-def _point_size(source: str, parts: _Parts) -> tuple[int, int]:
-    """The number of ports, and how many numbers each frequency has."""
+def _point_size(source: str, parts: _Parts) -> int:
+    """How many numbers each frequency has."""
     matrix = parts.keywords.get("matrix format", "full")
     if "mixed-mode order" in parts.keywords or matrix not in ("full", "lower", "upper"):
         raise InputError(f"{source} is not a plain S-matrix. Save single-ended S-parameters.")
     # In version 1 a point begins with an odd count of numbers, and goes on in pairs.
-    counts = [len(_words(content)) for _, content in parts.data[:100]]
+    counts = [len(words) for _, words in parts.data[:HEAD_ROWS]]
     size = sum(counts[: next((i for i, n in enumerate(counts) if i and n % 2), len(counts))])
     ports = parts.keywords.get("number of ports", f"{np.sqrt((size - 1) / 2):g}")
     if ports.isdecimal() and ports not in ("0", "1", "2"):
@@ -160,70 +157,74 @@ def _point_size(source: str, parts: _Parts) -> tuple[int, int]:
             f"{source}, line {parts.data[0][0]}, has {counts[0]} numbers, but one port takes 3 "
             "and two ports take 9. Check that the file was saved whole."
         )
-    return int(ports), 3 if ports == "1" else 9 if matrix == "full" else 7
+    return 3 if ports == "1" else 9 if matrix == "full" else 7
 
 
-def _points(source: str, parts: _Parts, size: int) -> Iterator[Row]:
-    """The numbers of each frequency, from however many lines they take."""
-    point: list[str] = []
-    first = 0
-    for index, (number, content) in enumerate(parts.data):
-        words = _words(content)
-        if not point:
-            first = number
-            if index and size == 9 and _is_noise(parts, index):
-                return
-        point += words
-        if len(point) > size:
+def _table(source: str, parts: _Parts, size: int, decimal: str | None) -> Table:
+    """A row of `size` numbers for each frequency, from however many lines they take."""
+    words: list[str] = []
+    starts: list[int] = []
+    for number, line in _without_noise(parts.data) if size == 9 else parts.data:
+        if len(words) == size * len(starts):
+            starts.append(number)
+        words += line
+        if len(words) > size * len(starts):
             break
-        if len(point) == size:
-            yield first, point
-            point = []
-    if point:
+    if len(words) != size * len(starts):
         raise InputError(
-            f"{source}, line {first}, does not have the {size} numbers that each frequency needs. "
-            "Correct the line, or copy the file again if it was cut off."
+            f"{source}, line {starts[-1]}, does not have the {size} numbers that each frequency "
+            "needs. Correct the line, or copy the file again if it was cut off."
         )
+    columns = [Column(0, "frequency", "", "frequency", "frequency", parts.options["unit"])]
+    columns += [Column(i, str(i + 1), "", str(i), "fraction", "") for i in range(1, size)]
+    cells = [Cells(c, words[c.index :: size], np.arange(len(starts))) for c in columns]
+    return Table(source, cells, np.array(starts), decimal=decimal)
 
 
-def _is_noise(parts: _Parts, index: int) -> bool:
-    """Whether noise parameters begin here: five a line, from a frequency already passed."""
-    rest = (parts.data[i][1] for i in range(index, len(parts.data)))
-    if not all(len(_words(content)) == 5 for content in rest):
-        return False
+def _without_noise(data: list[Row]) -> list[Row]:
+    """Noise parameters end a file, from a frequency that was already passed."""
+    end = len(data)
+    while end and len(data[end - 1][1]) == _NUMBERS_OF_NOISE:
+        end -= 1
     try:
-        above, here = (float(_words(parts.data[i][1])[0]) for i in (index - 1, index))
-    except ValueError:
-        return False
-    return here <= above
+        above, first = (float(data[i][1][0]) for i in (end - 1, end))
+    except (ValueError, IndexError):
+        return data
+    return data[:end] if end and first <= above else data
 
 
-def _scattering(source: str, parts: _Parts, ports: int, values: Floats) -> Complexes:
-    from skrf.io.touchstone import Touchstone
-
-    matrix = parts.keywords.get("matrix format", "full")
-    order = parts.keywords.get("two-port data order", "21_12") if matrix == "full" else "12_21"
+def _scattering(table: Table, parts: _Parts) -> Complexes:
+    order = parts.keywords.get("two-port data order", "21_12")
     if order not in ("21_12", "12_21"):
-        raise InputError(f"{source}: the two-port data order must be 21_12 or 12_21. Correct it.")
-    # Version 1 gives impedances and admittances already normalised.
-    normalised = parts.options["parameter"] == "s" or "version" not in parts.keywords
+        raise InputError(f"{table.source}: the two-port data order must be 21_12 or 12_21.")
+    form, count = parts.options["format"], len(table.cells) // 2
+    pairs = np.column_stack([_pair(table, form, 2 * i + 1) for i in range(count)])
+    places = np.array(_PLACES[count])
+    matrix = pairs[:, places.T if order == "12_21" else places]
+    return matrix if parts.options["parameter"] == "s" else _converted(table.source, parts, matrix)
+
+
+def _pair(table: Table, form: str, index: int) -> Complexes:
+    first = magnitudes(table, str(index)) if form == "ma" else table.required(str(index))
+    second = table.required(str(index + 1))
+    if form == "ri":
+        return first + 1j * second
+    with np.errstate(all="ignore"):  # What overflows is refused as implausible.
+        return (10 ** (first / 20) if form == "db" else first) * np.exp(1j * second * np.pi / 180)
+
+
+def _converted(source: str, parts: _Parts, matrix: Complexes) -> Complexes:
+    """S from Z, Y, G or H parameters, which version 1 gives already normalised."""
+    from skrf import network
+
     stated = parts.keywords.get("reference") or parts.options.get("resistance") or "50"
-    references = ["1"] if normalised else stated.split()
-    head = [
-        "[Version] 2.0",
-        f"# Hz {parts.options['parameter']} {parts.options['format']} R 1",
-        f"[Number of Ports] {ports}",
-        f"[Two-Port Data Order] {order}",
-        f"[Matrix Format] {matrix}",
-    ]
-    rows = (" ".join(map(repr, [i, *row])) for i, row in enumerate(values.tolist()))
+    references = stated.split() if "version" in parts.keywords else ["1"]
     try:
-        head.append("[Reference] " + " ".join(repr(float(r)) for r in (references * 2)[:ports]))
-        file = io.StringIO("\n".join([*head, *rows]))
-        file.name = "checked.ts"
+        ohms = np.resize(np.array(references, float), matrix.shape[1])
         with np.errstate(all="ignore"):
-            return Touchstone(file).s
-    except ValueError:
+            convert = getattr(network, f"{parts.options['parameter']}2s")
+            return convert(matrix, np.tile(ohms, (len(matrix), 1)))
+    except (ValueError, IndexError):
         raise InputError(
             f"{source} cannot be turned into S-parameters. Save S-parameters themselves."
         ) from None
