@@ -10,8 +10,10 @@ from itertools import pairwise
 
 from ...models.errors import InputError
 from ..records import REFERENCE
-from .grid import (
+from .headerless import find_block, named_layout
+from .layout import (
     HEAD_ROWS,
+    HEAD_WIDTH,
     Layout,
     Row,
     build_table,
@@ -19,7 +21,6 @@ from .grid import (
     require_within_rows,
     too_many_cells,
 )
-from .headerless import find_block, named_layout
 from .names import sample_name
 from .table import Table
 
@@ -28,7 +29,6 @@ _DELIMITERS = ("\t", ";", ",", "|", SPACES)
 
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: +[(\[][^\s)\]]*[)\]])*)')
 _LONGEST_LINE = 100_000
-_HEAD_WIDTH = 4000
 # Fewer rows may be alike by chance, and more add nothing.
 _ROWS_THAT_SET_A_FORM, _ROWS_COMPARED = 5, 100
 
@@ -100,12 +100,12 @@ def _name_columns(source: str, lines: Sequence[str], columns: str | None) -> tup
 def _head(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
     """The first rows, split line by line so that a title's stray quote cannot swallow them."""
     head = enumerate(lines[:HEAD_ROWS], 1)
-    return ((number, _split_line(line[:_HEAD_WIDTH], delimiter)) for number, line in head)
+    return ((number, _split_line(line[:HEAD_WIDTH], delimiter)) for number, line in head)
 
 
 def _wrapped_head(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
     """The first rows, for headings that run over two lines. Each is numbered by its last."""
-    head = (line[:_HEAD_WIDTH] for line in lines[:HEAD_ROWS])
+    head = (line[:HEAD_WIDTH] for line in lines[:HEAD_ROWS])
     reader = csv.reader(head, delimiter=delimiter, skipinitialspace=True, strict=True)
     with suppress(csv.Error):
         yield from ((reader.line_num, cells) for cells in reader if delimiter != SPACES)

@@ -1,15 +1,21 @@
 """Any file of readings as records. Its kind is told from its content."""
 
+import json
+import re
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from ...models.errors import InputError
 from ..records import Record
 from .delimited import read_table, split_lines
-from .json_rows import is_json, read_json
-from .loads import WAVES, fabry_perot_records, slotted_line_records
-from .numerals import parse_decimal
-from .sweeps import parameters_in, sweep_records
+from .detector_tables import WAVES, fabry_perot_records, slotted_line_records
+from .headings import is_header, parse_headings
+from .layout import Layout, build_table
+from .names import guard
+from .numerals import Stored, parse_decimal
+from .sweep_tables import parameters_in, sweep_records
 from .table import Table
 from .text import decode, read_bytes
 from .touchstone import is_touchstone, read_touchstone
@@ -43,8 +49,8 @@ def read_records(
     if is_workbook(data):
         return _records(replace(read_workbook(source, data, sheet, columns), decimal=mark), source)
     text, guessed = decode(data, source, encoding)
-    if is_json(text):
-        return _records(read_json(source, text), source)
+    if re.match(r'\s*\{\s*"', text):
+        return _records(_json_table(source, text), source)
     lines = split_lines(source, text)
     if is_touchstone(source, lines):
         return [read_touchstone(source, lines, mark)]
@@ -69,3 +75,24 @@ def _records(table: Table, source: str) -> list[Record]:
 def _require_columns(table: Table, *roles: str) -> None:
     if missing := [role for role in roles if not table.has(role)]:
         raise InputError(f"{table.source} has no column for the {' or '.join(missing)}. {_HEADERS}")
+
+
+def _json_table(source: str, text: str) -> Table:
+    """The table under the key "readings"."""
+    try:
+        readings = json.loads(text)["readings"]
+        keys = list(dict.fromkeys(chain.from_iterable(map(dict.keys, readings))))
+    except (ValueError, KeyError, TypeError, RecursionError):
+        readings, keys = [], []
+    if not is_header(columns := parse_headings(keys)):
+        raise InputError(
+            f"{source} is not whole JSON with a list of readings. Export the run's readings."
+        )
+    rows = ((n, [_cell(r.get(key)) for key in keys]) for n, r in enumerate(readings, 1))
+    return build_table(source, Layout(columns, len(keys), 0, []), rows, ragged=False)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        return guard(value)
+    return "" if value is None else Stored(value)

@@ -11,8 +11,8 @@ import numpy as np
 from ...models.arrays import Floats
 from ...models.errors import InputError, unknown_name
 from ..quantities import UNITS
-from .grid import HEAD_ROWS, MAX_COLUMNS, Layout, Row
-from .header import is_header, parse_headings
+from .headings import is_header, parse_headings
+from .layout import HEAD_ROWS, MAX_COLUMNS, Layout, Row
 from .numerals import exact_value, is_number, split_numeral
 
 _FORMATS = {
@@ -35,6 +35,12 @@ _HEADERS = {
     4: "sample,length_mm,frequency_GHz,minimum_mm",
     5: "sample,length_mm,frequency_GHz,position_mm,voltage_V",
 }
+# Numbers from which a microwave frequency can only be in Hz, and an angle only in degrees.
+ONLY_HERTZ, ONLY_DEGREES = 5e8, 2 * np.pi + 0.01
+# The tops of sweeps that put them among the microwaves in one unit alone.
+_TOPS = {"Hz": (ONLY_HERTZ, np.inf), "MHz": (2e3, 3e5), "GHz": (0, 120)}
+# |S| of a passive sample, with a poor calibration.
+_PASSIVE = 1.1
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,7 @@ def named_layout(source: str, block: Block, columns: str | None) -> Layout:
     titles = re.split("[,;]", columns)
     if len(titles) < block.width and is_header(parse_headings(titles)):
         raise InputError(
-            f"--columns has {len(titles)} headings, but {source} has {block.width} columns. "
+            f"`columns` has {len(titles)} headings, but {source} has {block.width} columns. "
             "Give one for each, with nothing between the commas for a column to pass over."
         )
     if not is_header(parse_headings(titles)):
@@ -92,10 +98,10 @@ def _is_reading(cells: list[str]) -> bool:
 def _sweep_titles(source: str, block: Block, columns: str) -> list[str]:
     chosen, order = _parse_format(columns)
     if block.width not in _ORDERS or not {"unit", "format"} <= set(chosen):
-        raise InputError(f"--columns {columns} does not describe {source}. {_advice(block)}")
+        raise InputError(f"`columns={columns}` does not describe {source}. {_advice(block)}")
     if order and sorted(order) != sorted(_ORDERS[block.width]):
         raise InputError(
-            f"{source} has {block.width} columns, so --columns must name each of "
+            f"{source} has {block.width} columns, so `columns` must name each of "
             f"{', '.join(_ORDERS[block.width]).upper()} once, or none of them."
         )
     form, angle = chosen["format"], chosen.get("angle", "deg")
@@ -116,9 +122,9 @@ def _parse_format(columns: str) -> tuple[dict[str, str], list[str]]:
         elif word in _WORDS:
             what, value = _WORDS[word]
             if chosen.setdefault(what, value) != value:
-                raise InputError(f"--columns has both {chosen[what]} and {value}. Give one.")
+                raise InputError(f"`columns` has both {chosen[what]} and {value}. Give one.")
         elif word not in _FILLERS:
-            raise unknown_name("word in --columns", word, [*UNITS["frequency"], *_FORMATS, "rad"])
+            raise unknown_name("word in `columns`", word, [*UNITS["frequency"], *_FORMATS, "rad"])
     return chosen, order
 
 
@@ -128,19 +134,19 @@ def _advice(block: Block) -> str:
         header = _HEADERS.get(block.width, _HEADERS[5])
         return (
             f"Head its {block.width} columns with a row like {header}, or give such a list, with "
-            "the file's own order and units, as --columns."
+            "the file's own order and units, as `columns`."
         )
     unit, form = _evident_unit(numbers[:, 0]), _evident_format(numbers)
     order = ", ".join(_ORDERS[block.width]).upper()
     if unit and form:
         return (
             f"Its numbers look like frequency in {unit}, then {order} as {_MEANING[form]}: "
-            f"if so, give --columns {unit},{form}"
+            f"if so, give `columns={unit},{form}`"
         )
     return (
         f"If it holds frequency and then {order}, give the frequency's unit and DB (dB and "
         "degrees), MA (magnitude and degrees) or RI (real and imaginary), like "
-        f"--columns {unit or 'GHz'},{form or 'MA'}"
+        f"`columns={unit or 'GHz'},{form or 'MA'}`"
     )
 
 
@@ -156,15 +162,14 @@ def _numbers(block: Block) -> Floats | None:
 
 def _evident_unit(frequency: Floats) -> str | None:
     """The unit that puts a sweep among the microwaves, if only one does."""
-    top = frequency.max()
-    return "Hz" if top >= 5e8 else "MHz" if 2e3 <= top < 3e5 else "GHz" if top < 120 else None
+    return next((unit for unit, (low, top) in _TOPS.items() if low <= frequency.max() < top), None)
 
 
 def _evident_format(numbers: Floats) -> str | None:
     """The only format in which the pairs could be a passive sample's, if there is one."""
     first, second = numbers[:, 1::2], np.abs(numbers[:, 2::2])
-    if second.max() <= 1.1 and np.abs(first).max() <= 1.1:
+    if second.max() <= _PASSIVE and np.abs(first).max() <= _PASSIVE:
         return "RI" if first.min() < 0 < first.max() else None
-    if not 2 * np.pi < second.max() <= 360 or first.max() > 1.1:
+    if not ONLY_DEGREES < second.max() <= 360 or first.max() > _PASSIVE:
         return None
     return "MA" if first.min() >= 0 else "DB"

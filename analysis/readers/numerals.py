@@ -31,7 +31,7 @@ def parse_decimal(decimal: str | None) -> str | None:
     marks = {".": ".", "point": ".", "dot": ".", "period": ".", ",": ",", "comma": ","}
     if mark := marks.get(decimal.strip().casefold()):
         return mark
-    raise InputError(f"--decimal is {decimal!r}. Give 'point' or 'comma'.")
+    raise InputError(f"`decimal` is {decimal!r}. Give 'point' or 'comma'.")
 
 
 def split_numeral(text: str) -> tuple[str, str, str] | None:

@@ -14,13 +14,17 @@ from ...models.arrays import Floats
 from ...models.errors import InputError
 from ..quantities import unit_factor
 from . import numerals
-from .header import Column, example_title, plain_unit
+from .headings import Column, example_title, plain_unit
 from .names import is_summary, sample_name
 
 MAX_RECORDS = 20_000
+# A level of more decades than this is a number in another unit.
+_MOST_DECADES = 100
+# A ratio and the same in dB, each rounded by hand, may differ by this share.
+_ROUNDING = 0.05
 
 # Units in which ordinary readings run to thousands.
-_SMALL_UNITS = ("hz", "khz", "mhz", "um", "nm", "mil", "mv", "uv", "nv")
+SMALL_UNITS = ("hz", "khz", "mhz", "um", "nm", "mil", "mv", "uv", "nv")
 # What another alphabet looks like in Windows-1252.
 _GARBLED = re.compile(r"[^\0-\x7f]{3}|[^\0-\x7fÀ-ÿ°µ\s][^\0-\x7f]|[À-ÿ][¡-¯´-¿]|ƒ")
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}|\d\d?[-. ]+[A-Za-z]{3}\b|[A-Za-z]{3}[-. ]+\d\d")
@@ -83,10 +87,12 @@ class Table:
         for cells in sorted(self.find(role), key=lambda cells: cells.column.in_decibels):
             values = self.values(cells)
             if cells.column.in_decibels:
-                self.refuse(values > 100 * per_decade, role, "is too large for a level in dB.")
+                self.refuse(
+                    values > _MOST_DECADES * per_decade, role, "is too large for a level in dB."
+                )
                 values = 10 ** (values / per_decade)
             self.refuse(
-                np.abs(values - merged) > 0.05 * values,
+                np.abs(values - merged) > _ROUNDING * values,
                 role,
                 "disagrees with the same row's value in dB. Keep one of the two.",
             )
@@ -144,7 +150,7 @@ class Table:
         numeric = [cells for cells in self.cells if cells.column.kind != "text"]
         shown = [m for m in ".," if any(numerals.shows_decimal(c.texts, m) for c in numeric)]
         if not shown:
-            large = (c.texts for c in numeric if c.column.unit not in _SMALL_UNITS)
+            large = (c.texts for c in numeric if c.column.unit not in SMALL_UNITS)
             shown = {numerals.ambiguous_mark(text) or "" for texts in large for text in texts}
         return "".join(sorted(shown))
 
@@ -177,14 +183,14 @@ class Table:
         mark = numerals.ambiguous_mark(cells.texts[code])
         if mark is None or mark == self._decimal_marks:
             return False
-        counts_hertz = cells.column.kind == "frequency" and cells.column.unit in _SMALL_UNITS
+        counts_hertz = cells.column.kind == "frequency" and cells.column.unit in SMALL_UNITS
         if self.decimal or (counts_hertz and self._shown_marks not in ("", ",.")):
             return True
         raise self._text_error(
             cells,
             code,
             f"is ambiguous: its {mark!r} could be a decimal mark or a thousands separator. "
-            "Write every number in one style, or give --decimal point or --decimal comma.",
+            "Write every number in one style, or give `decimal=point` or `decimal=comma`.",
         )
 
     def _why_no_name(self, text: str) -> str | None:
@@ -195,7 +201,7 @@ class Table:
         if self.guessed_encoding and _GARBLED.search(text):
             return (
                 "is in a code page that the file does not name. Save the file as UTF-8, or "
-                "give --encoding, such as cp1251 (Cyrillic), gbk, cp932 (Japanese) or cp1252."
+                "give `encoding`, such as cp1251 (Cyrillic), gbk, cp932 (Japanese) or cp1252."
             )
         return None
 

@@ -21,6 +21,12 @@ _MARKS = {
 # From the escape for a byte that is not UTF-8 to its character in Windows-1252.
 _STRAYS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 _HEAD = 4096
+# A binary file shows control characters within its first few bytes.
+_SIGNATURE_LENGTH = 40
+# In UTF-16, the least share of all bytes that are zeros on one side, and the most on the other.
+_ZEROS_OF_UTF16, _STRAY_ZEROS = 0.25, 0.05
+# Legacy text is seldom valid UTF-8 by chance: this many good characters to a bad one are UTF-8.
+_GOOD_PER_STRAY = 3
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SIGNATURES = {
     b"PK\x03\x04": "a zip archive",
@@ -83,7 +89,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data[:_HEAD])
     text, guessed = (_decode_as(data, source, known), False) if known else _decode_unmarked(data)
-    if len(_CONTROL.findall(text[:40])) > 1:
+    if len(_CONTROL.findall(text[:_SIGNATURE_LENGTH])) > 1:
         raise InputError(f"{source} is a binary file, not text. Save it again as text.")
     # DOS programs end a file with Ctrl-Z.
     return text.lstrip("\ufeff").rstrip("\x1a"), guessed
@@ -92,7 +98,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
 def _unmarked_utf16(head: bytes) -> str | None:
     """In UTF-16 every other byte of an ASCII character is zero."""
     even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) <= len(head) / 4 or min(even, odd) > len(head) / 20:
+    if max(even, odd) <= _ZEROS_OF_UTF16 * len(head) or min(even, odd) > _STRAY_ZEROS * len(head):
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
 
@@ -104,11 +110,11 @@ def _decode_as(data: bytes, source: str, encoding: str) -> str:
         line = data[: error.start].decode(encoding, "ignore").count("\n") + 1
         raise InputError(
             f"{source}, line {line}, is not valid {encoding} text. "
-            "Save the file again as UTF-8, or name its encoding with --encoding."
+            "Save the file again as UTF-8, or name its encoding with `encoding`."
         ) from None
     except (LookupError, ValueError):
         raise InputError(
-            f"Unknown encoding {encoding!r}. Give --encoding a name like utf-8, cp1251 or gbk."
+            f"Unknown encoding {encoding!r}. Give `encoding` a name like utf-8, cp1251 or gbk."
         ) from None
 
 
@@ -117,7 +123,7 @@ def _decode_unmarked(data: bytes) -> tuple[str, bool]:
     strays = len(data) - len(text.encode("utf-8", "ignore"))
     if not strays:
         return text, False
-    if len(text) - len(text.encode("ascii", "ignore")) > 3 * strays:
+    if len(text) - len(text.encode("ascii", "ignore")) > _GOOD_PER_STRAY * strays:
         return text.translate(_STRAYS), True  # UTF-8, with a little pasted in from elsewhere.
     try:
         return data.decode(locale.getencoding()), False

@@ -14,11 +14,11 @@ from ...models.arrays import Complexes
 from ...models.errors import InputError
 from ..records import NetworkSweep
 from .delimited import SPACES, require_whole_last_line
-from .grid import HEAD_ROWS, Row
-from .header import Column, is_header, parse_headings
+from .headings import Column, is_header, parse_headings
+from .layout import HEAD_ROWS, HEAD_WIDTH, Row
 from .numerals import is_number
-from .preamble import with_statements
-from .sweeps import file_sample, magnitudes, require_plausible, rising
+from .statements import with_statements
+from .sweep_tables import file_sample, magnitudes, require_plausible, rising
 from .table import Cells, Table
 
 _CHOICES = {
@@ -33,6 +33,8 @@ _EXAMPLE = "Write it like '# GHz S RI R 50'."
 # Which of a point's pairs of numbers stands at each place of the matrix, by the count of pairs.
 _PLACES = {1: [[0]], 3: [[0, 1], [1, 2]], 4: [[0, 2], [1, 3]]}
 _NUMBERS_OF_NOISE = 5
+# Some analysers list their whole state above the option line.
+_MOST_COMMENTS = 3000
 
 
 @dataclass
@@ -48,16 +50,16 @@ class _Parts:
 def is_touchstone(source: str, lines: Sequence[str]) -> bool:
     """Whether an option line or a version comes before the first numbers."""
     named = bool(_SUFFIX.search(source))
-    for line in lines[: 10 * HEAD_ROWS]:
+    for line in lines[:_MOST_COMMENTS]:
         content = _content(line).casefold()
         if content[:1] == "#":
             words = _words(content[1:])
             ours = [word for word in words if word in _OPTION_OF]
-            if named or (len(ours) >= 2 and len(ours) >= len(words) - 3):
+            if named or (len(ours) >= 2 and len(ours) >= len(words) - len(("R", "50", "ohm"))):
                 return True
         elif re.match(r"\[\s*version\s*\]", content):
             return True
-        elif content and _begins_table(content[:1000]):
+        elif content and _begins_table(content[:HEAD_WIDTH]):
             return False
     return False
 
@@ -117,7 +119,7 @@ def _sort_lines(source: str, lines: Sequence[str]) -> _Parts:
                 raise InputError(f"{source}, line {number}, is a second option line. Delete one.")
             parts.options = options
         elif section == "reference":
-            parts.keywords[section] = f"{parts.keywords[section][:100]} {content}"
+            parts.keywords[section] = f"{parts.keywords[section][:HEAD_WIDTH]} {content}"
         elif section == "end" or not (parts.options or is_number(content.split()[0])):
             parts.comments.append(line)
         else:

@@ -9,8 +9,8 @@ from itertools import islice, repeat
 from typing import Any
 
 from ...models.errors import InputError, unknown_name
-from .grid import MAX_COLUMNS, Row, build_table, find_layout, require_within_rows
 from .headerless import find_block, named_layout
+from .layout import MAX_COLUMNS, Row, build_table, find_layout, require_within_rows
 from .numerals import Stored
 from .table import Table, Uncalculated
 from .text import require_within_size
@@ -56,7 +56,7 @@ def _table(
     if len(names) > 1:
         raise InputError(
             f"{source} has readings on several sheets: {', '.join(map(repr, names))}. "
-            "Choose one with --sheet, or put them all on one."
+            "Choose one with `sheet`, or put them all on one."
         )
     for name in names:
         where, rows = f"{source}, sheet {name!r}", sheets[name][1]
@@ -65,7 +65,7 @@ def _table(
             layout = named_layout(where, block, columns)
         if layout:
             return build_table(where, layout, rows(), ragged=True)
-    raise InputError(f"{source} has no sheet with a table of readings. Check the file and --sheet.")
+    raise InputError(f"{source} has no sheet with a table of readings. Check the file and `sheet`.")
 
 
 def _sheet_name(wanted: str, names: list[str]) -> str:

@@ -70,7 +70,7 @@ def test_rows_beyond_the_declared_size_are_read(read):
 
 def test_several_tables_need_the_sheet_option(read):
     book = workbook(Monday=ROWS[:2], Tuesday=ROWS)
-    with pytest.raises(InputError, match=r"'Monday', 'Tuesday'.*--sheet"):
+    with pytest.raises(InputError, match=r"'Monday', 'Tuesday'.*`sheet"):
         read(book)
     with pytest.raises(InputError, match="Did you mean 'Tuesday'"):
         read(book, sheet="Teusday")

@@ -178,17 +178,17 @@ def test_point_separates_thousands_beside_decimal_commas(read):
 
 def test_number_that_could_be_either_needs_the_decimal_option(read):
     table = "sample\tfrequency_MHz\tminimum_mm\nshort\t9,375\t48\n"
-    with pytest.raises(InputError, match=r"row 2, column 'frequency_MHz'.*--decimal"):
+    with pytest.raises(InputError, match=r"row 2, column 'frequency_MHz'.*`decimal"):
         read(table)
     assert read(table, decimal="point")[0].load.frequency == 9375e6
     assert read(table, decimal="comma")[0].load.frequency == 9.375e6
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="`decimal"):
         read(table, decimal="both")
 
 
 def test_name_in_another_alphabet_needs_its_encoding(read):
     data = HAND.replace("Téflon", "Образец").encode("cp1251")
-    with pytest.raises(InputError, match=r"row 4, column 'sample'.*--encoding"):
+    with pytest.raises(InputError, match=r"row 4, column 'sample'.*`encoding"):
         read(data)
     assert read(data, encoding="cp1251")[1].load.sample == "Образец"
     assert read(("Измерение\n" + SCAN).encode("cp1251"))[1].load.sample == "s1"
@@ -200,7 +200,7 @@ def test_spaces_cannot_show_the_shorts_empty_length(read):
 
 def test_columns_option_stands_in_for_a_header(read):
     header, body = SCAN.split("\n", 1)
-    with pytest.raises(InputError, match=f"{header}.*--columns"):
+    with pytest.raises(InputError, match=f"{header}.*`columns"):
         read(body)
     assert contents(read(body, columns=header)) == contents(read(SCAN))
 

@@ -40,7 +40,7 @@ def test_byte_order_mark_outranks_the_option(tmp_path):
 
 @pytest.mark.parametrize(
     ("encoding", "message"),
-    [("utf-8", "line 1, is not valid utf-8"), ("klingon", "--encoding"), ("hex", "--encoding")],
+    [("utf-8", "line 1, is not valid utf-8"), ("klingon", "`encoding"), ("hex", "`encoding")],
 )
 def test_wrong_encoding_is_refused(tmp_path, encoding, message):
     path = tmp_path / "notes.txt"
@@ -62,7 +62,7 @@ def test_wrong_encoding_is_refused(tmp_path, encoding, message):
         (b"SQLite format 3\0", "database"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), r"old \.xls"),
         (b"PK\x03\x04 and no more", "damaged"),
-        (b'{"eps": 2.1}', "--what readings"),
+        (b'{"eps": 2.1}', "run's readings"),
         (b"1," * 100_000, "a line of over"),
         (b"\n" * 2_000_001, "limit is 2,000,000 rows"),
         ((HEADER + "".join(f"A,{9 + i / 1e5},4\n" for i in range(20_001))).encode(), "20,000"),

@@ -132,7 +132,7 @@ def test_file_written_by_scikit_rf(read, version, ports):
         ("# GHz S RI R 50\n", "no S-parameters"),
         ("# GHz S RI\n9" + " 0 0 0 0 0 0 0 0\n" * 4, "has 4 ports"),
         (VERSION_2.format("21_12", "", numbers().split("\n", 1)[1]), "9 frequencies, but has 8"),
-        (numbers(), "--columns GHz,RI"),
+        (numbers(), "`columns=GHz,RI`"),
     ],
     ids=lambda value: value[-20:],
 )
@@ -149,7 +149,7 @@ def test_error_for_a_headerless_file_gives_the_option_that_reads_it(
     read, form, unit, name, delimiter
 ):
     text = numbers(form, unit, delimiter=delimiter)
-    with pytest.raises(InputError, match=f"--columns {name},{form}$"):
+    with pytest.raises(InputError, match=f"`columns={name},{form}`$"):
         read(text, "slab.txt")
     assert_is_the_sweep(read(text, "slab.txt", columns=f"{name},{form}"))
 
@@ -168,8 +168,8 @@ def test_columns_may_give_the_order_and_is_passed_over_by_a_file_with_a_header(r
 @pytest.mark.parametrize(
     ("columns", "message"),
     [
-        ("DB", "--columns Hz,DB"),
-        ("Hz,RI", "not real and imaginary.*--columns Hz,DB"),
+        ("DB", "`columns=Hz,DB`"),
+        ("Hz,RI", "not real and imaginary.*`columns=Hz,DB`"),
         ("Hz,DB,MA", "both DB and MA"),
         ("Hzz,DB", "Did you mean 'Hz'"),
         ("Hz,DB,S11,S21", "each of S11, S21, S12, S22"),
@@ -258,5 +258,5 @@ def test_real_tables():
     (magnetic,) = read_records(measured("shi-coax/22-2.txt"))
     assert (magnetic.length, magnetic.offsets) == (2e-3, (0, 4.95e-3))
     assert magnetic.s[0, 0, 1] == 0.7794 - 0.5047j
-    with pytest.raises(InputError, match="--columns Hz,DB"):
+    with pytest.raises(InputError, match="`columns=Hz,DB`"):
         read_records(measured("huang-wr90/X_band_teflon_notape.txt"))

@@ -11,14 +11,17 @@ from typing import TypeAlias
 import numpy as np
 
 from ...models.errors import InputError
-from .header import Column, is_header, parse_headings, plain_unit
+from .headings import LEAST_COLUMNS, Column, is_header, parse_headings, plain_unit, select_columns
 from .numerals import BLANKS, is_number, split_numeral
-from .selection import select_columns
 from .table import Cells, Table, Uncalculated
 
 MAX_ROWS = 2_000_000
 HEAD_ROWS = 300
 MAX_COLUMNS = 200
+# Enough of a line to tell what it is, and little enough to be quick on a wrong file.
+HEAD_WIDTH = 4000
+# Rows that are turned into columns at once; more would not stay in the cache.
+_BATCH = 256
 
 # Not a name like "#1", nor a spreadsheet's error like "#DIV/0!".
 _COMMENT = re.compile(r"(?!\s*#(\d+|N/A|[A-Z/0]+[!?]|##+)\s*$)\s*(#|!|%|//)")
@@ -63,7 +66,7 @@ def collect(source: str, columns: Sequence[Column], readings: Iterator[Row]) -> 
     coders = [defaultdict(count().__next__) for _ in columns]
     codes = [array("q") for _ in columns]
     numbers = array("q")
-    while batch := list(islice(readings, 256)):
+    while batch := list(islice(readings, _BATCH)):
         row_numbers, rows = zip(*batch, strict=True)
         numbers.extend(row_numbers)
         by_column = list(zip(*rows, strict=False))
@@ -97,7 +100,7 @@ def too_many_cells(source: str, row: int, cells: int, width: int) -> InputError:
 
 def _headings(cells: list[str]) -> list[Column]:
     """The columns, if this row is a header and not, say, "Sample, A, Length, 2, Frequency, 9"."""
-    if len(cells) < 3 or sum(bool(split_numeral(cell)) for cell in cells) > 1:
+    if len(cells) < LEAST_COLUMNS or sum(bool(split_numeral(cell)) for cell in cells) > 1:
         return []
     columns = parse_headings(cells)
     return columns if is_header(columns) else []
@@ -141,8 +144,8 @@ def _is_remark(where: str, cells: list[str], layout: Layout, numeric: list[Colum
     commented = bool(_COMMENT.match(cells[0]))
     if len(filled) == 1 and not commented:
         # A reading with the wrong delimiter lands in one cell.
-        words = re.split(r"[;\t|]|,(?!\d+(?:[;\t|]|$))", filled[0][:1000])
-        words = max(words, filled[0][:1000].split(), key=len)
+        words = re.split(r"[;\t|]|,(?!\d+(?:[;\t|]|$))", filled[0][:HEAD_WIDTH])
+        words = max(words, filled[0][:HEAD_WIDTH].split(), key=len)
         if sum(map(is_number, words)) >= max(2, len(words) - 2):
             raise InputError(f"{where}, is not split into cells as the header is. Correct it.")
     if not any(own):

@@ -9,8 +9,9 @@ from decimal import Decimal
 from ...models.errors import InputError
 from ..quantities import unit_factor
 from ..records import NetworkSweep
-from .header import plain_unit
+from .headings import plain_unit
 from .numerals import ambiguous_mark, exact_value, split_numeral
+from .table import SMALL_UNITS
 
 _KEYS = {
     "sample length": "length",
@@ -25,6 +26,7 @@ _STATEMENT = re.compile(
     r"[\s!#%\"]*([a-z][a-z\s_]*[12]?)\s*(?:[(\[](\w+)[)\]]\s*)?[=:,;\t](.*)", re.I
 )
 _VALUE = re.compile(r'[\s";,]*([-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?)[\s";,]*(?:([^\W\d]+)|$)')
+_LONGEST_STATEMENT = 200
 _EMPTY = re.compile(r"\s*!\s*Sample holder = empty\s*")
 _NAME = re.compile(r'\s*!\s*Sample name = ("(?:[^"\\]|\\.)*")\s*')
 
@@ -37,14 +39,14 @@ def with_statements(sweep: NetworkSweep, lines: Iterable[str], source: str) -> N
             sweep = replace(sweep, sample=_name(name[1]) or sweep.sample)
         elif _EMPTY.fullmatch(line):
             sweep = replace(sweep, empty=True)
-        elif statement := _statement(line[:200], source):
+        elif statement := _statement(line[:_LONGEST_STATEMENT], source):
             key, value = statement
             if stated.setdefault(key, value) != value:
                 raise InputError(
                     f"{source}: {line.strip()!r} contradicts a line above it. Delete one of them."
                 )
     if "holder" in stated and "length" in stated:
-        # Air that is not placed leaves one offset for two ports, and so --offsets is asked for.
+        # Air that is not placed leaves one offset for two ports, and so they are asked for.
         air = stated["holder"] - stated["length"]
         if "offset1" in stated or not air:
             stated.setdefault("offset2", air - stated.get("offset1", 0))
@@ -74,7 +76,7 @@ def _statement(line: str, source: str) -> tuple[str, Decimal] | None:
     numeral = value and split_numeral(value[1])
     unit = value and (plain_unit(value[2] or "") or plain_unit(match[2] or ""))
     if numeral and unit and (factor := unit_factor(unit, "length")):
-        grouped = factor < 1e-3 and ambiguous_mark(numeral[0]) == ","
+        grouped = unit in SMALL_UNITS and ambiguous_mark(numeral[0]) == ","
         if not grouped:
             return key, exact_value(numeral[0], numeral[1], grouped=False) * factor
     if key == "length":  # Left unknown, it will be asked for; an offset would be taken as 0.

@@ -12,6 +12,8 @@ from .table import Table
 
 WAVES: tuple[Literal["transmitted", "reflected"], ...] = ("transmitted", "reflected")
 
+# Noise and a drifting source take a share of the power a little past 0 and 1; a wrong unit, far.
+_LEAST_SHARE, _MOST_SHARE = -0.1, 1.5
 _FILL_IN = "has no number. Fill it in, or delete the row."
 
 
@@ -61,7 +63,7 @@ def fabry_perot_records(table: Table) -> list[Record]:
     for wave in filter(table.has, WAVES):
         power = powers[wave]
         table.refuse(
-            (power > 1.5) | (power < -0.1),
+            (power > _MOST_SHARE) | (power < _LEAST_SHARE),
             wave,
             "is not a share of the incident power. Give a ratio from 0 to 1 under "
             f"'{wave}', or a level below 0 dB under '{wave}_dB'.",

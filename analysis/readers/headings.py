@@ -1,10 +1,12 @@
 """What a table's column headings mean, in any case, spacing or style of unit."""
 
+import difflib
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ...models.errors import InputError
 from ..quantities import unit_factor
 
 # Each role's kind of quantity, and its other names.
@@ -45,6 +47,23 @@ _PARTS = {
 _PART_OF = {word: part for part, words in _PARTS.items() for word in words.split()}
 _S_PARAMETER = re.compile(r"(?<![a-z])(re|im|db|mag|ang)?s[\s_(\[]*(\d)[\s,_]*(\d)(?!\d)")
 
+_NEEDED = ("sample", "frequency", "position", "voltage", "minimum")
+# Other words for the columns that may be left out, and so would be lost without a word.
+_HINTS = {
+    "offset1": r"offset|distance",
+    "backing": r"back|spacer|^air|gap|offset|shim",
+    "vswr": r"swr|standingwave",
+    "width": r"width|deltax|^dx$",
+    "transmitted": r"^trans",
+    "reflected": r"^refl",
+    "length": r"^len|thick",
+}
+# How alike, from 0 to 1, a slip such as "vsrw" is to the word that was meant.
+_SLIP = 0.74
+_LONGEST_HEADING = 100
+# A title may well hold two of our words.
+LEAST_COLUMNS = 3
+
 
 @dataclass(frozen=True)
 class Column:
@@ -70,7 +89,7 @@ def parse_headings(titles: Sequence[str]) -> list[Column]:
 
 def is_header(columns: Sequence[Column]) -> bool:
     """Whether a row's cells name enough of our columns to be a table's header."""
-    return len({column.role for column in columns} - {""}) >= 3
+    return len({column.role for column in columns} - {""}) >= LEAST_COLUMNS
 
 
 def plain_unit(text: str) -> str | None:
@@ -92,7 +111,7 @@ def _plain(text: str) -> str:
 
 
 def _column(index: int, title: str) -> Column:
-    plain = _plain(title)[:100]
+    plain = _plain(title)[:_LONGEST_HEADING]
     # The first heading may begin with the mark that makes the header a comment to other programs.
     if plain.startswith("#") and index:
         return Column(index, title, "", "", "", "")
@@ -137,3 +156,82 @@ def _s_column(index: int, title: str, parameter: str, rest: str) -> Column:
     unit = unit or ("db" if re.search(r"log.?mag", title.casefold()) else "")
     role = f"{prefix}{parameter}_{part}"
     return Column(index, title, role, role, "angle" if part == "phase" else "fraction", unit)
+
+
+def select_columns(columns: Sequence[Column], where: str) -> list[Column]:
+    """Our `columns`, without the user's own. Refuses repeats, and what looks misspelled."""
+    own_names = {column.role for column in columns if column.name == column.role}
+    # Beside a column called "sample", one called "name" is the user's own.
+    ours = [
+        column
+        for column in columns
+        if column.role and not (column.kind == "text" and column.role in own_names - {column.name})
+    ]
+    seen: dict[tuple[str, bool], Column] = {}
+    for column in ours:
+        _check_unit(column, where)
+        first = seen.setdefault((column.role, column.in_decibels), column)
+        if first is not column:
+            raise InputError(
+                f"{where}: columns {first.index + 1} ({first.title!r}) and {column.index + 1} "
+                f"({column.title!r}) both give the {column.role}. Delete one, or put # before "
+                "its heading."
+            )
+    roles = {column.role for column in ours}
+    for column in columns:
+        if not column.role:
+            _check_unknown(column, roles, where)
+    return ours
+
+
+def _check_unit(column: Column, where: str) -> None:
+    if not column.unit:
+        return
+    if column.in_decibels:
+        fits = column.kind in ("fraction", "voltage") and not column.role.endswith(("_re", "_im"))
+    else:
+        fits = unit_factor(column.unit, column.kind) is not None
+    if not fits:
+        raise InputError(
+            f"{where}: column {column.title!r} has the wrong kind of unit for the {column.role}. "
+            f"Head it like {example_title(column.role, column.kind)!r}."
+        )
+
+
+def _check_unknown(column: Column, present: set[str], where: str) -> None:
+    """Refuse a column of none of our names that was probably meant to be read."""
+    if not (meant := _likely_role(column, present)):
+        return
+    title = example_title(meant, ROLES[meant][0])
+    if column.name.rstrip("0123456789") in present:
+        advice = f"Give each reading a row of its own, under {title!r}"
+    elif column.name.startswith(meant) and not column.unit:
+        advice = f"Did you mean {title!r}? Rename it with its unit (um for µm)"
+    else:
+        advice = f"Did you mean {title!r}? Rename it"
+    raise InputError(
+        f"{where}: column {column.title!r} is not known. {advice}, or put # before its heading "
+        "to have it passed over."
+    )
+
+
+def _likely_role(column: Column, present: set[str]) -> str | None:
+    if (stem := column.name.rstrip("0123456789")) in present & {"minimum", "vswr", "width"}:
+        return stem
+    if any(role[1:3].isdigit() for role in present):
+        optional = ["offset1", "length", "backing"]
+    elif "minimum" in present:
+        optional = ["length", "backing", "vswr", "width"]
+    else:
+        optional = ["length", "backing"] + ["transmitted", "reflected"] * ("voltage" not in present)
+    # A ratio may have a second column, in dB.
+    taken = present - {"vswr", "transmitted", "reflected"} if column.in_decibels else present
+    absent = [role for role in (*_NEEDED, *optional) if role not in taken]
+    if near := difflib.get_close_matches(column.name, absent, n=1, cutoff=_SLIP):
+        return near[0]
+    is_length = unit_factor(column.unit, "length") is not None
+    for role in optional:
+        same_kind = is_length == (ROLES[role][0] == "length") or column.name.startswith(role)
+        if role in absent and same_kind and re.search(_HINTS[role], column.name):
+            return role
+    return None

@@ -9,8 +9,9 @@ import numpy as np
 from ...models.arrays import Complexes, Floats
 from ...models.errors import InputError
 from ..records import NetworkSweep, Record
-from .loads import require_constant
-from .preamble import with_statements
+from .detector_tables import require_constant
+from .headerless import ONLY_DEGREES, ONLY_HERTZ
+from .statements import with_statements
 from .table import Table
 
 # In the order of s[frequency, to, from].
@@ -144,7 +145,7 @@ def _if_complete(values: Floats) -> Floats | None:
 def _with_evident_units(table: Table) -> Table:
     """Analysers leave out "Hz" and "deg". Take them where the numbers allow no other unit."""
     evident = {}
-    for kind, unit, at_least in (("frequency", "hz", 5e8), ("angle", "deg", 2 * math.pi + 0.01)):
+    for kind, unit, at_least in (("frequency", "hz", ONLY_HERTZ), ("angle", "deg", ONLY_DEGREES)):
         bare = [c for c in table.cells if c.column.kind == kind and not c.column.unit]
         as_numbers = (replace(c, column=replace(c.column, kind="fraction")) for c in bare)
         try:
