@@ -53,6 +53,15 @@ Files = Annotated[
 
 
 @dataclass(frozen=True, kw_only=True)
+class OutputOptions:
+    """Where a prediction goes."""
+
+    plot: PlotFile = None
+    csv: CsvFile = None
+    as_json: Json = False
+
+
+@dataclass(frozen=True, kw_only=True)
 class MaterialOptions:
     """Where a prediction's material comes from."""
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, TypeAlias
 
-from ..analysis.quantities import MOST_POINTS, format_frequency, format_length
+from ..analysis.quantities import MOST_POINTS, format_frequency, format_length, parse_quantities
 from ..models.errors import InputError
 
 Row: TypeAlias = dict[str, Any]
@@ -36,6 +36,13 @@ class Axis:
             return f"{value:g}°"
         return format_frequency(value) if self.unit == "GHz" else format_length(value)
 
+    def parse(self, text: str, flag: str) -> tuple[float, ...]:
+        """The values that were typed. Degrees lose the rounding of their trip through radians."""
+        if self.unit == "°":
+            angles = parse_quantities(text, "angle", flag)
+            return tuple(float(f"{math.degrees(x):.14g}") for x in angles)
+        return parse_quantities(text, "frequency" if self.unit == "GHz" else "length", flag)
+
 
 AXES = {
     "frequency_hz": Axis("Frequency", "GHz", 1e-9),
@@ -47,6 +54,16 @@ AXES = {
     "incidence_deg": Axis("Incidence φ′", "°", 1),
     "observation_deg": Axis("Observation φ", "°", 1),
 }
+
+
+def parse_ranges(options: object) -> Ranges:
+    """The values of each option that is an axis and was given: --bend-radius is bend_radius_m."""
+    names = {key: key.rpartition("_")[0] for key in AXES}
+    return {
+        key: AXES[key].parse(text, "--" + name.replace("_", "-"))
+        for key, name in names.items()
+        if (text := getattr(options, name, None)) is not None
+    }
 
 
 def swept_keys(ranges: Ranges) -> list[str]:
@@ -83,10 +100,3 @@ def mode_rows(points: Iterable[Row]) -> list[Row]:
 def laid_out(points: list[Row]) -> Row:
     """The JSON of one point is that point, and a sweep lists them under "points"."""
     return dict(points[0]) if len(points) == 1 else {"points": points}
-
-
-def joined(parts: Sequence[Row]) -> Row:
-    """One JSON object from several, with each of their warnings once, at the end."""
-    warnings = dict.fromkeys(text for part in parts for text in part.get("warnings", ()))
-    figures = {key: value for part in parts for key, value in part.items() if key != "warnings"}
-    return {**figures, "warnings": list(warnings)}

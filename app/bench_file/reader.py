@@ -55,7 +55,7 @@ def bench_file_keys() -> dict[str, str]:
         for heading, prefix, kind, omitted in tables
         for field in fields(kind)
         if field.name not in omitted
-    } | dict.fromkeys(("frequency", "frequencies"), "[scan] frequencies")
+    } | {"frequency": "[scan] frequencies", "frequencies": "[scan] frequencies"}
 
 
 def _tables(document: Mapping[str, Any]) -> dict[str, Any]:

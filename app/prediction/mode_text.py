@@ -7,7 +7,6 @@ from ...models.material import AIR, Material
 from ..rounding import figure
 from ..sweep import AXES, Row
 from ..terminal.output import say
-from .material import MaterialSource
 
 # JSON key: heading, factor from SI, digits.
 COLUMNS = {
@@ -25,6 +24,7 @@ COLUMNS = {
     "bend_loss_db_per_m": ("Bend estimate (dB/m)", 1, 3),
     "tightest_bend_m": ("Tightest bend estimate (mm)", 1e3, 4),
 }
+_LONGEST_IN_MM = 0.9  # Metres. Any longer, and rounding could show 1e+03 mm.
 
 
 def surrounding(name: str, eps: float, tan_delta: float) -> Material:
@@ -39,9 +39,8 @@ def described(material: Material) -> str:
     return f"ε′ = {material.eps:.5g}, tan δ = {material.tan_delta:.4g}"
 
 
-def print_materials(source: MaterialSource, frequency: float, cladding: Material) -> None:
-    """Print the core's material, and the cladding's unless it is air."""
-    say(source.describe(frequency))
+def print_cladding(cladding: Material) -> None:
+    """Print the cladding's material, unless it is air."""
     if cladding != AIR:
         say(f"Cladding: {described(cladding)}")
 
@@ -72,7 +71,7 @@ def quantity(row: Row, key: str, digits: int = 4) -> str:
     if key.endswith("_hz"):
         factor, unit = 1e-9, "GHz"
     else:
-        factor, unit = (1e3, "mm") if (row[key] or 0) < 0.9 else (1, "m")
+        factor, unit = (1e3, "mm") if (row[key] or 0) < _LONGEST_IN_MM else (1, "m")
     return f"{_scaled(row, key, factor, digits)} {unit}"
 
 

@@ -1,12 +1,11 @@
 """The result of the `fiber` command, for people."""
 
 from ....models.fiber.mode import GUIDED, UNBOUND, WEAK
-from ...prediction.material import MaterialSource
-from ...prediction.mode_text import cell, headings, print_fixed, print_materials, quantity
+from ...prediction.mode_text import cell, headings, print_cladding, print_fixed, quantity
 from ...rounding import number
 from ...sweep import Row
-from ...terminal.output import print_table, print_warnings, say
-from .payload import Request
+from ...terminal.output import print_table, say
+from .solution import FiberSolution
 
 _MAIN = (
     *("n_eff", "b", "loss_db_per_m", "cladding_loss_db_per_m", "core_fraction"),
@@ -16,10 +15,10 @@ _DETAIL = ("group_index", "dispersion_s2_per_m", "reach_m", "cutoff_frequency_hz
 _MARKS = {GUIDED: "", WEAK: " (weak)", UNBOUND: " (unbound)"}
 
 
-def print_result(source: MaterialSource, request: Request, points: list[Row], payload: Row) -> None:
-    """Print the fiber, its modes, whichever design answers `payload` has, and the warnings."""
-    swept, cladding = request.swept, request.cladding
-    print_materials(source, points[0]["frequency_hz"], cladding)
+def print_fiber(fiber: FiberSolution) -> None:
+    """Print the fiber, its modes, and whichever design answers it has."""
+    swept, cladding, points, payload = fiber.swept, fiber.cladding, fiber.points, fiber.payload
+    print_cladding(cladding)
     print_fixed(points[0], swept)
 
     rows = [point | mode for point in points for mode in point["modes"]]
@@ -39,7 +38,6 @@ def print_result(source: MaterialSource, request: Request, points: list[Row], pa
         say(f"Copper {metal['name']} guide loses {number(metal['loss_db_per_m'], 3)} dB/m.")
     if design := payload.get("design"):
         _print_design(design)
-    print_warnings(payload["warnings"])
 
 
 def _print_modes(rows: list[Row], keys: list[str]) -> None:

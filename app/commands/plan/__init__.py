@@ -1,69 +1,14 @@
-"""The `plan` command."""
+"""tandelta plan"""
 
-from dataclasses import dataclass
-from typing import Annotated
-
-from ...options import CsvFile, Json, MaterialOptions, PlotFile, UncertaintyOptions, option
-
-
-@dataclass(frozen=True, kw_only=True)
-class PlanFlags:
-    """The bench, the workshop and the tolerances. None leaves the library's default."""
-
-    frequency: Annotated[
-        str, option("FREQ", "All that each sample will be read at: 94GHz, a list, 75GHz:110GHz:8.")
-    ]
-    guide: Annotated[
-        str | None,
-        option("GUIDE", "WR10, 22.86x10.16mm or coax. By default the standard guide.", "--guide"),
-    ] = None
-    mount: Annotated[
-        str | None, option("wafer|insert", "How the samples will be mounted (default wafer).")
-    ] = None
-    walls: Annotated[
-        str | None, option("METAL", "copper (default), another metal, 2e7S/m, or perfect.")
-    ] = None
-    line_length: Annotated[
-        str | None, option("LENGTH", "From the zero of the position scale to the reference short.")
-    ] = None
-    samples: Annotated[
-        int | None, option("N", "How many to cut. By default the fewest that do, from 2 to 4.")
-    ] = None
-    shortest: Annotated[str | None, option("LENGTH", "The shortest practical sample.")] = None
-    longest: Annotated[str | None, option("LENGTH", "The longest practical sample.")] = None
-    vswr_min: Annotated[
-        str | None, option("VSWR", "The lowest that the bench measures (default 1.2).")
-    ] = None
-    vswr_max: Annotated[
-        str | None, option("VSWR", "The highest, as a ratio or in dB (default 30dB).")
-    ] = None
-    eps_tolerance: Annotated[
-        str | None, option("FRACTION", "How far the real ε′ may be off, either way (default 5%).")
-    ] = None
-    length_tolerance: Annotated[
-        str | None, option("LENGTH", "How far a cut may miss, either way (default 20um).")
-    ] = None
-    readings: Annotated[
-        str | None,
-        option(
-            "scan|hand", "Probe scans (default), or by hand (default with --u-position, --u-vswr)."
-        ),
-    ] = None
-    noise: Annotated[
-        str | None, option("FRACTION", "Of each reading of a scan (default 0.3%).")
-    ] = None
-    eps_max: Annotated[
-        float | None, option("X", "The top of the inversion's search (default 100).")
-    ] = None
+from ...options import MaterialOptions, OutputOptions, UncertaintyOptions
+from .options import PlanFlags
 
 
 def plan(
     material: MaterialOptions,
     flags: PlanFlags,
     uncertainties: UncertaintyOptions,
-    plot: PlotFile = None,
-    csv: CsvFile = None,
-    as_json: Json = False,
+    output: OutputOptions,
 ) -> None:
     """Choose the best sample lengths for a material.
 
@@ -72,6 +17,6 @@ def plan(
 
     Example: tandelta plan --eps 31.6 --tan-delta 0.017 --frequency 94.75GHz --guide WR10
     """
-    from .run import run
+    from .solution import run
 
-    run(material, flags, uncertainties, plot, csv, as_json)
+    run(material, flags, uncertainties, output)

@@ -3,43 +3,38 @@
 import math
 
 from ....analysis.quantities import format_length
-from ...prediction.material import MaterialSource
 from ...prediction.mode_text import (
     cell,
     described,
     headings,
+    print_cladding,
     print_fixed,
-    print_materials,
     quantity,
 )
 from ...sweep import Row
-from ...terminal.output import print_table, print_warnings, say
-from .request import Request
+from ...terminal.output import print_table, say
+from .solution import RectSolution
 
 
-def print_result(
-    source: MaterialSource, request: Request, by_method: list[list[Row]], payload: Row
-) -> None:
-    """Print the guide, its modes by each method, the band if `payload` has it, and warnings."""
-    first = by_method[0][0]
-    print_materials(source, first["frequency_hz"], request.cladding)
-    _print_base(request)
-    print_fixed(first, request.swept)
-    for points in by_method:
+def print_rect(rect: RectSolution) -> None:
+    """Print the guide, its modes by each method, and the band if it was asked for."""
+    print_cladding(rect.cladding)
+    _print_base(rect)
+    print_fixed(rect.points[rect.options.method][0], rect.swept)
+    for points in rect.points.values():
         say(f"\nMethod: {points[0]['method']}")
-        _print_modes([point | mode for point in points for mode in point["modes"]], request.swept)
-    if band := payload.get("single_mode_band"):
+        _print_modes([point | mode for point in points for mode in point["modes"]], rect.swept)
+    if band := rect.payload.get("single_mode_band"):
         onset = f"from {quantity(band, 'onset_frequency_hz')} " * bool(band["onset_frequency_hz"])
         say(f"\nSingle mode {onset}up to {quantity(band, 'cutoff_frequency_hz')}.")
-    print_warnings(payload["warnings"])
 
 
-def _print_base(request: Request) -> None:
-    if request.substrate is not None:
-        thickness = request.substrate_thickness
+def _print_base(rect: RectSolution) -> None:
+    if rect.substrate is not None:
+        thickness = rect.thickness
         depth = "without end" if thickness is None else f"{format_length(thickness)} thick"
-        say(f"Substrate: {described(request.substrate)}, {depth}")
-    if request.options.ground:
+        say(f"Substrate: {described(rect.substrate)}, {depth}")
+    if rect.options.ground:
         say("Ground plane: a perfect conductor, which adds no loss")
 
 

@@ -1,55 +1,10 @@
-"""The `wedge` command."""
+"""tandelta wedge"""
 
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
-from ...options import CsvFile, Json, MagneticMaterialOptions, PlotFile, option
+from ...options import MagneticMaterialOptions, OutputOptions
+from .options import WedgeOptions
 
 
-@dataclass(frozen=True, kw_only=True)
-class WedgeOptions:
-    """The wedge, and what to ask of it."""
-
-    frequency: Annotated[str, option("FREQ", "Such as 94GHz. It sets the echo width's scale.")]
-    angle: Annotated[str, option("ANGLE", "The wedge angle α, such as 20deg.", "--angle")]
-    incidence: Annotated[
-        str, option("ANGLE", "The source's direction φ′, up from the bare ground plane.")
-    ]
-    observation: Annotated[
-        str | None, option("ANGLE", "The observer's direction φ (default: backscatter).")
-    ] = None
-    polarization: Annotated[
-        str, option("hard|soft", "hard has H along the edge, and soft has E.")
-    ] = "hard"
-    method: Annotated[
-        str,
-        option(
-            "NAME",
-            "full-wave is exact below 90° − α, and falls back to utd above. herman-volakis and "
-            "utd are heuristics.",
-        ),
-    ] = "full-wave"
-    distance: Annotated[
-        str | None,
-        option("LENGTH", "With --method utd: the total field this far from the tip, such as 1m."),
-    ] = None
-    rays: Annotated[
-        bool,
-        typer.Option("--rays", help="With --method herman-volakis: each ray and its part of d."),
-    ] = False
-    ray_diagram: Annotated[Path | None, option("FILE", "Save a drawing of the rays.")] = None
-
-
-def wedge(
-    material: MagneticMaterialOptions,
-    options: WedgeOptions,
-    plot: PlotFile = None,
-    csv: CsvFile = None,
-    as_json: Json = False,
-) -> None:
+def wedge(material: MagneticMaterialOptions, options: WedgeOptions, output: OutputOptions) -> None:
     """Predict the echo width of a wedge on a ground plane.
 
     The frequency and each angle may be a range, such as 1deg:69deg:69, or a list. --plot draws one
@@ -57,6 +12,8 @@ def wedge(
 
     Example: tandelta wedge --material KRS-5 --frequency 94GHz --angle 20deg --incidence 30deg
     """
-    from .run import run
+    from ...prediction.delivery import deliver
+    from .solution import WedgeSolution
+    from .text import print_wedge
 
-    run(material, options, plot, csv, as_json)
+    deliver(WedgeSolution(material, options, output), print_wedge)

@@ -1,38 +1,35 @@
 """The wedge command's figures, laid out from its JSON rows."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.figure import Figure
 
 from ....models.arrays import Floats
 from ....models.wedge import RayTrace
-from ...plots.axes import new_figure, save_figure
+from ...plots.axes import new_figure
 from ...plots.modes import column
 from ...plots.wedge import plot_echo_width, plot_echo_width_map, plot_rays
-from ...sweep import AXES, Row
-from .request import Request
+from ...sweep import AXES, Ranges, Row, swept_keys
 
 
-def save_pattern(request: Request, points: list[Row], path: Path) -> None:
-    """Save the echo width along one swept axis as curves, or over two as a map."""
-    figure = _map(request, points) if len(request.swept) == 2 else _curves(request, points)
-    figure.suptitle(request.describe(), fontsize="medium")
-    save_figure(figure, path)
+def pattern(ranges: Ranges, points: list[Row], title: str) -> Figure:
+    """The echo width along one swept axis as curves, or over two as a map."""
+    figure = _map(ranges, points) if len(swept_keys(ranges)) == 2 else _curves(ranges, points)
+    figure.suptitle(title, fontsize="medium")
+    return figure
 
 
-def save_ray_diagram(trace: RayTrace, path: Path) -> None:
-    """Save a drawing of the rays."""
+def ray_diagram(trace: RayTrace) -> Figure:
+    """A drawing of the rays."""
     figure = new_figure(7.2, 4.6)
     plot_rays(trace, ax=figure.add_subplot())
-    save_figure(figure, path)
+    return figure
 
 
-def _curves(request: Request, points: list[Row]) -> Figure:
-    xlabel, x = _axis(request, next(iter(request.swept), "incidence_deg"))
+def _curves(ranges: Ranges, points: list[Row]) -> Figure:
+    xlabel, x = _axis(ranges, next(iter(swept_keys(ranges)), "incidence_deg"))
     order = np.argsort(x)
     x, points = x[order], [points[index] for index in order]
-    panels = 1 if request.distance is None else 2
+    panels = 2 if "total_db" in points[0] else 1
     figure = new_figure(6.4, 1.4 + 2.8 * panels)
     plot_echo_width(
         x,
@@ -43,7 +40,7 @@ def _curves(request: Request, points: list[Row]) -> Figure:
         heuristic=[point["method"] != "full-wave" for point in points],
         ax=figure.add_subplot(panels, 1, 1),
     )
-    if request.distance is not None:
+    if panels == 2:
         ax = figure.add_subplot(panels, 1, 2)
         ax.plot(x, column(points, "total_db"), color="C1", marker="o" if len(x) == 1 else "")
         ax.set(xlabel=xlabel, ylabel="Total field over the incident (dB)")
@@ -51,10 +48,10 @@ def _curves(request: Request, points: list[Row]) -> Figure:
     return figure
 
 
-def _map(request: Request, points: list[Row]) -> Figure:
-    (ylabel, y), (xlabel, x) = (_axis(request, key) for key in request.swept)
+def _map(ranges: Ranges, points: list[Row]) -> Figure:
+    (ylabel, y), (xlabel, x) = (_axis(ranges, key) for key in swept_keys(ranges))
     (y, rows), (x, columns) = (np.unique(values, return_index=True) for values in (y, x))
-    shape = [len(request.ranges[key]) for key in request.swept]
+    shape = [len(ranges[key]) for key in swept_keys(ranges)]
     ascending = np.ix_(rows, columns)
     heuristic = np.reshape([point["method"] != "full-wave" for point in points], shape)
     figure = new_figure(6.4, 5.2)
@@ -70,5 +67,5 @@ def _map(request: Request, points: list[Row]) -> Figure:
     return figure
 
 
-def _axis(request: Request, key: str) -> tuple[str, Floats]:
-    return AXES[key].heading, AXES[key].factor * np.array(request.ranges[key])
+def _axis(ranges: Ranges, key: str) -> tuple[str, Floats]:
+    return AXES[key].heading, AXES[key].factor * np.array(ranges[key])

@@ -3,37 +3,34 @@
 import math
 from collections.abc import Callable
 
-from ...prediction.material import MaterialSource
 from ...rounding import UNKNOWN, figure, number
 from ...sweep import AXES, Row
-from ...terminal.output import print_table, print_warnings, say
-from .request import Request
+from ...terminal.output import print_table, say
+from .solution import WedgeSolution
 
 _LONGEST_TABLE_IF_SAVED = 200
 
 
-def print_result(source: MaterialSource, request: Request, payload: Row, *, saved: bool) -> None:
-    """Print the wedge, its points unless they are many and `saved`, any rays, and the warnings."""
-    points = payload["points"]
-    say(source.describe(points[0]["frequency_hz"]))
-    say(f"Wedge: {request.describe()}")
+def print_wedge(wedge: WedgeSolution) -> None:
+    """Print the wedge, its points unless they are many and were saved, and any rays."""
+    payload, points = wedge.payload, wedge.rows()
+    say(f"Wedge: {wedge.describe()}")
     say("Echo widths are in dB over 1 m; 'Metal' is that of a metal wedge of the same shape.")
     say()
-    if saved and len(points) > _LONGEST_TABLE_IF_SAVED:
+    if (wedge.output.csv or wedge.output.plot) and len(points) > _LONGEST_TABLE_IF_SAVED:
         say(f"{len(points):,} points were saved, and are not listed here.")
     else:
-        _print_points(request, points)
+        _print_points(wedge, points)
     if "rays" in payload:
         _print_rays(payload["rays"], payload["parts"])
-    print_warnings(payload["warnings"])
 
 
-def _print_points(request: Request, points: list[Row]) -> None:
+def _print_points(wedge: WedgeSolution, points: list[Row]) -> None:
     columns: dict[str, Callable[[Row], str]] = {}
-    if "frequency_hz" in request.swept:
+    if "frequency_hz" in wedge.swept:
         axis = AXES["frequency_hz"]
         columns[axis.heading] = lambda row: number(row["frequency_hz"] * axis.factor, 7)
-    if "angle_deg" in request.swept:
+    if "angle_deg" in wedge.swept:
         columns["α (°)"] = lambda row: number(row["angle_deg"])
     columns |= {
         "φ′ (°)": lambda row: number(row["incidence_deg"]),
@@ -47,7 +44,7 @@ def _print_points(request: Request, points: list[Row]) -> None:
     }
     if all(row["d_error"] is None for row in points):
         del columns["Error"]
-    if request.distance is not None:
+    if wedge.distance is not None:
         columns["Total field (dB)"] = lambda row: _level(row, "total_db")
     if any(row["note"] for row in points):
         columns["Note"] = lambda row: row["note"] or ""

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
-from pathlib import Path
 from typing import Any
 
 from ....analysis.fixture import Fixture
@@ -15,16 +14,18 @@ from ....models.errors import InputError, require_positive
 from ....models.material import Material
 from ....models.metal_guide import Guide
 from ...files import write_csv
-from ...options import FixtureOptions, MaterialOptions, UncertaintyOptions
-from ...prediction.destinations import check_destinations
+from ...options import FixtureOptions, MaterialOptions, OutputOptions, UncertaintyOptions
+from ...prediction.delivery import check_destinations
 from ...prediction.material import open_material
 from ...settings import fixture_from, uncertainties_from
 from ...sweep import Row, require_few_points, rows_of
 from ...terminal.output import print_json
-from . import PlanFlags
+from .options import PlanFlags
 from .text import print_plan
 
 _MOST_FREQUENCIES = 2000
+# Nearer to its cutoff than this, a guide is too lossy and dispersive to choose unasked.
+_CLEAR_OF_CUTOFF = 1.1
 _KINDS = {
     "shortest": "length",
     "longest": "length",
@@ -38,29 +39,27 @@ def run(
     named: MaterialOptions,
     flags: PlanFlags,
     uncertainties: UncertaintyOptions,
-    plot: Path | None,
-    csv: Path | None,
-    as_json: bool,
+    output: OutputOptions,
 ) -> None:
     """Make the plan, save what was asked for, and print it."""
     frequencies = sorted(set(parse_quantities(flags.frequency, "frequency", "--frequency")))
     require_positive("frequency", frequencies)
     require_few_points({"frequency_hz": tuple(frequencies)}, _MOST_FREQUENCIES)
     fixture, options = _fixture(flags, frequencies), _options(flags, uncertainties)
-    check_destinations([csv], [plot])
+    check_destinations([output.csv], [output.plot])
     source, middle = open_material(named), frequencies[(len(frequencies) - 1) // 2]
     material = source.at(middle)
     plan = plan_samples(material, frequencies, fixture, options)
     plan = replace(plan, warnings=(*source.warnings, *plan.warnings))
     notes = list(_notes(flags, fixture, source.dispersive and len(frequencies) > 1))
-    if csv:
-        write_csv(csv, _rows(plan))
-    if plot:
+    if output.csv:
+        write_csv(output.csv, _rows(plan))
+    if output.plot:
         from ...plots.axes import save_figure
         from ...plots.plan import plan_figure
 
-        save_figure(plan_figure(plan), plot)
-    if as_json:
+        save_figure(plan_figure(plan), output.plot)
+    if output.as_json:
         print_json({**_payload(plan, material, frequencies, fixture), "notes": notes})
     else:
         print_plan(plan, source.describe(middle), frequencies, fixture, notes)
@@ -84,13 +83,17 @@ def _fixture(flags: PlanFlags, frequencies: Sequence[float]) -> Fixture:
 def _standard_guide(frequencies: Sequence[float]) -> Guide:
     low, high = frequencies[0], frequencies[-1]
     guide = Guide.standard_for(math.sqrt(low * high))
-    if guide is None or low < 1.1 * guide.cutoff_frequency or high > guide.next_cutoff_frequency:
+    if guide is None or not _carries(guide, low, high):
         band = " to ".join(dict.fromkeys(map(format_frequency, (low, high))))
         raise InputError(
             f"No standard guide carries {band}. Name the line with --guide, such as "
             "22.86x10.16mm or coax."
         )
     return guide
+
+
+def _carries(guide: Guide, low: float, high: float) -> bool:
+    return low >= _CLEAR_OF_CUTOFF * guide.cutoff_frequency and high <= guide.next_cutoff_frequency
 
 
 def _options(flags: PlanFlags, uncertainties: UncertaintyOptions) -> PlanOptions:
