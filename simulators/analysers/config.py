@@ -1,0 +1,76 @@
+"""What the virtual analyser's bench is made of."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Line(NamedTuple):
+    """A guide of `width` × `height` (m), or without them lossless coax, and its band (Hz)."""
+
+    width: float | None
+    height: float | None
+    start: float
+    stop: float
+
+
+_WR90 = Line(22.86e-3, 10.16e-3, 8.2e9, 12.4e9)
+# For each model, a line whose band it covers.
+LINES = {
+    "pna": _WR90,
+    "zna": _WR90,
+    "ena": _WR90,
+    "cmt": _WR90,
+    "fieldfox": _WR90,
+    "librevna": Line(47.5488e-3, 22.1488e-3, 3.95e9, 5.85e9),
+    "hp8720": _WR90,
+    "nanovna-h": Line(None, None, 0.1e9, 1.5e9),
+    "nanovna-v2": Line(None, None, 0.2e9, 3e9),
+}
+_POSITIVE = ("eps", "conductivity")
+_NON_NEGATIVE = ("tan_delta", "noise", "residual", "flex", "delay")
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalyserSetup:
+    """The truth behind a virtual analyser of this `model`, in SI units.
+
+    eps, tan_delta: of every sample.
+    conductivity: of a guide's walls.
+    noise: the standard deviation of the real and the imaginary part of each reading.
+    drift: the fraction by which the tracking grows with each sweep, and the angle that it turns.
+    residual: the reflection of the kit's load, and what the analyser's own correction misses.
+    flex: the rms change in each cable's phase at the top of the band, from mounting to mounting.
+    delay: how long a sweep takes.
+    """
+
+    model: str = "pna"
+    eps: float = 31.6
+    tan_delta: float = 0.017
+    conductivity: float = 5.8e7
+    noise: float = 2e-4
+    drift: float = 2e-6
+    residual: float = 0.0
+    flex: float = 0.0
+    seed: int = 0
+    delay: float = 0.0
+
+    def __post_init__(self) -> None:
+        self._require("model", self.model in LINES, f"one of {', '.join(LINES)}")
+        for name in (*_POSITIVE, *_NON_NEGATIVE, "drift"):
+            self._require(name, math.isfinite(getattr(self, name)), "a finite number")
+        for name in _POSITIVE:
+            self._require(name, getattr(self, name) > 0, "above zero")
+        for name in _NON_NEGATIVE:
+            self._require(name, getattr(self, name) >= 0, "zero or more")
+
+    @property
+    def line(self) -> Line:
+        """The line that the holder and the standards are made of."""
+        return LINES[self.model]
+
+    def _require(self, name: str, holds: bool, condition: str) -> None:
+        if not holds:
+            raise ValueError(
+                f"The simulated analyser's {name} must be {condition}, not {getattr(self, name)!r}."
+            )
