@@ -1,8 +1,21 @@
-"""The lab log: runs, instruments, raw readings and analyses in one SQLite file."""
+"""The lab log: runs, instruments, raw readings, amendments and analyses in one SQLite file."""
 
-from .entries import Analysis, Note, Reading, Run, Snapshot
+from .entries import Amendment, Analysis, Labels, Note, RawSweep, Reading, Run, Sample, Snapshot
 from .errors import LogError
 from .log import Log
 from .recorder import Recorder
 
-__all__ = ["Analysis", "Log", "LogError", "Note", "Reading", "Recorder", "Run", "Snapshot"]
+__all__ = [
+    "Amendment",
+    "Analysis",
+    "Labels",
+    "Log",
+    "LogError",
+    "Note",
+    "RawSweep",
+    "Reading",
+    "Recorder",
+    "Run",
+    "Sample",
+    "Snapshot",
+]

@@ -1,21 +1,41 @@
 """What the log hands back. Times are ISO 8601 text in UTC."""
 
+import math
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from importlib.metadata import version
 from typing import Any, Literal, TypeAlias
 
 from ..analysis.fixture import Fixture
 from ..analysis.options import Options
-from ..analysis.records import Load, NetworkSweep
+from ..analysis.records import ABSOLUTE_ZERO_C, Load, NetworkSweep
 from ..analysis.result import Result
+from ..models.arrays import Complexes, Floats
+from ..models.errors import InputError
 
 Status: TypeAlias = Literal["running", "complete", "interrupted", "failed"]
+Change: TypeAlias = Literal[
+    "name", "material", "temperature_c", "operator", "note",
+    "length", "exclude", "include", "adopt", "undo",
+]  # fmt: skip
+
+
+@dataclass(frozen=True, kw_only=True)
+class Labels:
+    """What was measured, at what temperature (°C) and by whom. None is not stated."""
+
+    material: str | None = None
+    temperature_c: float | None = None
+    operator: str | None = None
+    note: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.temperature_c is not None and not ABSOLUTE_ZERO_C <= self.temperature_c < math.inf:
+            raise InputError(f"There is no temperature of {self.temperature_c:g} °C.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """A run, with the number of its `readings` that stand and the `version` that logged it."""
+    """A run as amended, with the number of its `readings` and the `version` that logged it."""
 
     id: int
     name: str
@@ -28,6 +48,35 @@ class Run:
     fixture: Fixture = field(repr=False)
     options: Options = field(repr=False)
     setup: dict[str, Any] = field(repr=False)
+    labels: Labels = Labels()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample:
+    """A piece in a run, or its reference. `length` (m) is as amended, and None if not just one."""
+
+    name: str
+    length: float | None
+    entered_length: float | None
+    readings: int
+    excluded: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Amendment:
+    """A correction: `what` became `value` in place of `was`, for `sample` if it concerns one.
+
+    The value of "adopt" is an analysis's id, and that of "undo" an amendment's.
+    """
+
+    id: int
+    time: str
+    what: Change
+    sample: str | None
+    value: str | float | None
+    was: str | float | None
+    why: str
+    undone: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +91,19 @@ class Reading:
     voltage: float | None
     vswr: float | None
     width: float | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RawSweep:
+    """An analyser's uncorrected `s[frequency, to, from]`. The log gives it an `id` and a `time`."""
+
+    purpose: str
+    name: str
+    frequency: Floats = field(repr=False)
+    s: Complexes = field(repr=False)
+    details: dict[str, Any] = field(default_factory=dict)
+    id: int | None = None
+    time: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +128,11 @@ class Note:
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
-    """A stored result. `empty_holder` is a sweep given for this analysis alone."""
+    """A stored result. `empty_holder` is a sweep given for this analysis alone.
+
+    together_with: the other runs that were fitted with this one.
+    stale: a length has been amended since, or a sample left out or put back.
+    """
 
     id: int
     time: str
@@ -75,6 +141,9 @@ class Analysis:
     options: Options
     empty_holder: NetworkSweep | None
     result: Result
+    together_with: tuple[int, ...] = ()
+    adopted: bool = False
+    stale: bool = False
 
 
 def now() -> str:
@@ -82,4 +151,6 @@ def now() -> str:
 
 
 def package_version() -> str:
+    from importlib.metadata import version
+
     return version("tandelta")

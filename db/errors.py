@@ -23,7 +23,7 @@ _CAUSES = {
     ),
     sqlite3.SQLITE_READONLY: "is read-only. Copy it to a folder where you may write.",
     sqlite3.SQLITE_CANTOPEN: "cannot be opened. Check that you may write to it and its folder.",
-    sqlite3.SQLITE_NOTADB: "is not a tandelta log, and was left untouched. Check --db.",
+    sqlite3.SQLITE_NOTADB: "is not a tandelta log, and was left untouched. Check `db`.",
     sqlite3.SQLITE_CORRUPT: "is damaged. Restore it from a copy, or try sqlite3's .recover.",
 }
 
@@ -35,6 +35,9 @@ def explained(path: Path) -> Iterator[None]:
         yield
     except (DBAPIError, sqlite3.Error) as error:
         original = error.orig if isinstance(error, DBAPIError) else error
-        primary_code = getattr(original, "sqlite_errorcode", 0) & 0xFF
-        cause = _CAUSES.get(primary_code, f"cannot be used: {original}.")
+        cause = _CAUSES.get(primary_code(original), f"cannot be used: {original}.")
         raise LogError(f"The file {path} {cause}") from error
+
+
+def primary_code(error: BaseException | None) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF

@@ -9,15 +9,16 @@ from typing import Any, Self
 
 from sqlalchemy import update
 
-from ..analysis.records import Load
+from ..analysis.options import Options
+from ..analysis.records import Load, Record
 from ..analysis.serialization import to_json
 from ..models.errors import InputError
 from .database import LOCK_WAIT_SECONDS, Database
-from .entries import Status, now
+from .entries import RawSweep, Status, now
 from .errors import LogError
 from .run_lock import RunLock
-from .schema import InstrumentRow, NoteRow, ReadingRow, RetractionRow, RunRow
-from .series import Series, insert_row, insert_series, select_series
+from .schema import InstrumentRow, NoteRow, RawSweepRow, ReadingRow, RetractionRow, RunRow
+from .series import Series, insert_record, insert_row, insert_series, pack, select_series
 
 # A reading in hand is worth waiting for, say behind another process's large import.
 _READING_WAIT_SECONDS = 30
@@ -37,7 +38,7 @@ class Recorder:
         self._finished = False
         with database.transaction() as connection:
             known = select_series(connection, run)
-        self._series = {(series.kind, series.load): key for key, series in known.items()}
+        self._series = {(s.kind, s.load): key for key, s in known.items() if s.has_load}
         database.wait_for_locks(_READING_WAIT_SECONDS)
 
     def __enter__(self) -> Self:
@@ -75,6 +76,21 @@ class Recorder:
         values = {"position_m": position, "vswr": vswr, "width_m": width}
         return self._add("hand", load, purpose, values)
 
+    def add_record(self, record: Record) -> None:
+        """Log a whole record, such as a corrected sweep."""
+        with self._database.transaction(write=True) as connection:
+            insert_record(connection, self.id, record)
+
+    def add_raw_sweep(self, sweep: RawSweep) -> int:
+        """Log what an analyser gave, and return its id. It is no part of `Log.records`."""
+        arrays = pack({"frequency": sweep.frequency, "s": sweep.s})
+        row = {"purpose": sweep.purpose, "name": sweep.name, "details": _plain(sweep.details)}
+        return self._insert(RawSweepRow, {"run_id": self.id, **row, "arrays": arrays})
+
+    def set_options(self, options: Options) -> None:
+        """Replace the options that the run's analyses start from."""
+        self._update(options=to_json(options))
+
     def retract(self, reading: int, reason: str) -> None:
         """Take a reading out of every analysis. It stays in the log, with the `reason`."""
         self._insert(RetractionRow, {"reading_id": reading, "reason": reason})
@@ -83,9 +99,8 @@ class Recorder:
         self, role: str, driver: str, identity: str, settings: Mapping[str, object]
     ) -> None:
         """Log what an instrument is and how it is set."""
-        plain = json.loads(json.dumps(to_json(dict(settings)), default=str))
-        snapshot = {"role": role, "driver": driver, "identity": identity, "settings": plain}
-        self._insert(InstrumentRow, {"run_id": self.id, **snapshot})
+        snapshot = {"run_id": self.id, "role": role, "driver": driver, "identity": identity}
+        self._insert(InstrumentRow, {**snapshot, "settings": _plain(settings)})
 
     def add_note(self, text: str, *, warning: bool = False) -> None:
         """Log an event. A `warning` is repeated with every analysis of the run."""
@@ -109,12 +124,17 @@ class Recorder:
         self._series[kind, load] = series
         return reading
 
-    def _insert(self, table: type, values: dict[str, Any]) -> None:
+    def _insert(self, table: type, values: dict[str, Any]) -> int:
         with self._database.transaction(write=True) as connection:
-            insert_row(connection, table, {"time": now(), **values})
+            return insert_row(connection, table, {"time": now(), **values})
 
     def _end(self, status: Status) -> None:
+        self._update(status=status, ended=now())
+
+    def _update(self, **values: Any) -> None:
         with self._database.transaction(write=True) as connection:
-            connection.execute(
-                update(RunRow).filter_by(id=self.id).values(status=status, ended=now())
-            )
+            connection.execute(update(RunRow).filter_by(id=self.id).values(**values))
+
+
+def _plain(values: Mapping[str, object]) -> dict[str, Any]:
+    return json.loads(json.dumps(to_json(dict(values)), default=str))

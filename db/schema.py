@@ -1,4 +1,7 @@
-"""The tables of the lab log, in SI units. A change here needs a migration."""
+"""The tables of the lab log, in SI units. A change here needs a migration.
+
+A format only adds tables and optional columns, so that an older log can be read as it lies.
+"""
 
 from typing import Any, ClassVar
 
@@ -6,7 +9,7 @@ from sqlalchemy import JSON, ForeignKey, MetaData
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 # The newest migration. Comparing with it spares loading Alembic for a log that is up to date.
-FORMAT = "0001"
+FORMAT = "0002"
 # SQLite's application_id, "TAND", which tells a log from any other database.
 APPLICATION_ID = 0x54414E44
 
@@ -19,7 +22,10 @@ class Base(DeclarativeBase):
 
 
 class RunRow(Base):
-    """One measurement of one material. `setup` is what a resumed run must still match."""
+    """One measurement of one material. `setup` is what a resumed run must still match.
+
+    The name and the labels are as first entered; amendments correct them.
+    """
 
     __tablename__ = "runs"
 
@@ -32,6 +38,10 @@ class RunRow(Base):
     fixture: Mapped[dict[str, Any]]
     options: Mapped[dict[str, Any]]
     setup: Mapped[dict[str, Any]]
+    material: Mapped[str | None]
+    temperature_c: Mapped[float | None]
+    operator: Mapped[str | None]
+    note: Mapped[str | None]
 
 
 class InstrumentRow(Base):
@@ -59,7 +69,7 @@ class SampleRow(Base):
 
 
 class SeriesRow(Base):
-    """The readings that make one record, such as one scan."""
+    """One record, such as a scan. `details` has its other fields, where not at their defaults."""
 
     __tablename__ = "series"
 
@@ -87,6 +97,29 @@ class ReadingRow(Base):
     s_parameters: Mapped[dict[str, Any] | None]
 
 
+class BlockRow(Base):
+    """The `readings` of a series that were taken at once, such as a sweep, as an .npz file."""
+
+    __tablename__ = "blocks"
+
+    series_id: Mapped[int] = mapped_column(ForeignKey("series.id"), index=True, unique=True)
+    readings: Mapped[int]
+    arrays: Mapped[bytes]
+
+
+class RawSweepRow(Base):
+    """A sweep as the analyser gave it, before any correction, as an .npz file."""
+
+    __tablename__ = "raw_sweeps"
+
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"), index=True)
+    time: Mapped[str]
+    purpose: Mapped[str]
+    name: Mapped[str]
+    details: Mapped[dict[str, Any]]
+    arrays: Mapped[bytes]
+
+
 class RetractionRow(Base):
     """Takes a reading out of the analysis, and leaves it in the log."""
 
@@ -108,8 +141,23 @@ class NoteRow(Base):
     warning: Mapped[bool]
 
 
+class AmendmentRow(Base):
+    """A correction to a run, laid over what was entered. `change` has its `value` and `sample`."""
+
+    __tablename__ = "amendments"
+
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"), index=True)
+    time: Mapped[str]
+    what: Mapped[str]
+    change: Mapped[dict[str, Any]]
+    why: Mapped[str]
+
+
 class AnalysisRow(Base):
-    """A result, with all that made it besides the run's readings."""
+    """A result, with all that made it besides the run's readings.
+
+    `basis` has each run that was fitted, with the corrections then in force.
+    """
 
     __tablename__ = "analyses"
 
@@ -120,3 +168,4 @@ class AnalysisRow(Base):
     options: Mapped[dict[str, Any]]
     empty_holder: Mapped[dict[str, Any] | None]
     result: Mapped[dict[str, Any]]
+    basis: Mapped[dict[str, Any] | None]

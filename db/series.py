@@ -1,29 +1,41 @@
-"""Records as rows of the log, and back."""
+"""Records as rows of the log, and back.
 
+A record is stored by its fields, so a new field with a default, or a new type in `Record`, needs
+no change here. A type's name and its fields' names are then part of the format.
+"""
+
+import io
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import cache
 from itertools import zip_longest
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 import numpy as np
-from sqlalchemy import Connection, Executable, insert, select
+from sqlalchemy import Connection, func, insert, select
 
 from ..analysis.records import HandReadings, Load, NetworkSweep, PowerReadings, Record, Scan
-from .schema import ReadingRow, RetractionRow, SampleRow, SeriesRow
+from ..analysis.serialization import read_value, to_json
+from .errors import LogError
+from .schema import BlockRow, ReadingRow, RetractionRow, SampleRow, SeriesRow
 
 STANDING = ReadingRow.id.not_in(select(RetractionRow.reading_id))
 
+_FIRST_KINDS = {Scan: "scan", HandReadings: "hand", PowerReadings: "power", NetworkSweep: "network"}
+# Readings that are taken one by one have a row each. These fields' values go in these columns.
 _COLUMNS = {
-    "scan": ("position_m", "voltage_v"),
-    "hand": ("position_m", "vswr", "width_m"),
-    "power": ("length_m", "frequency_hz", "power"),
-    "network": ("frequency_hz", "s_parameters"),
+    "scan": {"position": "position_m", "voltage": "voltage_v"},
+    "hand": {"minima": "position_m", "vswr": "vswr", "widths": "width_m"},
+    "power": {"length": "length_m", "frequency": "frequency_hz", "power": "power"},
 }
+# Fields with a column of their own in `samples` or `series`, where they hold one value.
+_PLACED = ("sample", "length", "backing", "frequency")
 
 
 @dataclass(frozen=True)
 class Series:
-    """All of a record but its readings."""
+    """All of a record but its readings. The fields of its load count as its own."""
 
     kind: str
     sample: str
@@ -34,14 +46,43 @@ class Series:
 
     @classmethod
     def of_load(cls, kind: str, load: Load) -> "Series":
-        return cls(kind, load.sample, load.length, load.backing, load.frequency)
+        return cls.of_values(kind, _stated_values(load))
+
+    @classmethod
+    def of_values(cls, kind: str, values: dict[str, Any]) -> "Series":
+        placed = {name: to_json(values[name]) for name in _PLACED if name in values}
+        details = {name: to_json(value) for name, value in values.items() if name not in placed}
+        return cls(kind, **placed, details=details)
+
+    @property
+    def has_load(self) -> bool:
+        return self.kind in ("scan", "hand")
 
     @property
     def load(self) -> Load:
-        assert self.frequency is not None
-        return Load(
-            sample=self.sample, frequency=self.frequency, length=self.length, backing=self.backing
-        )
+        return _built(Load, self.values)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The record's fields that this holds, by name."""
+        details = {("offsets" if k == "offsets_m" else k): v for k, v in self.details.items()}
+        return {name: getattr(self, name) for name in _PLACED} | details
+
+
+def pack(arrays: Mapping[str, Any]) -> bytes:
+    """Named arrays as an .npz file."""
+    np.savez(file := io.BytesIO(), **arrays)
+    return file.getvalue()
+
+
+def unpack(packed: bytes) -> dict[str, Any]:
+    with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
+        return dict(arrays)
+
+
+def insert_row(connection: Connection, table: type, values: Mapping[str, Any]) -> int:
+    """Insert one row and return its id."""
+    return connection.execute(insert(table), values).lastrowid
 
 
 def insert_series(connection: Connection, run: int, series: Series) -> int:
@@ -62,19 +103,16 @@ def insert_series(connection: Connection, run: int, series: Series) -> int:
     return insert_row(connection, SeriesRow, row)
 
 
-def insert_row(connection: Connection, table: type, values: Mapping[str, Any]) -> int:
-    """Insert one row and return its id."""
-    return connection.execute(insert(table), values).lastrowid
-
-
 def insert_record(connection: Connection, run: int, record: Record) -> None:
-    series, columns = split(record)
-    series_id = insert_series(connection, run, series)
-    names = _COLUMNS[series.kind]
-    rows = [
-        dict(zip(names, row, strict=True), series_id=series_id) for row in zip_longest(*columns)
-    ]
-    connection.execute(insert(ReadingRow), rows)
+    series, arrays = _split(record)
+    key = {"series_id": insert_series(connection, run, series)}
+    if names := _COLUMNS.get(series.kind, {}):
+        columns = [np.asarray(arrays.pop(name, ())).tolist() for name in names]
+        rows = [dict(zip(names.values(), row, strict=True), **key) for row in zip_longest(*columns)]
+        connection.execute(insert(ReadingRow), rows)
+    if arrays or not names:
+        readings = 0 if names else max(map(len, arrays.values()), default=1)
+        insert_row(connection, BlockRow, {**key, "readings": readings, "arrays": pack(arrays)})
 
 
 def select_series(connection: Connection, run: int) -> dict[int, Series]:
@@ -85,59 +123,104 @@ def select_series(connection: Connection, run: int) -> dict[int, Series]:
     return {row[0]: Series(*row[1:]) for row in connection.execute(query)}
 
 
-def select_records(connection: Connection, run: int) -> list[Record]:
-    records = []
-    for series_id, series in select_series(connection, run).items():
-        rows = connection.execute(standing_readings(series_id, _COLUMNS[series.kind])).all()
-        if rows:
-            records.append(join(series, list(zip(*rows, strict=True))))
-    return records
+def select_record(connection: Connection, series_id: int, series: Series) -> Record | None:
+    """The record as it was entered, or None if none of its readings stands."""
+    packed = connection.scalar(select(BlockRow.arrays).filter_by(series_id=series_id))
+    arrays = unpack(packed) if packed else {}
+    names = _COLUMNS.get(series.kind)
+    if names or not packed:
+        wanted = names.values() if names else ("frequency_hz", "s_parameters")
+        query = select(*(getattr(ReadingRow, name) for name in wanted))
+        query = query.where(ReadingRow.series_id == series_id, STANDING).order_by(ReadingRow.id)
+        if not (columns := list(zip(*connection.execute(query), strict=True))):
+            return None
+        filled = [[value for value in column if value is not None] for column in columns]
+        arrays |= dict(zip(names, map(np.array, filled), strict=True)) if names else _sweep(*filled)
+    return _joined(series, arrays)
 
 
-def standing_readings(series_id: int, columns: Sequence[str]) -> Executable:
-    query = select(*(getattr(ReadingRow, name) for name in columns))
-    return query.where(ReadingRow.series_id == series_id, STANDING).order_by(ReadingRow.id)
+def count_readings(connection: Connection, by: Any, *conditions: Any) -> Counter[Any]:
+    """How many readings stand, for each value of a column of `samples`."""
+    # Counted on the index alone, and the few retractions apart, so that no reading is fetched.
+    rows = select(func.count()).where(ReadingRow.series_id == SeriesRow.id).scalar_subquery()
+    of_samples = select(by, func.sum(rows)).select_from(SampleRow).join(SeriesRow)
+    of_blocks = select(by, func.sum(BlockRow.readings)).select_from(BlockRow).join(SeriesRow)
+    retracted = select(by, -func.count()).select_from(RetractionRow).join(ReadingRow)
+    counts: Counter[Any] = Counter()
+    for query in (of_samples, of_blocks.join(SampleRow), retracted.join(SeriesRow).join(SampleRow)):
+        for value, count in connection.execute(query.where(*conditions).group_by(by)):
+            counts[value] += count
+    return counts
 
 
-def split(record: Record) -> tuple[Series, Sequence[Sequence[Any]]]:
-    """A record as its series and its columns of readings."""
-    if isinstance(record, Scan):
-        columns = (record.position.tolist(), record.voltage.tolist())
-        return Series.of_load("scan", record.load), columns
-    if isinstance(record, HandReadings):
-        return Series.of_load("hand", record.load), (record.minima, record.vswr, record.widths)
-    if isinstance(record, PowerReadings):
-        columns = (record.length.tolist(), record.frequency.tolist(), record.power.tolist())
-        return Series("power", record.sample, details={"wave": record.wave}), columns
-    details = {"offsets_m": record.offsets, "empty": record.empty}
-    parts = {"re": np.real(record.s).tolist(), "im": np.imag(record.s).tolist()}
-    stated = {"u": record.u_s, "u_magnitude": record.u_magnitude}
-    parts |= {key: values.tolist() for key, values in stated.items() if values is not None}
-    matrices = [dict(zip(parts, row, strict=True)) for row in zip(*parts.values(), strict=True)]
-    series = Series("network", record.sample, record.length, record.backing, details=details)
-    return series, (record.frequency.tolist(), matrices)
+def sweep_to_json(sweep: NetworkSweep) -> dict[str, Any]:
+    series, arrays = _split(sweep)
+    parts = {"re": sweep.s.real, "im": sweep.s.imag, "u": arrays.get("u_s")}
+    parts["u_magnitude"] = arrays.get("u_magnitude")
+    lists = {key: values.tolist() for key, values in parts.items() if values is not None}
+    matrices = [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
+    return {"series": to_json(series), "columns": [sweep.frequency.tolist(), matrices]}
 
 
-def join(series: Series, columns: Sequence[Sequence[Any]]) -> Record:
-    """The inverse of `split`."""
-    if series.kind == "scan":
-        return Scan(series.load, *map(np.array, columns))
-    if series.kind == "hand":
-        filled = [tuple(value for value in column if value is not None) for column in columns]
-        return HandReadings(series.load, *filled)
-    if series.kind == "power":
-        return PowerReadings(series.sample, series.details["wave"], *map(np.array, columns))
-    frequency, matrices = columns
+def sweep_from_json(stored: dict[str, Any]) -> NetworkSweep:
+    return _joined(Series(**stored["series"]), _sweep(*stored["columns"]))
+
+
+def _sweep(frequency: Sequence[float], matrices: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """A sweep's arrays from one JSON object for each point, as the first format has them."""
     parts = {key: np.array([matrix[key] for matrix in matrices]) for key in matrices[0]}
-    offsets = series.details["offsets_m"]
-    return NetworkSweep(
-        series.sample,
-        np.array(frequency),
-        parts["re"] + 1j * parts["im"],
-        u_s=parts.get("u"),
-        u_magnitude=parts.get("u_magnitude"),
-        length=series.length,
-        offsets=None if offsets is None else tuple(offsets),
-        backing=series.backing,
-        empty=series.details["empty"],
-    )
+    stated = {"u_s": parts.get("u"), "u_magnitude": parts.get("u_magnitude")}
+    return {"frequency": np.array(frequency), "s": parts["re"] + 1j * parts["im"], **stated}
+
+
+def _split(record: Record) -> tuple[Series, dict[str, Any]]:
+    """A record as its series and its arrays of readings."""
+    kind = next((name for name, known in _kinds().items() if isinstance(record, known)), None)
+    if kind is None:
+        raise LogError(f"`records` holds a {type(record).__name__}, which is not a record.")
+    values = _stated_values(record)
+    columns = _COLUMNS.get(kind, ())
+    names = [name for name, v in values.items() if name in columns or isinstance(v, np.ndarray)]
+    arrays = {name: values.pop(name) for name in names}
+    return Series.of_values(kind, values), arrays
+
+
+def _joined(series: Series, arrays: dict[str, Any]) -> Any:
+    kind = _kinds().get(series.kind)
+    values = series.values | arrays
+    known = {*_PLACED, *_hints(kind), *_hints(Load)} if kind else set()
+    if not kind or values.keys() - known:
+        raise LogError(
+            f"The readings of {series.sample!r} were logged by a newer tandelta, and hold more "
+            "than this one knows. Upgrade tandelta."
+        )
+    return _built(kind, values)
+
+
+def _stated_values(record: Any) -> dict[str, Any]:
+    """The fields that are not at their defaults, with those of a load in its place."""
+    values = {}
+    for entry in fields(record):
+        value = getattr(record, entry.name)
+        if isinstance(value, Load):
+            values |= _stated_values(value)
+        elif isinstance(value, np.ndarray) or value != entry.default:
+            values[entry.name] = value
+    return values
+
+
+def _built(kind: Any, values: dict[str, Any]) -> Any:
+    hints = _hints(kind)
+    own = {name: read_value(hints[name], values[name]) for name in hints.keys() & values}
+    loads = {name: _built(Load, values) for name, hint in hints.items() if hint is Load}
+    return kind(**own, **loads)
+
+
+@cache
+def _hints(kind: Any) -> dict[str, Any]:
+    hints = get_type_hints(kind)
+    return {entry.name: hints[entry.name] for entry in fields(kind)}
+
+
+def _kinds() -> dict[str, type]:
+    return {_FIRST_KINDS.get(kind, kind.__name__): kind for kind in get_args(Record)}
