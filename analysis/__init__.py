@@ -1,16 +1,33 @@
 """From readings to permittivity, and from permittivity to predictions."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from .fixture import Fixture
-from .inversion import invert
 from .options import Options, Uncertainties
-from .planning import PlanOptions, plan_samples
-from .prediction import AmbiguousResultError, Figure, Prediction, predict
-from .readers import read_records
 from .records import HandReadings, Load, NetworkSweep, PowerReadings, Scan
 from .reflection import Reflection
 from .result import Result
-from .shorted import classical_route, permittivity_roots
-from .standing_wave import reflections
+
+if TYPE_CHECKING:
+    from .inversion import invert
+    from .planning import PlanOptions, plan_samples
+    from .prediction import AmbiguousResultError, Figure, Prediction, predict
+    from .readers import read_records
+    from .shorted import classical_route, permittivity_roots
+    from .standing_wave import reflections
+
+    __version__: str
+
+# Loaded on first use: SciPy takes a second to import, and reading the log needs none of it.
+_LOADED_LATER = {
+    "inversion": ("invert",),
+    "planning": ("PlanOptions", "plan_samples"),
+    "prediction": ("AmbiguousResultError", "Figure", "Prediction", "predict"),
+    "readers": ("read_records",),
+    "shorted": ("classical_route", "permittivity_roots"),
+    "standing_wave": ("reflections",),
+}
 
 __all__ = [
     "AmbiguousResultError",
@@ -35,3 +52,16 @@ __all__ = [
     "read_records",
     "reflections",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("tandelta")
+    for module, names in _LOADED_LATER.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__, "__version__"})

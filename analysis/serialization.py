@@ -38,7 +38,7 @@ def to_json(value: Any) -> Any:
 def from_json(kind: type[T], data: dict[str, Any]) -> T:
     """The `kind` that `to_json` made `data` from. Absent keys take their field's default."""
     layout = _layout(kind)
-    return kind(**{name: _read(hint, data[key]) for name, key, hint in layout if key in data})
+    return kind(**{name: read_value(hint, data[key]) for name, key, hint in layout if key in data})
 
 
 def quantity_kind(hint: Any) -> str | None:
@@ -57,11 +57,12 @@ def _layout(kind: type) -> list[tuple[str, str, Any]]:
     ]
 
 
-def _read(hint: Any, value: Any) -> Any:
+def read_value(hint: Any, value: Any) -> Any:
+    """A JSON `value` as the type `hint` has it: lists become tuples, and objects dataclasses."""
     if not isinstance(value, dict | list):
         return value
     if get_origin(hint) in (Union, UnionType):
         hint = get_args(hint)[0]
     if isinstance(value, dict):
         return from_json(hint, value)
-    return tuple(_read(get_args(hint)[0], item) for item in value)
+    return tuple(read_value(get_args(hint)[0], item) for item in value)

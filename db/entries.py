@@ -148,9 +148,3 @@ class Analysis:
 
 def now() -> str:
     return datetime.now(UTC).isoformat(timespec="milliseconds")
-
-
-def package_version() -> str:
-    from importlib.metadata import version
-
-    return version("tandelta")

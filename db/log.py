@@ -29,7 +29,6 @@ from .entries import (
     Sample,
     Snapshot,
     now,
-    package_version,
 )
 from .errors import LogError
 from .recorder import Recorder
@@ -436,7 +435,9 @@ class Log:
 
 
 def _provenance(fixture: Fixture, options: Options) -> dict[str, Any]:
-    return {"version": package_version(), "fixture": to_json(fixture), "options": to_json(options)}
+    from ..analysis import __version__
+
+    return {"version": __version__, "fixture": to_json(fixture), "options": to_json(options)}
 
 
 def _insert_run(

@@ -200,7 +200,7 @@ def _joined(series: Series, arrays: dict[str, Any]) -> Any:
 def _stated_values(record: Any) -> dict[str, Any]:
     """The fields that are not at their defaults, with those of a load in its place."""
     values = {}
-    for entry in fields(record):
+    for entry in filter(lambda entry: entry.init, fields(record)):
         value = getattr(record, entry.name)
         if isinstance(value, Load):
             values |= _stated_values(value)

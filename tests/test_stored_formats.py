@@ -33,6 +33,7 @@ def test_the_newest_migration_is_the_format_and_has_a_stored_log():
 
 def test_old_and_new_logs_have_exactly_the_tables_of_the_schema(log, tmp_path):
     Log(tmp_path / "new.sqlite", create=True).close()
+    log.amend(1, name="migrated by this write")
     for path in (log.path, tmp_path / "new.sqlite"):
         with create_engine(f"sqlite:///{path}", poolclass=NullPool).connect() as connection:
             assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
@@ -90,3 +91,23 @@ def test_bench_files_are_read_and_an_interrupted_run_resumes(log):
     command = ("measure", FIRST / "manual-x-band.toml", "--db", log.path, "--resume", 2)
     assert tandelta(*command, stdin="\n\n\n\n96.52\n0.06\n").status == 130
     assert log.run(2).readings == 2
+
+
+def test_the_second_log_has_its_labels_amendments_and_sweeps(tmp_path):
+    with Log(shutil.copy(DATA / "formats" / "0002" / "lab.sqlite", tmp_path)) as log:
+        assert [(run.readings, run.labels.material) for run in log.runs()] == [
+            (140, "KRS-5"),
+            (12, "FR-4"),
+        ]
+        assert [(a.what, a.undone) for a in log.amendments(1)] == [
+            ("temperature_c", False),
+            ("exclude", True),
+            ("undo", False),
+            ("adopt", False),
+        ]
+        assert log.current_analysis(1).result.eps == pytest.approx(31.6, rel=1e-3)
+        (sweep,), (raw,) = log.records(2), log.raw_sweeps(2)
+        assert sweep.s == pytest.approx(read_records(FIRST / "sweep.s2p")[0].s)
+        assert (sweep.length, sweep.gap, sweep.remarks[0].code) == (3e-3, 0.0, "synthetic")
+        assert (raw.name, raw.s.shape, raw.details) == ("thru", (11, 2, 2), {"repeat": 1})
+        assert [analysis.stale for analysis in log.analyses(2)] == [True, False]

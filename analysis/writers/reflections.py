@@ -58,7 +58,7 @@ def _gamma_at_face(reflection: Reflection, fixture: Fixture, short_stayed: bool)
         raise InputError(
             f"Only minima were read for {reflection.sample!r} at "
             f"{format_frequency(reflection.frequency)}, so the size of its Γ is unknown. "
-            "Export its phase with --what reflections and a .csv file."
+            "Export its phase with `what=reflections` and a .csv file."
         )
     inside = (reflection.length or 0.0) + reflection.backing * short_stayed
     distance = inside if fixture.mount == "insert" else 0.0

@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -17,9 +18,10 @@ from tandelta.analysis import (
     Scan,
     Uncertainties,
 )
+from tandelta.analysis.records import Labelled, Record, Remark
 from tandelta.analysis.result import Point
 from tandelta.analysis.serialization import to_json
-from tandelta.db import Log, LogError
+from tandelta.db import Log, LogError, RawSweep, series
 from tandelta.models import Guide, InputError
 
 FIXTURE = Fixture(Guide.named("WR10"), mount="wafer", walls=2e7, gap=5e-6)
@@ -64,6 +66,54 @@ def test_every_kind_of_record_comes_back_exactly(log):
     )
 
 
+def test_what_a_reader_adds_to_a_record_comes_back(log):
+    labels = {"material": "PTFE", "temperature_c": 0.0, "remarks": (Remark("a", "b", "warning"),)}
+    own_gap = HandReadings(replace(WAFER, gap=0.0, u_frequency=1e6), (0.01,))
+    records = [replace(each, **labels) for each in (*RECORDS, own_gap, replace(SWEEP, gap=1e-5))]
+    assert exactly(log.records(log.import_run(records, FIXTURE))) == exactly(records)
+
+
+@dataclass(frozen=True)
+class Resonance(Labelled):
+    sample: str
+    frequency: float
+    q: float
+    diameter: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class AngleSweep(Labelled):
+    sample: str
+    length: float
+    angle: np.ndarray
+    magnitude: np.ndarray
+
+
+def test_a_new_type_of_record_is_stored_and_an_older_program_refuses_it(log, monkeypatch):
+    records = [Resonance("rod", 2.4e9, 9e3, 3e-3), AngleSweep("pane", 5e-3, *np.eye(2, 3))]
+    with monkeypatch.context() as patched:
+        patched.setattr(series, "Record", Record | Resonance | AngleSweep)
+        run = log.import_run(records, FIXTURE)
+        assert exactly(log.records(run)) == exactly(records)
+    assert log.run(run).readings == 1 + 3
+    with pytest.raises(LogError, match="Upgrade tandelta"):
+        log.records(run)
+
+
+def test_a_live_run_keeps_raw_sweeps_apart_from_its_records(log):
+    raw = RawSweep(purpose="standard", name="thru", frequency=SWEEP.frequency, s=SWEEP.s)
+    with log.start_run(FIXTURE) as recorder:
+        first = recorder.add_raw_sweep(raw)
+        recorder.add_record(SWEEP)
+    with log.resume_run(1) as recorder:
+        recorder.add_raw_sweep(replace(raw, name="line", details={"repeat": 2}))
+        recorder.set_options(Options(eps_near=3))
+    (line,) = log.raw_sweeps(1, after=first)
+    assert (line.name, line.details, line.s.tolist()) == ("line", {"repeat": 2}, SWEEP.s.tolist())
+    assert exactly(log.records(1)) == exactly([SWEEP])
+    assert (log.run(1).readings, log.run(1).options.eps_near) == (2 + 2, 3)
+
+
 def test_any_finite_reading_and_name_come_back_exactly(log):
     finite = st.floats(allow_nan=False, allow_infinity=False)
 
@@ -89,9 +139,13 @@ def test_an_import_is_all_or_nothing(log):
 
 
 def test_another_connection_sees_each_reading_at_once(log):
-    with log.start_run(FIXTURE) as recorder, Log(log.path) as other:
+    with log.start_run(FIXTURE) as recorder, Log(log.path, read_only=True) as other:
+        seen = 0
         for count in (1, 2, 3):
             recorder.add_reading(SHORT, count * 1e-3, 0.5)
+            (new,) = other.readings(1, after=seen)
+            seen = new.id
+            assert new.position == count * 1e-3
             assert [(run.status, run.readings) for run in other.runs()] == [("running", count)]
 
 
@@ -103,11 +157,13 @@ def test_a_long_read_does_not_hold_up_a_run(log):
     assert log.run(recorder.id).readings == 1
 
 
-@pytest.mark.parametrize("change", ["UPDATE readings SET voltage_v = 0", "DELETE FROM readings"])
-def test_raw_readings_cannot_be_changed(log, change):
-    log.import_run(RECORDS, FIXTURE)
-    with closing(sqlite3.connect(log.path)) as raw, pytest.raises(sqlite3.IntegrityError):
-        raw.execute(change)
+def test_what_was_logged_cannot_be_changed(log):
+    log.amend(log.import_run(RECORDS, FIXTURE), name="new")
+    with closing(sqlite3.connect(log.path)) as raw:
+        for table in ("readings", "blocks", "series", "samples", "amendments"):
+            for change in (f"UPDATE {table} SET id = id", f"DELETE FROM {table}"):
+                with pytest.raises(sqlite3.IntegrityError, match="never changed"):
+                    raw.execute(change)
 
 
 def test_a_retracted_reading_leaves_the_analysis_and_stays_in_the_file(log):
