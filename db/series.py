@@ -155,7 +155,7 @@ def count_readings(connection: Connection, by: Any, *conditions: Any) -> Counter
 
 def sweep_to_json(sweep: NetworkSweep) -> dict[str, Any]:
     series, arrays = _split(sweep)
-    parts = {"re": sweep.s.real, "im": sweep.s.imag, "u": arrays.get("u_s")}
+    parts = {"re": np.real(sweep.s), "im": np.imag(sweep.s), "u": arrays.get("u_s")}
     parts["u_magnitude"] = arrays.get("u_magnitude")
     lists = {key: values.tolist() for key, values in parts.items() if values is not None}
     matrices = [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
@@ -223,4 +223,4 @@ def _hints(kind: Any) -> dict[str, Any]:
 
 
 def _kinds() -> dict[str, type]:
-    return {_FIRST_KINDS.get(kind, kind.__name__): kind for kind in get_args(Record)}
+    return {_FIRST_KINDS.get(kind) or kind.__name__: kind for kind in get_args(Record)}
