@@ -1,13 +1,19 @@
 """Saving results: a file is written whole or not at all, and never over a log."""
 
+import io
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..models.errors import InputError
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _SQLITE_HEADER = b"SQLite format 3\0"
+_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+Paths = Iterable[Path | None]
 
 
 def check_destination(path: Path) -> None:
@@ -26,6 +32,21 @@ def check_destination(path: Path) -> None:
                 )
 
 
+def check_destinations(tables: Paths, plots: Paths, inputs: Paths = ()) -> None:
+    """Refuse too a plot in an unknown format, a file named twice, and one of the `inputs`."""
+    images, read = list(filter(None, plots)), list(filter(None, inputs))
+    if odd := next((path for path in images if path.suffix.lower() not in _PLOT_SUFFIXES), None):
+        raise InputError(f"A plot is saved as .png, .svg or .pdf, and {odd.name} is none of them.")
+    seen: set[Path] = set()
+    for path in (*filter(None, tables), *images):
+        check_destination(path)
+        if path.exists() and any(map(path.samefile, read)):
+            raise InputError(f"{path} holds the readings, and is not overwritten. Name another.")
+        if path.resolve() in seen:
+            raise InputError(f"{path} is named for two results. Give each a file of its own.")
+        seen.add(path.resolve())
+
+
 def write_file(path: Path, content: str | bytes) -> None:
     """Replace the file at `path`; text is written as UTF-8 with its line ends as they are."""
     check_destination(path)
@@ -41,6 +62,13 @@ def write_file(path: Path, content: str | bytes) -> None:
     except OSError as error:
         draft.unlink(missing_ok=True)
         raise InputError(f"{path} cannot be saved: {error.strerror}.") from error
+
+
+def save_figure(figure: "Figure", path: Path) -> None:
+    """Save in the format that the name ends with."""
+    image = io.BytesIO()
+    figure.savefig(image, format=path.suffix[1:].lower(), dpi=150)
+    write_file(path, image.getvalue())
 
 
 def write_csv(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:

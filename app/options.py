@@ -44,8 +44,6 @@ def with_groups(command: Callable[..., Any]) -> Callable[..., Any]:
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object at full precision.")]
 Db = Annotated[Path, option("FILE", "The SQLite log.", "--db")]
 RunId = Annotated[int, typer.Argument(metavar="RUN", help="The run's id, as 'runs' lists it.")]
-CsvFile = Annotated[Path | None, option("FILE", "Save the result as CSV.", "--csv")]
-PlotFile = Annotated[Path | None, option("FILE", "Save a plot: .png, .svg or .pdf.", "--plot")]
 Files = Annotated[
     list[Path],
     typer.Argument(metavar="FILE...", help="Tables (CSV, TSV, xlsx) or network-analyser files."),
@@ -54,10 +52,10 @@ Files = Annotated[
 
 @dataclass(frozen=True, kw_only=True)
 class OutputOptions:
-    """Where a prediction goes."""
+    """Where a result or a prediction goes."""
 
-    plot: PlotFile = None
-    csv: CsvFile = None
+    plot: Annotated[Path | None, option("FILE", "Save a plot: .png, .svg or .pdf.")] = None
+    csv: Annotated[Path | None, option("FILE", "Save the result as CSV.")] = None
     as_json: Json = False
 
 

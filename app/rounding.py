@@ -5,6 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 UNKNOWN = "–"
+COVERAGE_FACTOR = 2  # Standard uncertainties to each end of a 95 % interval or bound.
+_PLAIN_MAGNITUDES = range(-5, 6)  # Powers of ten that read well without an exponent.
+_MOST_DECIMALS = 15  # A float has no more.
+_MOST_EXTRA_DIGITS = 10  # To tell apart the ends of a narrow interval.
 
 
 def number(value: float | None, digits: int = 6) -> str:
@@ -32,7 +36,7 @@ def interval_text(
     if value is None or interval is None or interval[0] == interval[1]:
         return plus_minus(value, u, digits)
     low, high = interval
-    digits = 3 + min(10, math.floor(math.log10(max(abs(value) / (high - low), 1))))
+    digits = 3 + min(_MOST_EXTRA_DIGITS, int(math.log10(max(abs(value) / (high - low), 1))))
     shown = [f"{float(f'{x:.{digits}g}'):.{max(digits, 6)}g}" for x in (value, low, high)]
     return "{} (95 %: {} to {})".format(*shown)
 
@@ -40,8 +44,8 @@ def interval_text(
 def _rounded(values: tuple[float, float], u: float) -> tuple[str, str, str]:
     last_place = int(f"{u:.1e}".partition("e")[2]) - 1
     magnitude = math.floor(math.log10(max(map(abs, values))))
-    power = magnitude if not -5 <= magnitude < 6 else 0
-    decimals = min(power - last_place, 15)
+    power = 0 if magnitude in _PLAIN_MAGNITUDES else magnitude
+    decimals = min(power - last_place, _MOST_DECIMALS)
     first, second = (
         f"{round(x / 10.0**power, decimals) + 0.0:.{max(decimals, 0)}f}" for x in values
     )

@@ -22,12 +22,12 @@ def fixture_from(given: FixtureOptions, logged: Fixture | None = None) -> Fixtur
         mount=_parsed(given.mount, str.casefold),
         scale=_parsed(given.scale, str.casefold),
         walls=_parsed(given.walls, parse_walls),
-        line_length=_length(given.line_length, "--line-length"),
-        gap=_length(given.gap, "--gap"),
+        line_length=given_quantity(given.line_length, "length", "--line-length"),
+        gap=given_quantity(given.gap, "length", "--gap"),
         gap_model=_parsed(given.gap_model, str.casefold),
         lengths=_lengths(given.length, "--length"),
         offsets=_lengths(None if given.offsets is None else [given.offsets], "--offsets"),
-        backing=_length(given.backing, "--backing"),
+        backing=given_quantity(given.backing, "length", "--backing"),
     )
     if logged:
         return replace(logged, **changes)
@@ -79,16 +79,17 @@ def read_empty_holder(path: Path, how: FileOptions) -> NetworkSweep:
     return replace(sweep, empty=True)
 
 
+def given_quantity(text: str | None, kind: str, flag: str) -> float | None:
+    """The value of an option that may have been left out."""
+    return None if text is None else parse_quantity(text, kind, flag)
+
+
 def _present(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
 
 
 def _parsed(text: str | None, parse: Callable[[str], Any]) -> Any:
     return None if text is None else parse(text)
-
-
-def _length(text: str | None, flag: str) -> float | None:
-    return None if text is None else parse_quantity(text, "length", flag)
 
 
 def _lengths(texts: list[str] | None, flag: str) -> tuple[float, ...] | None:

@@ -1,15 +1,6 @@
 """tandelta analyze"""
 
-from ..options import (
-    CsvFile,
-    Db,
-    FileOptions,
-    FixtureOptions,
-    Json,
-    PlotFile,
-    RunId,
-    UncertaintyOptions,
-)
+from ..options import Db, FileOptions, FixtureOptions, OutputOptions, RunId, UncertaintyOptions
 
 
 def analyze(
@@ -18,9 +9,7 @@ def analyze(
     given: FixtureOptions,
     uncertainties: UncertaintyOptions,
     how: FileOptions,
-    csv: CsvFile = None,
-    plot: PlotFile = None,
-    as_json: Json = False,
+    output: OutputOptions,
 ) -> None:
     """Reanalyse a logged run, and store the result.
 
@@ -30,7 +19,7 @@ def analyze(
     Example: tandelta analyze 1 --db lab.sqlite --gap 5um
     """
     from ...db import Log
-    from ..results.files import ResultFiles
+    from ..files import check_destinations
     from ..results.logged import analyse_run
     from ..results.text import show_result
     from ..settings import fixture_from, options_from, read_empty_holder
@@ -39,8 +28,7 @@ def analyze(
         logged = log.run(run)
         fixture = fixture_from(given, logged.fixture)
         options = options_from(given, uncertainties, logged.options)
-        saved = ResultFiles(csv, plot, inputs=[given.empty])
+        check_destinations([output.csv], [output.plot], inputs=[given.empty])
         empty_holder = read_empty_holder(given.empty, how) if given.empty else None
         result = analyse_run(log, run, fixture, options, empty_holder)
-    saved.write(result)
-    show_result(result, fixture, as_json=as_json, extra={"run": run})
+    show_result(result, fixture, output, run=run)

@@ -3,14 +3,11 @@
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ..options import Json
-
-if TYPE_CHECKING:
-    from ...bench import Finding
 
 
 def check(
@@ -35,10 +32,19 @@ def check(
         findings = examine(plan, instruments)
     problems = [finding.problem for finding in findings if finding.problem]
     if as_json:
-        print_json({"ok": not problems, "instruments": [_json(f) for f in findings]})
+        listed = [
+            {key: getattr(each, key) for key in ("role", "driver", "identity")}
+            | {"ok": not each.problem, "problem": each.problem and str(each.problem)}
+            for each in findings
+        ]
+        print_json({"ok": not problems, "instruments": listed})
     else:
         header = ("role", "driver", "status", "must cover", "identity")
-        print_table(header, map(_row, findings), left=len(header))
+        rows = [
+            (f.role, f.driver, "FAILED" if f.problem else "ok", f.limits or "-", f.identity or "-")
+            for f in findings
+        ]
+        print_table(header, rows, left=len(header))
     if problems:
         faults = [problem for problem in problems if isinstance(problem, InstrumentError)]
         worst = (faults or problems)[0]
@@ -48,18 +54,3 @@ def check(
         raise worst
     if not as_json:
         say("\nThe bench is ready. Nothing has moved, and no RF was switched on.")
-
-
-def _row(finding: "Finding") -> tuple[str, ...]:
-    status = "FAILED" if finding.problem else "ok"
-    return finding.role, finding.driver, status, finding.limits or "-", finding.identity or "-"
-
-
-def _json(finding: "Finding") -> dict[str, object]:
-    return {
-        "role": finding.role,
-        "driver": finding.driver,
-        "identity": finding.identity,
-        "ok": not finding.problem,
-        "problem": finding.problem and str(finding.problem),
-    }

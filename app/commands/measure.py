@@ -5,16 +5,14 @@ from typing import Annotated
 
 import typer
 
-from ..options import CsvFile, Db, Json, PlotFile, option
+from ..options import Db, OutputOptions, option
 
 
 def measure(
     bench: Annotated[Path, typer.Argument(metavar="BENCH.toml", help="The bench file.")],
     db: Db,
+    output: OutputOptions,
     resume: Annotated[int | None, option("RUN", "Finish this run, as 'runs' lists it.")] = None,
-    csv: CsvFile = None,
-    plot: PlotFile = None,
-    as_json: Json = False,
 ) -> None:
     """Measure on a bench, log the readings and analyse them.
 
@@ -24,13 +22,13 @@ def measure(
     Example: tandelta measure bench.toml --db lab.sqlite
     """
     from ...db import Log
+    from ..files import check_destinations
     from ..live.measuring import acquire_file
-    from ..results.files import ResultFiles
     from ..results.logged import analyse_run
     from ..results.text import show_result
     from ..terminal.output import command_line
 
-    saved = ResultFiles(csv, plot, inputs=[bench])
+    check_destinations([output.csv], [output.plot], inputs=[bench])
     run, plan = acquire_file(bench, db, resume=resume)
     try:
         with Log(db) as log:
@@ -39,5 +37,4 @@ def measure(
         command = command_line("analyze", run, "--db", db)
         error.add_note(f"The run is complete and logged. Analyse it with: {command}")
         raise
-    saved.write(result)
-    show_result(result, plan.fixture, as_json=as_json, extra={"run": run})
+    show_result(result, plan.fixture, output, run=run)

@@ -33,25 +33,22 @@ def report(
 
     Example: tandelta report 1 --db lab.sqlite --out report.html --radius 0.2mm
     """
-    from ...analysis.quantities import parse_quantity
     from ...db import Log
     from ..files import check_destination, write_file
     from ..report.outlook import Geometry, outlook
     from ..report.page import report_page
     from ..results.logged import latest_analysis
     from ..results.text import require_single_answer
+    from ..settings import given_quantity
     from ..terminal.output import print_json, print_warnings, say
 
-    def given(text: str | None, kind: str, flag: str) -> float | None:
-        return None if text is None else parse_quantity(text, kind, flag)
-
     geometry = Geometry(
-        frequency=given(frequency, "frequency", "--frequency"),
-        radius=given(radius, "length", "--radius"),
-        width=given(width, "length", "--width"),
-        height=given(height, "length", "--height"),
-        angle=given(angle, "angle", "--angle"),
-        incidence=given(incidence, "angle", "--incidence"),
+        frequency=given_quantity(frequency, "frequency", "--frequency"),
+        radius=given_quantity(radius, "length", "--radius"),
+        width=given_quantity(width, "length", "--width"),
+        height=given_quantity(height, "length", "--height"),
+        angle=given_quantity(angle, "angle", "--angle"),
+        incidence=given_quantity(incidence, "angle", "--incidence"),
     )
     check_destination(out)
     with Log(db) as log:

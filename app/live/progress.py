@@ -20,6 +20,9 @@ from .keyboard import discard_typing, read_line, tell
 from .pattern_chart import chart
 
 _REDRAW_SECONDS = 0.1
+# The time left is reckoned from the latest intervals between readings, once there are a few.
+_FEWEST_INTERVALS, _MOST_INTERVALS = 3, 200
+_NEXT_UNIT_FROM = 90  # Seconds, or minutes.
 
 
 class Display(Observer):
@@ -36,7 +39,7 @@ class Display(Observer):
         self._redrawn = 0.0
         self._last: Progress | None = None
         self._last_time: float | None = None
-        self._intervals: deque[float] = deque(maxlen=200)
+        self._intervals: deque[float] = deque(maxlen=_MOST_INTERVALS)
 
     def __enter__(self) -> Self:
         return self
@@ -102,7 +105,7 @@ class Display(Observer):
             live.stop()
 
     def _heading(self, progress: Progress) -> str:
-        if len(self._intervals) < 3 or not progress.left:
+        if len(self._intervals) < _FEWEST_INTERVALS or not progress.left:
             return str(progress.reading.load)
         seconds = progress.left * sum(self._intervals) / len(self._intervals)
         return f"{progress.reading.load}, about {_duration(seconds)} left in the run"
@@ -127,6 +130,7 @@ def _line(progress: Progress) -> str:
 
 
 def _duration(seconds: float) -> str:
-    if seconds < 90:
+    if seconds < _NEXT_UNIT_FROM:
         return f"{max(seconds, 1):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+    minutes = seconds / 60
+    return f"{minutes:.0f} min" if minutes < _NEXT_UNIT_FROM else f"{minutes / 60:.1f} h"

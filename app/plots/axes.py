@@ -1,17 +1,11 @@
-"""Making and saving figures."""
-
-import io
-from pathlib import Path
+"""What every plot needs: a figure, labels and a legend."""
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...models.errors import InputError
-from ..files import check_destination, write_file
-
-_FORMATS = ("png", "svg", "pdf")
 _LONGEST_LABEL = 24
-_MOST_LEGEND_ENTRIES = 12
+_MOST_LEGEND_ENTRIES, _MOST_COLUMNS = 12, 4
+_LEGEND_WIDTH, _KEY_WIDTH = 56, 5  # In characters, across the narrowest plot.
 
 
 def new_figure(width: float = 6.4, height: float = 4.2) -> Figure:
@@ -39,21 +33,6 @@ def short_legend(ax: Axes) -> None:
     """A legend above the axes, where it hides nothing, unless it would crowd them out."""
     labels = ax.get_legend_handles_labels()[1]
     if 0 < len(labels) <= _MOST_LEGEND_ENTRIES:
-        columns = max(1, min(4, 56 // (max(map(len, labels)) + 5)))
+        columns = max(1, min(_MOST_COLUMNS, _LEGEND_WIDTH // (max(map(len, labels)) + _KEY_WIDTH)))
         where = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.1}
         ax.legend(ncols=columns, fontsize="small", frameon=False, columnspacing=1, **where)
-
-
-def check_plot_destination(path: Path) -> None:
-    """Refuse a `path` that a plot cannot be saved to. Call it before slow work."""
-    if path.suffix[1:].lower() not in _FORMATS:
-        raise InputError(f"A plot is saved as .png, .svg or .pdf, and {path.name} is none of them.")
-    check_destination(path)
-
-
-def save_figure(figure: Figure, path: Path) -> None:
-    """Save in the format that the name ends with."""
-    check_plot_destination(path)
-    image = io.BytesIO()
-    figure.savefig(image, format=path.suffix[1:].lower(), dpi=150)
-    write_file(path, image.getvalue())

@@ -11,7 +11,8 @@ from .axes import axes_or_new, new_figure, short_legend
 __all__ = ["plot_plan_uncertainty", "plot_plan_vswr"]
 
 _LENGTH = "Sample length (mm)"
-_HIGHEST_DB = 70.0
+_HIGHEST_DB = 70.0  # Above any bench, where resonances would flatten the rest of the curve.
+_MOST_LISTED = 4  # Lengths that fit in the legend.
 
 
 def plot_plan_vswr(plan: SamplePlan, *, ax: Axes | None = None) -> Axes:
@@ -22,12 +23,11 @@ def plot_plan_vswr(plan: SamplePlan, *, ax: Axes | None = None) -> Axes:
     ax.axhspan(*limits, color="C2", alpha=0.15, linewidth=0, label="bench's limits")
     label = f"at {format_frequency(plan.middle_frequency)}"
     ax.plot(1e3 * plan.curve.length, level, linewidth=1, label=label)
+    listed = plan.lengths if len(plan.lengths) <= _MOST_LISTED else ()
+    label = f"cut {', '.join(map(format_length, listed))}".strip()
     for i, sample in enumerate(plan.samples):
         vswr, low, high = 20 * np.log10([sample.vswr, sample.vswr_low, sample.vswr_high])
         ax.plot([1e3 * sample.length] * 2, [low, high], color="C3", linewidth=2, alpha=0.5)
-        label = (
-            "cut " + ", ".join(map(format_length, plan.lengths)) if len(plan.samples) < 5 else "cut"
-        )
         ax.plot(1e3 * sample.length, vswr, "o", color="C3", label=None if i else label)
     top = max(min(level.max(), max(_HIGHEST_DB, level.min() + 20)), limits[1])
     ax.set(xlabel=_LENGTH, ylabel="VSWR (dB)", ylim=(0, 1.05 * top))

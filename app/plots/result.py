@@ -10,13 +10,14 @@ from matplotlib.ticker import LogFormatter
 from ...analysis.quantities import format_length
 from ...analysis.result import Point, Result
 from ...models.errors import require_choice
-from .axes import axes_or_new, literal, short_legend
+from .axes import axes_or_new, literal, new_figure, short_legend
 
 __all__ = ["plot_branches", "plot_budget", "plot_constant"]
 
 SYMBOLS = {"eps": "ε′", "tan_delta": "tan δ", "mu": "μ′", "mu_tan_delta": "magnetic tan δ"}
 _MOST_ERROR_BARS = 40
 _MOST_BRANCH_ROWS = 12
+_SCALE_PERCENTILES = (3, 97)  # The few widest bands may not set the scale.
 
 
 def plot_constant(result: Result, constant: str = "eps", *, ax: Axes | None = None) -> Axes:
@@ -85,8 +86,9 @@ def known_constants(result: Result) -> list[str]:
     return [key for key in SYMBOLS if any(getattr(p, key) is not None for p in result.points)]
 
 
-def draw_result(figure: Figure, result: Result) -> Figure:
+def result_figure(result: Result) -> Figure:
     """Each known constant against frequency or, for an ambiguous result, the branches."""
+    figure = new_figure()
     constants = [] if result.ambiguous else known_constants(result)
     if not constants:
         plot_branches(result, ax=figure.add_subplot())
@@ -107,8 +109,7 @@ def _draw_points(
         ax.errorbar(x, y, u, fmt="o", ms=4, capsize=3, label=label)
         return
     (line,) = ax.plot(x, y, lw=1, label=f"{label} ± u")
-    # Nor may the few widest bands set the scale.
-    wide = np.nanpercentile([y - u, y + u], [3, 97]) if np.isfinite(y).any() else (0, 0)
+    wide = np.nanpercentile([y - u, y + u], _SCALE_PERCENTILES) if np.isfinite(y).any() else (0, 0)
     ax.update_datalim([(x[0], limit) for limit in wide])
     ax.autoscale_view()
     limits = ax.get_ylim()

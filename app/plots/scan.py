@@ -15,9 +15,9 @@ from .axes import axes_or_new, literal, short_legend
 
 __all__ = ["plot_powers", "plot_residuals", "plot_scans", "plot_sweep"]
 
-_MOST_CURVES = 10
+_MOST_CURVES, _MOST_MARKERS = 10, 19
 _POSITION = "Probe position (mm)"
-_MOST_VECTOR_POINTS = 2000
+_MOST_VECTOR_POINTS = 2000  # More would make an SVG slow to open.
 
 
 def plot_scans(scans: Sequence[Scan], result: Result, *, ax: Axes | None = None) -> Axes:
@@ -51,7 +51,7 @@ def plot_residuals(scans: Sequence[Scan], result: Result, *, ax: Axes | None = N
 def plot_sweep(sweep: NetworkSweep, *, ax: Axes | None = None) -> Axes:
     """The magnitude of each S-parameter against frequency."""
     ax = axes_or_new(ax)
-    marker = "o" if len(sweep.frequency) < 20 else ""
+    marker = "o" if len(sweep.frequency) <= _MOST_MARKERS else ""
     for source, to in np.ndindex(sweep.ports, sweep.ports):
         style, label = ("--" if source else "-") + marker, f"S{to + 1}{source + 1}"
         ax.plot(sweep.frequency / 1e9, np.abs(sweep.s[:, to, source]), style, lw=1, label=label)

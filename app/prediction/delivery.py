@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from ...models.errors import InputError, require_choice
-from ..files import check_destination, write_csv
+from ..files import check_destinations, save_figure, write_csv
 from ..options import MaterialOptions, OutputOptions
 from ..sweep import Row
 from ..terminal.output import print_json, print_warnings, say
@@ -69,8 +69,6 @@ def deliver(solution: Solved, print_text: Callable[[Solved], None]) -> None:
     payload = solution.payload
     for path, draw in solution.plots:
         if path:
-            from ..plots.axes import save_figure
-
             save_figure(draw(), path)
     for path, rows in solution.tables:
         if path:
@@ -81,21 +79,6 @@ def deliver(solution: Solved, print_text: Callable[[Solved], None]) -> None:
         say(solution.source.describe(payload.get("points", [payload])[0]["frequency_hz"]))
         print_text(solution)
         print_warnings(payload["warnings"])
-
-
-def check_destinations(tables: Iterable[Path | None], plots: Iterable[Path | None]) -> None:
-    """Refuse a file that cannot be saved, or that is named twice."""
-    images = list(filter(None, plots))
-    for path in images:
-        from ..plots.axes import check_plot_destination
-
-        check_plot_destination(path)
-    seen: set[Path] = set()
-    for path in (*filter(None, tables), *images):
-        check_destination(path)
-        if path.resolve() in seen:
-            raise InputError(f"{path} is named for two results. Give each a file of its own.")
-        seen.add(path.resolve())
 
 
 def plot_kinds(

@@ -11,14 +11,19 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...analysis import prediction
 from ...analysis.records import Scan
 from ...analysis.result import Result
 from ..plots.axes import new_figure, short_legend
 from ..plots.scan import plot_residuals, plot_scans
+from ..rounding import COVERAGE_FACTOR
 from .outlook import Curve
 
 # Narrow enough that the lettering can still be read on a phone.
 _WIDTH = 4.8
+_MOST_MARKERS = 10
+# Ratios of the largest loss to the least that a linear and a logarithmic axis still show well.
+_WIDEST_LINEAR, _WIDEST_LOG = 100, 1e4
 
 
 @dataclass(frozen=True)
@@ -47,27 +52,26 @@ def scan_picture(scans: Sequence[Scan], result: Result, caption: str) -> Picture
 
 def plot_curve(curve: Curve, ax: Axes) -> None:
     """A prediction with its 95 % band."""
-    rows = [
-        (f.value, *(f.interval or (f.value - 2 * (f.u or 0), f.value + 2 * (f.u or 0))))
-        if f
-        else (np.nan,) * 3
-        for f in curve.figures
-    ]
-    value, low, high = np.transpose(rows)
-    ax.plot(curve.x, value, "-" if len(rows) > 10 else ".-", lw=1)
+    value, low, high = np.transpose([_with_interval(figure) for figure in curve.figures])
+    ax.plot(curve.x, value, "-" if len(value) > _MOST_MARKERS else ".-", lw=1)
     ax.fill_between(curve.x, low, high, alpha=0.3, lw=0, label="95 % band")
     ax.plot(curve.x[curve.chosen], value[curve.chosen], "o", color="C3", label="Tabulated")
     if curve.metal is not None:
         ax.plot(curve.x, curve.metal, "--", color="0.4", lw=1, label="Metal wedge")
-    ax.set(
-        xlabel=curve.xlabel,
-        ylabel=f"{'Loss' if curve.metal is None else 'Echo width'} ({curve.unit})",
-    )
-    if curve.metal is None and 0 < 100 * np.nanmin(value) < np.nanmax(value):
-        floor = max(np.nanmin(value), min(np.nanmax(value) * 1e-4, value[curve.chosen] / 10))
+    quantity = "Loss" if curve.metal is None else "Echo width"
+    ax.set(xlabel=curve.xlabel, ylabel=f"{quantity} ({curve.unit})")
+    if curve.metal is None and 0 < _WIDEST_LINEAR * np.nanmin(value) < np.nanmax(value):
+        floor = max(np.nanmin(value), min(np.nanmax(value) / _WIDEST_LOG, value[curve.chosen] / 10))
         ax.set(yscale="log", ylim=(floor, 2 * np.nanmax(high)))
     ax.grid(alpha=0.3)
     short_legend(ax)
+
+
+def _with_interval(figure: prediction.Figure | None) -> Sequence[float]:
+    if figure is None:
+        return (np.nan,) * 3
+    reach = COVERAGE_FACTOR * (figure.u or 0)
+    return (figure.value, *(figure.interval or (figure.value - reach, figure.value + reach)))
 
 
 def _embedded(figure: Figure, caption: str) -> Picture:

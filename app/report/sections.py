@@ -91,7 +91,7 @@ def budget(result: Result) -> Section:
     if result.budget:
         caption = "Where the uncertainty comes from."
         pictures.append(picture(lambda ax: plot_budget(result, ax=ax), caption))
-    shown = [tables.budget_table(result), tables.monte_carlo_table(result)]
+    shown = [tables.budget_table(result.budget), tables.monte_carlo_table(result)]
     return Section("budget", "Uncertainty", result.notes, shown, pictures)
 
 

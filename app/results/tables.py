@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from ...analysis.fixture import Fixture
 from ...analysis.quantities import format_frequency, format_length
 from ...analysis.records import HandReadings
-from ...analysis.result import Estimate, Point, Result
+from ...analysis.reflection import Reflection
+from ...analysis.result import BudgetLine, Estimate, Point, Result
 from ...analysis.shorted.observations import spread_out
-from ..rounding import UNKNOWN, number, plus_minus
+from ..rounding import COVERAGE_FACTOR, UNKNOWN, number, plus_minus
 
 _MOST_POINTS = 24
 _METHODS = {
@@ -71,17 +72,19 @@ def time_text(time: str) -> str:
     return time[:19].replace("T", " ")
 
 
-def reflections_table(result: Result) -> Table:
-    rows = [
-        [
-            *(load.sample, format_frequency(load.frequency)),
-            plus_minus(load.guide_wavelength * 1e3, load.u_guide_wavelength * 1e3),
-            number(load.vswr, 4),
-            plus_minus(None if load.gamma is None else abs(load.gamma), load.u_magnitude),
-            plus_minus(math.degrees(load.phase), math.degrees(load.u_phase)),
-        ]
-        for load in result.reflections[:_MOST_POINTS]
+def reflection_cells(load: Reflection) -> list[str]:
+    """Its frequency, guide wavelength in mm, VSWR, |Γ| and phase in degrees."""
+    return [
+        format_frequency(load.frequency),
+        plus_minus(load.guide_wavelength * 1e3, load.u_guide_wavelength * 1e3),
+        number(load.vswr, 4),
+        plus_minus(None if load.gamma is None else abs(load.gamma), load.u_magnitude),
+        plus_minus(math.degrees(load.phase), math.degrees(load.u_phase)),
     ]
+
+
+def reflections_table(result: Result) -> Table:
+    rows = [[load.sample, *reflection_cells(load)] for load in result.reflections[:_MOST_POINTS]]
     title = _first_rows("Reflections at the plane of the reference short", result.reflections)
     return Table(title, ["load", "frequency", "λg (mm)", "VSWR at probe", "|Γ|", "phase (°)"], rows)
 
@@ -145,12 +148,12 @@ def corrections_table(result: Result) -> Table:
     return Table("What each correction changed", ["correction", "ε′", "tan δ"], rows)
 
 
-def budget_table(result: Result) -> Table:
+def budget_table(budget: Sequence[BudgetLine], title: str = "Uncertainty budget") -> Table:
     rows = [
         [line.source, line.assumed, number(line.u_eps, 2), number(line.u_tan_delta, 2)]
-        for line in result.budget
+        for line in budget
     ]
-    return Table("Uncertainty budget", ["source", "taken as", "u(ε′)", "u(tan δ)"], rows, left=2)
+    return Table(title, ["source", "taken as", "u(ε′)", "u(tan δ)"], rows, left=2)
 
 
 def monte_carlo_table(result: Result) -> Table:
@@ -174,7 +177,7 @@ def _loss_text(result: Result) -> str:
         return "unknown"
     if result.loss == "measured" or (result.dispersive and result.loss == "unresolved"):
         return plus_minus(result.tan_delta, result.u_tan_delta, 3)
-    bound = max(result.tan_delta, 0) + 2 * (result.u_tan_delta or 0)
+    bound = max(result.tan_delta, 0) + COVERAGE_FACTOR * (result.u_tan_delta or 0)
     reason = "too small to resolve" if result.loss == "unresolved" else "includes the line's loss"
     return f"< {bound:.2g} (upper bound: {reason})"
 

@@ -1,22 +1,28 @@
-"""Showing a result, as `invert`, `analyze`, `measure` and `demo` do."""
+"""Saving and showing a result, as `invert`, `analyze`, `measure` and `demo` do."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from ...analysis.fixture import Fixture
 from ...analysis.prediction import AmbiguousResultError
 from ...analysis.result import Result
 from ...analysis.serialization import to_json
+from ..files import save_figure, write_csv
+from ..options import OutputOptions
 from ..terminal.output import print_json, print_table, print_warnings, say
 from . import tables
 
 
-def show_result(
-    result: Result, fixture: Fixture, *, as_json: bool, extra: Mapping[str, Any] | None = None
-) -> None:
-    """Print the result, with `extra` keys in its JSON; then raise, for exit 3, if ambiguous."""
-    if as_json:
-        print_json({**(extra or {}), **result_json(result, fixture)})
+def show_result(result: Result, fixture: Fixture, output: OutputOptions, **extra: Any) -> None:
+    """Save and print the result, with `extra` keys in its JSON. If it is ambiguous, then raise."""
+    if output.csv:
+        rows, lists = to_json(result.points or result.candidates), ("covariance", "branches")
+        write_csv(output.csv, ({k: v for k, v in row.items() if k not in lists} for row in rows))
+    if output.plot:
+        from ..plots.result import result_figure
+
+        save_figure(result_figure(result), output.plot)
+    if output.as_json:
+        print_json({**extra, **result_json(result, fixture)})
     else:
         _print_result(result, fixture)
     require_single_answer(result)
@@ -54,6 +60,6 @@ def _print_result(result: Result, fixture: Fixture) -> None:
     print_titled(tables.points_table(result))
     print_titled(tables.classical_table(result))
     print_titled(tables.corrections_table(result))
-    print_titled(tables.budget_table(result))
+    print_titled(tables.budget_table(result.budget))
     print_titled(tables.monte_carlo_table(result))
     print_warnings(result.notes, "Note")

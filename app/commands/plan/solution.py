@@ -13,9 +13,8 @@ from ....analysis.serialization import to_json
 from ....models.errors import InputError, require_positive
 from ....models.material import Material
 from ....models.metal_guide import Guide
-from ...files import write_csv
+from ...files import check_destinations, save_figure, write_csv
 from ...options import FixtureOptions, MaterialOptions, OutputOptions, UncertaintyOptions
-from ...prediction.delivery import check_destinations
 from ...prediction.material import open_material
 from ...settings import fixture_from, uncertainties_from
 from ...sweep import Row, require_few_points, rows_of
@@ -55,7 +54,6 @@ def run(
     if output.csv:
         write_csv(output.csv, _rows(plan))
     if output.plot:
-        from ...plots.axes import save_figure
         from ...plots.plan import plan_figure
 
         save_figure(plan_figure(plan), output.plot)

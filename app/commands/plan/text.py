@@ -6,8 +6,12 @@ from collections.abc import Iterator, Sequence
 from ....analysis.fixture import Fixture
 from ....analysis.planning import PlannedSample, SamplePlan
 from ....analysis.quantities import format_frequency, format_length
+from ...results.tables import budget_table
+from ...results.text import print_titled
 from ...rounding import number
 from ...terminal.output import print_table, print_warnings, say
+
+_HIGHEST_VSWR = 100_000  # No bench reads 100 dB, so further digits would mean nothing.
 
 
 def print_plan(
@@ -35,11 +39,7 @@ def print_plan(
     for line in _scope(plan):
         say(line)
     print_warnings(plan.warnings)
-    say("\nExpected uncertainty budget")
-    rows = [
-        [x.source, x.assumed, number(x.u_eps, 2), number(x.u_tan_delta, 2)] for x in plan.budget
-    ]
-    print_table(["source", "taken as", "u(ε′)", "u(tan δ)"], rows, left=2)
+    print_titled(budget_table(plan.budget, "Expected uncertainty budget"))
     print_warnings(notes, "Note")
 
 
@@ -81,4 +81,6 @@ def _row(sample: PlannedSample) -> list[str]:
 
 
 def _ratio(vswr: float) -> str:
-    return f"{vswr:.3g}" if vswr < 999.5 else f"{vswr:.0f}" if vswr < 1e5 else "over 100000"
+    if vswr >= _HIGHEST_VSWR:
+        return f"over {_HIGHEST_VSWR}"
+    return f"{vswr:.0f}" if "e" in f"{vswr:.3g}" else f"{vswr:.3g}"

@@ -36,9 +36,9 @@ def reflection(
 
     Example: tandelta reflection loads.csv --scale toward-short --z0 50
     """
-    from ....analysis.quantities import parse_guide, parse_quantity, parse_walls
+    from ....analysis.quantities import parse_guide, parse_walls
     from ....analysis.standing_wave import reflections
-    from ...settings import read_files
+    from ...settings import given_quantity, read_files
     from .text import show_reflections
 
     found = reflections(
@@ -47,8 +47,6 @@ def reflection(
         mount=cast(Any, mount and mount.casefold()),
         scale=cast(Any, scale.casefold()),
         walls=parse_walls(walls),
-        line_length=None
-        if line_length is None
-        else parse_quantity(line_length, "length", "--line-length"),
+        line_length=given_quantity(line_length, "length", "--line-length"),
     )
     show_reflections(found, z0, at_faces=(mount or "").casefold() == "insert", as_json=as_json)

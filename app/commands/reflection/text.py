@@ -1,14 +1,13 @@
 """What `tandelta reflection` prints."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
-from ....analysis.quantities import format_frequency
 from ....analysis.reflection import Reflection
 from ....analysis.serialization import to_json
 from ....models.errors import require_positive
-from ...rounding import UNKNOWN, number, plus_minus
+from ...results.tables import reflection_cells
+from ...rounding import UNKNOWN
 from ...terminal.output import print_json, print_table, print_warnings, say
 
 
@@ -37,19 +36,10 @@ def _json(reflection: Reflection, z0: float | None) -> dict[str, Any]:
     }
 
 
-def _row(reflection: Reflection, z0: float | None) -> list[str]:
-    gamma, impedance = reflection.gamma, reflection.impedance
-    backing = f" + {reflection.backing * 1e3:g} mm" * bool(reflection.backing)
-    return [
-        reflection.sample + backing,
-        format_frequency(reflection.frequency),
-        plus_minus(reflection.guide_wavelength * 1e3, reflection.u_guide_wavelength * 1e3),
-        number(reflection.vswr, 4),
-        plus_minus(None if gamma is None else abs(gamma), reflection.u_magnitude),
-        plus_minus(math.degrees(reflection.phase), math.degrees(reflection.u_phase)),
-        _complex(impedance, 1, 3),
-        *([_complex(impedance, z0, 1)] if z0 else []),
-    ]
+def _row(load: Reflection, z0: float | None) -> list[str]:
+    name = load.sample + f" + {load.backing * 1e3:g} mm" * bool(load.backing)
+    ohms = [_complex(load.impedance, z0, 1)] if z0 else []
+    return [name, *reflection_cells(load), _complex(load.impedance, 1, 3), *ohms]
 
 
 def _complex(value: complex | None, factor: float, decimals: int) -> str:
