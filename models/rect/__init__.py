@@ -1,6 +1,7 @@
 """Rectangular dielectric guides: full-vector modes, and the methods of Schweig (1982), Part II."""
 
 from .band import RectBand, single_mode_band
+from .bend import RectBend, bent_mode, tightest_bend
 from .mode import RectFields, RectMode, RectModes
 from .section import CrossSection, Rectangle
 from .slab import SlabMode, slab_modes
@@ -10,6 +11,7 @@ from .sweep import RectSweep, Track, sweep_modes
 __all__ = [
     "CrossSection",
     "RectBand",
+    "RectBend",
     "RectFields",
     "RectMode",
     "RectModes",
@@ -17,9 +19,11 @@ __all__ = [
     "Rectangle",
     "SlabMode",
     "Track",
+    "bent_mode",
     "fundamental_mode",
     "rect_modes",
     "single_mode_band",
     "slab_modes",
     "sweep_modes",
+    "tightest_bend",
 ]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -10,10 +10,8 @@ from scipy.optimize import brentq
 
 from ..constants import SPEED_OF_LIGHT
 from ..errors import InputError
-from ..material import Material
-from ..plane_wave import without_loss
 from .layout import Layout
-from .section import CrossSection, Grading
+from .section import CrossSection, lossless
 from .sizing import WEAKEST_B, decay_at, grid_for
 from .spectrum import binding
 
@@ -35,8 +33,7 @@ class RectBand:
 
 def single_mode_band(section: CrossSection) -> RectBand:
     """The single-mode band of `section` without its loss, by the full-vector method."""
-    blocks = tuple(replace(at, material=_lossless(at.material)) for at in section.rectangles)
-    section = CrossSection(blocks, without_loss(section.cladding), section.ground)
+    section = lossless(section)
     longest = max(high - low for low, high in section.core_box)
     thin = Layout(section, 0.05 * SPEED_OF_LIGHT / longest)
     start = 0.8 * SPEED_OF_LIGHT / longest / math.sqrt(thin.contrast)
@@ -51,12 +48,6 @@ def single_mode_band(section: CrossSection) -> RectBand:
         return RectBand(0.0, high)
     low = _cutoff(lambda frequency, level: strengths(frequency, level)[0], high)
     return RectBand(low or 0.0, high)
-
-
-def _lossless(material: Material | Grading) -> Material | Grading:
-    if isinstance(material, Material):
-        return without_loss(material)
-    return lambda x, y: np.real(material(x, y))
 
 
 def _strengths(layout: Layout, level: int) -> tuple[float, float]:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from .grid import Grid
-from .mode import RectMode, guided_mode, is_complex_mode, one_watt
+from .grid import Grid, Operator
+from .krylov import inverse, root_like
+from .mode import Profile, RectMode, guided_mode, is_complex_mode, one_watt
 from .naming import name_of
 from .symmetry import copies, unfolded
 
@@ -31,9 +32,12 @@ class EdgeField:
     @property
     def is_complex_mode(self) -> bool:
         """Whether it carries no power."""
-        ex, ey = self.grid.ex, self.grid.ey
-        norm = np.sum(self.ex * self.by * ex.nu) - np.sum(self.ey * self.bx * ey.nu)
-        return is_complex_mode(self.power, norm)
+        return is_complex_mode(self.power, self.reaction(self))
+
+    def reaction(self, other: "EdgeField") -> complex:
+        """∫ E × H with no conjugate, for this E and the H of `other`, on the same mesh."""
+        ex, ey = other.grid.ex, other.grid.ey
+        return complex(np.sum(self.ex * other.by * ex.nu) - np.sum(self.ey * other.bx * ey.nu))
 
     def mode(self) -> RectMode:
         """Its figures. The name is read from the magnetic field, which is smooth at interfaces."""
@@ -46,7 +50,7 @@ class EdgeField:
             self.n_squared,
             name_of(layout, self.walls, x_fraction, hx, hy),
             self.walls,
-            unfolded(layout, self.walls, self._interpolate),
+            unfolded(layout, self.walls, self.profile),
             core_fraction=self._flow(ex.core_nu, ey.core_nu) / self.power,
             x_fraction=x_fraction,
         )
@@ -59,7 +63,8 @@ class EdgeField:
         flow = np.vdot(self.by * ex_nu, self.ex) - np.vdot(self.bx * ey_nu, self.ey)
         return float(flow.real)
 
-    def _interpolate(self, x: Floats, y: Floats) -> Complexes:
+    def profile(self, x: Floats, y: Floats) -> Complexes:
+        """The six fields of the solved part, at positions in units of 1/k₀."""
         layout = self.grid.layout
         gauss_x, node_x = (self.grid.x.interpolation(x, nodal=nodal) for nodal in (False, True))
         gauss_y, node_y = (self.grid.y.interpolation(y, nodal=nodal).T for nodal in (False, True))
@@ -73,3 +78,22 @@ class EdgeField:
             gauss_x @ self.bz @ gauss_y / mu,
         ]
         return np.array(fields) * one_watt(self.power * copies(layout), layout.k0)
+
+
+def field_like(grid: Grid, walls: str, known: Profile, guess: complex) -> tuple[EdgeField, float]:
+    """The mode on `grid` whose E is most like the `known` one, which has n² near `guess`.
+
+    Also returns the share of their energy in the core that the two have in common.
+    """
+    operator, x, y = Operator(grid, walls), grid.x, grid.y
+    ex = known(np.real(x.points), np.real(y.nodes))[0]
+    ey = known(np.real(x.nodes), np.real(y.points))[1]
+    start = operator.pack(ex, ey)
+    core = operator.pack(grid.ex.core_nu, grid.ey.core_nu) != 0
+    solve = inverse(operator.matrix, np.full(len(start), guess))
+    if not (np.iscomplexobj(grid.ez_eps) or guess.imag):
+        start = np.real(start / start[np.argmax(abs(start))])
+    root = root_like(solve, guess, start, start * core)
+    old, new = start[core], root.vector[core]
+    likeness = abs(np.vdot(old, new) / (np.linalg.norm(old) * np.linalg.norm(new))) ** 2
+    return EdgeField(grid, walls, root.value, *operator.unpack(root.vector)), float(likeness)

@@ -5,7 +5,8 @@ the gradient G and the curl C, in units of k₀,
 
     A = M(1/μ)⁻¹ [M(ε) − Cᵀ M(1/μ) C] − G M(ε)⁻¹ Gᵀ M(ε).
 
-As C G = 0 exactly, there are no spurious modes.
+As C G = 0 exactly, there are no spurious modes. A bend is a straight guide whose ε and μ are
+multiplied across it, and divided along it, by the radius over that of the core's centre.
 """
 
 from dataclasses import dataclass
@@ -19,6 +20,8 @@ from .axis import Axis
 from .layout import Layout
 
 _ROUNDING = 1e-13
+# The mesh of a tight bend runs past its axis. No field gets this near, as a share of the radius.
+_NEAREST_THE_AXIS = 0.02
 
 
 @dataclass(frozen=True)
@@ -38,24 +41,26 @@ class Masses:
 
 
 class Grid:
-    """The mesh of `x` and `y` over `layout`, shared by its symmetry classes."""
+    """The mesh of `x` and `y` over `layout`, shared by its symmetry classes.
 
-    def __init__(self, layout: Layout, x: Axis, y: Axis) -> None:
-        self.layout, self.x, self.y = layout, x, y
-        gauss_x, gauss_y = np.diag(x.weights), np.diag(y.weights)
-        self.ex = self._masses(x.points, gauss_x, y.probes, y.lump)
-        self.ey = self._masses(x.probes, x.lump, y.points, gauss_y)
-        self.ez_eps = x.lump @ self._typed(layout.filling(x.probes, y.probes).eps) @ y.lump.T
-        self.hz_mu = self._typed(layout.filling(x.points, y.points).mu)
+    `curvature` is that of the core's centre, in units of k₀.
+    """
 
-    def _typed(self, values: Complexes) -> Complexes:
-        return np.real(values) if self.layout.is_lossless else values
-
-    def _masses(self, x: Floats, along_x: Floats, y: Floats, along_y: Floats) -> Masses:
-        media = self.layout.filling(x, y)
-        eps, nu = self._typed(media.eps), self._typed(1 / media.mu)
-        weights = (eps, nu, np.ones(eps.shape), nu * media.core)
-        return Masses(*(along_x @ weight @ along_y.T for weight in weights))
+    def __init__(self, layout: Layout, x: Axis, y: Axis, curvature: float = 0.0) -> None:
+        self.layout, self.x, self.y, self.curvature = layout, x, y, curvature
+        across, up = (np.concatenate((axis.points, axis.probes)) for axis in (x, y))
+        media = layout.filling(np.real(across), np.real(up))
+        eps, nu = media.eps, 1 / media.mu
+        if layout.is_lossless:
+            eps, nu = np.real(eps), np.real(nu)
+        radius = 1 + curvature * (across[:, None] - layout.x_centre)
+        radius = np.where(np.real(radius) > _NEAREST_THE_AXIS, radius, _NEAREST_THE_AXIS)
+        weights = (eps * radius, nu / radius, np.ones(eps.shape), nu * media.core)
+        nx, ny = len(x.points), len(y.points)
+        self.ex = Masses(*(x.weights[:, None] * at[:nx, ny:] @ y.lump.T for at in weights))
+        self.ey = Masses(*(x.lump @ at[nx:, :ny] * y.weights for at in weights))
+        self.ez_eps = x.lump @ (eps / radius)[nx:, ny:] @ y.lump.T
+        self.hz_nu = np.outer(x.weights, y.weights) * (nu * radius)[:nx, :ny]
 
 
 class Operator:
@@ -69,8 +74,7 @@ class Operator:
         self._ey = ex.eps.size + np.arange(ey.eps.size).reshape(ey.eps.shape)
         self._scale = np.sqrt(np.concatenate((ex.plain.ravel(), ey.plain.ravel())))
         dx, dy = grid.x.slope[:, free_x], grid.y.slope[:, free_y]
-        ez = grid.ez_eps[free_x, free_y]
-        hz = np.outer(grid.x.weights, grid.y.weights) / grid.hz_mu
+        ez, hz = grid.ez_eps[free_x, free_y], grid.hz_nu
         blocks = _rows(self._ex, self._ey, dx, dy, ex.eps, ex.nu, ey.eps, ez, hz)
         blocks += _rows(self._ey.T, self._ex.T, dy, dx, ey.eps.T, ey.nu.T, ex.eps.T, ez.T, hz.T)
         values, rows, columns = (
@@ -91,6 +95,10 @@ class Operator:
             (np.outer(between_x, touching_y).ravel(), np.outer(touching_x, between_y).ravel())
         )
         return inside * (self._density - self._density[np.argmin(self._density.real)])
+
+    def pack(self, ex: Complexes, ey: Complexes) -> Complexes:
+        """The vector of Ex and Ey, given at all their points."""
+        return np.concatenate((ex[:, self._free[1]], ey[self._free[0]]), axis=None) * self._scale
 
     def unpack(self, vector: Complexes) -> tuple[Complexes, Complexes]:
         """Ex and Ey at all their points, with the zeros on electric walls and a fixed phase."""

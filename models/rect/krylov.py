@@ -19,6 +19,8 @@ from ..errors import InputError
 # the crowd by a factor of some thousands.
 _PATIENCE = 24
 _RESIDUAL = 1e-7
+# A bend's radiation may be 10⁻¹⁰ of its eigenvalue.
+_FINE_RESIDUAL = 1e-11
 _MOST_STEPS = 500
 
 Map: TypeAlias = Callable[[Complexes], Complexes]
@@ -46,7 +48,7 @@ def roots_near(
     `solve` inverts the matrix less `shift`. An eigenvalue is found up to `repeats` times if it is
     degenerate.
     """
-    space = _Space(solve, size, repeats)
+    space = _Space(solve, _noise(repeats, size))
     steps = repeats * (_PATIENCE if enough is None else min(_PATIENCE, 4 * enough))
     while True:
         inverses, mixes, residuals = space.ritz(steps)
@@ -64,6 +66,17 @@ def roots_near(
         steps += 1 + steps // 4
 
 
+def root_like(solve: Map, shift: complex, start: Complexes, target: Complexes) -> Root:
+    """The eigenvalue whose vector has most in common with `target`, searched for from `start`."""
+    space, steps = _Space(solve, start[None]), 4
+    while True:
+        inverses, mixes, residuals = space.ritz(steps)
+        best = np.argmax(abs(space.overlaps(target) @ mixes))
+        if residuals[best] < _FINE_RESIDUAL or steps > 3 * _PATIENCE:
+            return Root(complex(shift + 1 / inverses[best]), space.vector(mixes[:, best]))
+        steps += 1 + steps // 2
+
+
 def strengths(
     matrix: sparse.csc_array, well: Complexes, value: complex, count: int, repeats: int = 1
 ) -> Floats:
@@ -73,7 +86,7 @@ def strengths(
     Returns the first `count`, but stops early after three that are well under 1.
     """
     solve = inverse(matrix, well + value)
-    space = _Space(lambda vector: -solve(well * vector), matrix.shape[0], repeats)
+    space = _Space(lambda vector: -solve(well * vector), _noise(repeats, len(well)))
     steps = 10 * repeats
     while True:
         values, _, residuals = space.ritz(steps)
@@ -95,15 +108,19 @@ def inverse(matrix: sparse.csc_array, diagonal: Complexes) -> Map:
     return splu(shifted, "MMD_AT_PLUS_A", 1e-3, relax=1, panel_size=2, options=options).solve
 
 
-class _Space:
-    """A Krylov space grown from `starts` fixed pseudo-random vectors, so that results repeat."""
+def _noise(count: int, size: int) -> Floats:
+    """Pseudo-random vectors, the same each time so that results repeat."""
+    return np.random.default_rng(0).standard_normal((count, size))
 
-    def __init__(self, apply: Map, size: int, starts: int) -> None:
-        self._apply, self._starts = apply, starts
+
+class _Space:
+    """A Krylov space grown from the rows of `seeds`."""
+
+    def __init__(self, apply: Map, seeds: Complexes) -> None:
+        self._apply, self._starts = apply, len(seeds)
         # One application first takes out the mesh-scale part, and shows whether all is real.
-        noise = np.random.default_rng(0).standard_normal((starts, size))
-        self._basis = np.linalg.qr(np.array([apply(row) for row in noise]).T)[0].T.copy()
-        self._hessenberg = np.zeros((starts, 0), self._basis.dtype)
+        self._basis = np.linalg.qr(np.array([apply(row) for row in seeds]).T)[0].T.copy()
+        self._hessenberg = np.zeros((len(seeds), 0), self._basis.dtype)
 
     def ritz(self, steps: int) -> tuple[Complexes, Complexes, Floats]:
         """After `steps` in all: eigenvalues, their vectors in the basis, and relative residuals."""
@@ -113,6 +130,10 @@ class _Space:
         residuals = np.linalg.norm(self._hessenberg[steps:] @ mixes, axis=0)
         return values.astype(complex), mixes, residuals / np.maximum(abs(values), 1e-300)
 
+    def overlaps(self, target: Complexes) -> Complexes:
+        """The inner products of `target` with the basis in which `ritz` gave its vectors."""
+        return self._basis[: -self._starts] @ target.conj()
+
     def vector(self, mix: Complexes) -> Complexes:
         """The Ritz vector after one more, free, application of the map, which smooths it."""
         weights = self._hessenberg @ mix
@@ -120,8 +141,10 @@ class _Space:
 
     def _grow(self, steps: int) -> None:
         done = self._hessenberg.shape[1]
-        self._basis = np.pad(self._basis, ((0, steps - done), (0, 0)))
-        self._hessenberg = np.pad(self._hessenberg, (0, steps - done))
+        basis, hessenberg = self._basis, self._hessenberg
+        self._basis = np.empty((steps + self._starts, basis.shape[1]), basis.dtype)
+        self._hessenberg = np.zeros((steps + self._starts, steps), basis.dtype)
+        self._basis[: len(basis)], self._hessenberg[: len(basis), :done] = basis, hessenberg
         for step in range(done, steps):
             known = self._basis[: step + self._starts]
             vector = self._apply(known[step])

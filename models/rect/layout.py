@@ -18,9 +18,12 @@ _FEWEST_WAVELENGTHS, _MOST_WAVELENGTHS = 1e-6, 2000
 
 
 class Layout:
-    """What every method needs to know of `section` at `frequency` in Hz."""
+    """What every method needs to know of `section` at `frequency` in Hz.
 
-    def __init__(self, section: CrossSection, frequency: float) -> None:
+    A bend spoils the mirror across x, and so gives `fold_x` as False.
+    """
+
+    def __init__(self, section: CrossSection, frequency: float, *, fold_x: bool = True) -> None:
         require_positive("frequency", frequency)
         self.section, self.frequency = section, float(frequency)
         self.k0 = float(wavenumber(frequency))
@@ -28,7 +31,8 @@ class Layout:
         _check_scale(section, self.k0)
         self.x = span_of((side for block in blocks for side in block.x), self.k0)
         self.y = span_of((side for block in blocks for side in block.y), self.k0, section.ground)
-        self._use_mirrors()
+        self.x_centre = self.k0 * (sum(section.core_box[0]) / 2 - self.x.origin)
+        self._use_mirrors(fold_x)
         self.sampled = self.filling(self.x.samples(), self.y.samples())
         self.density = self.sampled.eps * self.sampled.mu
         self.is_lossless = not (np.imag(self.sampled.eps).any() or np.imag(self.sampled.mu).any())
@@ -114,10 +118,10 @@ class Layout:
         fastest = np.sqrt(abs(self.density - self.peak).max())
         return min(2 / fastest, self.x.finest, self.y.finest)
 
-    def _use_mirrors(self) -> None:
+    def _use_mirrors(self, fold_x: bool) -> None:
         x, y = self.x.samples(), self.y.samples()
         whole = self.filling(x, y)
-        if self.x.is_symmetric and _same(whole, self.filling(-x, y)):
+        if fold_x and self.x.is_symmetric and _same(whole, self.filling(-x, y)):
             self.x = self.x.halved()
         if self.y.is_symmetric and _same(whole, self.filling(x, -y)):
             self.y = self.y.halved()

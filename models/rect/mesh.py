@@ -9,9 +9,14 @@ import numpy as np
 from .axis import Axis
 from .span import Span
 
-_GROWTH = 3.0
-_CORNER_RATIO = 0.12
-_RADIANS_PER_ELEMENT = 2.5
+# The ratio of neighbouring elements: away from an interface, and in the layers toward a corner.
+_GROWTH, _CORNER_RATIO = 3.0, 0.12
+# A last element may be larger by this power of the growth, to spare one more.
+_OVERSIZE = 0.3
+# The phase that one element of the lowest order resolves to about 10⁻⁴ in b.
+RADIANS_PER_ELEMENT = 2.5
+# In elements this many times the size of the guide, a survey can do with an order less.
+_FAR = 8
 
 Element = tuple[float, int]
 """A length and an order."""
@@ -26,9 +31,7 @@ def mesh_elements(
     fastest oscillation in each interval, and `reach` the distance from the last interface to the
     box; all in units of k₀.
     """
-    outside = _from_interface(max(reach, first), level, first, 0)
-    if level == 0:  # far from the core, a survey can do with less
-        outside = [(size, order - (size > 8 * span.breaks[-1])) for size, order in outside]
+    outside = outside_elements(span, level, first, reach)
     elements = outside[::-1] if span.start == "open" else []
     for index, (low, high) in enumerate(pairwise(span.breaks)):
         if index == 0 and span.start != "open":
@@ -37,6 +40,14 @@ def mesh_elements(
             half = _from_interface((high - low) / 2, level, first, wavenumbers[index])
             elements += half + half[::-1]
     return elements + outside
+
+
+def outside_elements(span: Span, level: int, first: float, reach: float) -> list[Element]:
+    """Those of `mesh_elements` from the last interface to the box."""
+    outside = _from_interface(max(reach, first), level, first, 0)
+    if level > 0:
+        return outside
+    return [(size, order - int(size > _FAR * span.breaks[-1])) for size, order in outside]
 
 
 def mesh_axis(span: Span, elements: Sequence[Element]) -> Axis:
@@ -50,11 +61,11 @@ def mesh_axis(span: Span, elements: Sequence[Element]) -> Axis:
 
 def _from_interface(length: float, level: int, first: float, wavenumber: float) -> list[Element]:
     order = level + 3
-    steps = math.ceil(math.log(length / first, _GROWTH) - 0.3) if length > first else 0
+    steps = math.ceil(math.log(length / first, _GROWTH) - _OVERSIZE) if length > first else 0
     edges = [first * (length / first) ** (step / steps) for step in range(steps)] + [length]
     sizes: list[float] = []
     for low, high in pairwise([0, *edges]):
-        pieces = max(1, math.ceil((high - low) * wavenumber / _RADIANS_PER_ELEMENT))
+        pieces = max(1, math.ceil((high - low) * wavenumber / RADIANS_PER_ELEMENT))
         sizes += [(high - low) / pieces] * pieces
     # The field is singular at a dielectric corner: small elements of low order take that up.
     corner = [0, *(sizes[0] * _CORNER_RATIO**layer for layer in range(level, -1, -1))]

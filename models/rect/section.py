@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self, TypeAlias
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Complexes, Floats
 from ..errors import InputError, require_positive
 from ..material import AIR, Material
-from ..plane_wave import density
+from ..plane_wave import density, without_loss
 
 Grading: TypeAlias = Callable[[Floats, Floats], ArrayLike]
 
@@ -152,6 +152,18 @@ class CrossSection:
                 eps[inside], mu[inside] = _graded(block.material, x[in_x], y[in_y]), 1
             core[inside] = any(block is other for other in cores)
         return Filling(eps, mu, core)
+
+
+def lossless(section: CrossSection) -> CrossSection:
+    """`section` without its loss."""
+
+    def clear(material: Material | Grading) -> Material | Grading:
+        if isinstance(material, Material):
+            return without_loss(material)
+        return lambda x, y: np.real(material(x, y))
+
+    blocks = tuple(replace(block, material=clear(block.material)) for block in section.rectangles)
+    return CrossSection(blocks, without_loss(section.cladding), section.ground)
 
 
 def _graded(grading: Grading, x: Floats, y: Floats) -> Complexes:

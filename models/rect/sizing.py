@@ -1,6 +1,7 @@
 """A mesh and a box to suit the modes that are wanted, within the memory allowed."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -30,10 +31,10 @@ def decay_lengths(level: int) -> float:
 
 
 def plan_mesh(
-    layout: Layout, level: int, count: int, decay: float
+    layout: Layout, level: int, count: int, decay: float, reach: float | None = None
 ) -> tuple[list[Element], list[Element]]:
     """Elements along x and y for `count` modes of a class, the weakest with this `decay`."""
-    first, reach = layout.first_element(), decay_lengths(level) / decay
+    first, reach = layout.first_element(), reach or decay_lengths(level) / decay
     # With loss, n² also moves sideways, so the decay rate says less about the oscillation inside.
     lowest = layout.cutoff.real + (decay**2 if layout.is_lossless else _real_part(layout, decay))
     room = np.maximum(np.real(layout.density) - lowest, 0)
@@ -41,7 +42,7 @@ def plan_mesh(
         mesh_elements(span, level, first, _wavenumbers(layout, span, along, count), reach)
         for span, along in ((layout.x, room.max(axis=1)), (layout.y, room.max(axis=0)))
     )
-    _check_size(x, y, count)
+    require_affordable(x, y, count)
     return x, y
 
 
@@ -73,7 +74,10 @@ def _wavenumbers(layout: Layout, span: Span, room: Floats, count: int) -> list[f
     return list(np.minimum(fastest, (count + 0.5) * math.pi / np.diff(span.breaks)))
 
 
-def _check_size(x: list[Element], y: list[Element], count: int) -> None:
+def require_affordable(
+    x: Sequence[tuple[complex, int]], y: Sequence[tuple[complex, int]], count: int
+) -> None:
+    """Refuse a mesh of these elements if `count` modes on it would take too much memory."""
     nx, ny = (sum(order for _, order in elements) for elements in (x, y))
     unknowns, longest = 2 * nx * ny, max(nx, ny)
     factors = 25 * math.log2(unknowns)
