@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
-import numpy as np
 from scipy.optimize import brentq
 
 from ..constants import SPEED_OF_LIGHT

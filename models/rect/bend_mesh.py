@@ -112,4 +112,5 @@ def _turned(axis: Axis, layout: Layout, clear: float) -> Axis:
     top = edges[edges >= breaks[-1] + clear].min(initial=edges[-1])
     bottom = edges[edges <= breaks[0] - clear].max(initial=edges[0])
     real = np.clip(edges, bottom, top)
-    return Axis(real + (edges - real) * _TURN, axis.orders)
+    # Far elements now carry waves, and so cannot do with a survey's lower order.
+    return Axis(real + (edges - real) * _TURN, [max(order, 3) for order in axis.orders])

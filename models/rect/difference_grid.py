@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Complexes, Floats
-from .krylov import Map, inverse
+from .krylov import Map, sparse_inverse
 from .layout import Layout
 from .span import Span
 
@@ -113,7 +113,7 @@ class DifferenceGrid:
         resolvent, nodes = 1 / (self._eps - shift), self.size - len(self._eps)
         own = sparse.block_diag([sparse.csr_array((nodes, nodes)), self._laplacian])
         reduced = own - self._from_w @ sparse.diags_array(resolvent) @ self._to_w
-        solve = inverse(sparse.csc_array(reduced), np.repeat([1, shift], nodes))
+        solve = sparse_inverse(sparse.csc_array(reduced), np.repeat([1, shift], nodes))
 
         def apply(vector: Complexes) -> Complexes:
             w, psi = np.split(vector, [len(resolvent)])

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Complexes, Floats
 from .grid import Grid, Operator
-from .krylov import inverse, root_like
+from .krylov import root_like
 from .mode import Profile, RectMode, guided_mode, is_complex_mode, one_watt
 from .naming import name_of
 from .symmetry import copies, unfolded
@@ -90,10 +90,9 @@ def field_like(grid: Grid, walls: str, known: Profile, guess: complex) -> tuple[
     ey = known(np.real(x.nodes), np.real(y.points))[1]
     start = operator.pack(ex, ey)
     core = operator.pack(grid.ex.core_nu, grid.ey.core_nu) != 0
-    solve = inverse(operator.matrix, np.full(len(start), guess))
     if not (np.iscomplexobj(grid.ez_eps) or guess.imag):
         start = np.real(start / start[np.argmax(abs(start))])
-    root = root_like(solve, guess, start, start * core)
+    root = root_like(operator.inverse(guess), guess, start, start * core)
     old, new = start[core], root.vector[core]
     likeness = abs(np.vdot(old, new) / (np.linalg.norm(old) * np.linalg.norm(new))) ** 2
     return EdgeField(grid, walls, root.value, *operator.unpack(root.vector)), float(likeness)

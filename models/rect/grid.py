@@ -10,6 +10,7 @@ multiplied across it, and divided along it, by the radius over that of the core'
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,14 @@ from scipy import sparse
 
 from ..arrays import Complexes, Floats
 from .axis import Axis
+from .krylov import Map, sparse_inverse
 from .layout import Layout
+from .slices import Column, Slice, SlicedInverse, rounding_error
 
+# Coefficients this close in proportion are equal but for rounding.
 _ROUNDING = 1e-13
+# A rod is solved in slices if their rounding stays under this in b, and under this share of b.
+_SLICING_ERROR, _SLICING_SHARE = 1e-10, 1e-3
 # The mesh of a tight bend runs past its axis. No field gets this near, as a share of the radius.
 _NEAREST_THE_AXIS = 0.02
 
@@ -69,21 +75,60 @@ class Operator:
     def __init__(self, grid: Grid, walls: str) -> None:
         self.grid, self.walls = grid, walls
         self._free = free_x, free_y = grid.x.free(walls[0]), grid.y.free(walls[1])
-        ex, ey = grid.ex.part(slice(None), free_y), grid.ey.part(free_x, slice(None))
-        self._ex = np.arange(ex.eps.size).reshape(ex.eps.shape)
-        self._ey = ex.eps.size + np.arange(ey.eps.size).reshape(ey.eps.shape)
-        self._scale = np.sqrt(np.concatenate((ex.plain.ravel(), ey.plain.ravel())))
+        self._masses = ex, ey = grid.ex.part(slice(None), free_y), grid.ey.part(free_x, slice(None))
+        self._scale = np.sqrt(np.concatenate((ex.plain, ey.plain), axis=None))
+        self.size = len(self._scale)
+
+    @cached_property
+    def matrix(self) -> sparse.csc_array:
+        """A itself."""
+        grid, (free_x, free_y), (ex, ey) = self.grid, self._free, self._masses
+        at_x, at_y = self._split(np.arange(self.size))
         dx, dy = grid.x.slope[:, free_x], grid.y.slope[:, free_y]
         ez, hz = grid.ez_eps[free_x, free_y], grid.hz_nu
-        blocks = _rows(self._ex, self._ey, dx, dy, ex.eps, ex.nu, ey.eps, ez, hz)
-        blocks += _rows(self._ey.T, self._ex.T, dy, dx, ey.eps.T, ey.nu.T, ex.eps.T, ez.T, hz.T)
+        blocks = _rows(at_x, at_y, dx, dy, ex.eps, ex.nu, ey.eps, ez, hz)
+        blocks += _rows(at_y.T, at_x.T, dy, dx, ey.eps.T, ey.nu.T, ex.eps.T, ez.T, hz.T)
         values, rows, columns = (
             np.concatenate([block[part].ravel() for block in blocks]) for part in range(3)
         )
         values = values * self._scale[rows] / self._scale[columns]
-        size = len(self._scale)
-        self.matrix = sparse.csc_array((values, (rows, columns)), shape=(size, size))
-        self._density = np.concatenate([(at.eps / at.nu).ravel() for at in (ex, ey)])
+        return sparse.csc_array((values, (rows, columns)), shape=(self.size, self.size))
+
+    def inverse(self, shift: complex, diagonal: Complexes | float = 0.0) -> Map:
+        """Solves with A less `shift` and `diagonal`, in real arithmetic where that will do."""
+        grid, layout = self.grid, self.grid.layout
+        less = np.broadcast_to(shift + diagonal, self.size)
+        less = less if np.imag(less).any() else np.real(less)
+        allowed = min(_SLICING_ERROR * layout.contrast, _SLICING_SHARE * abs(shift - layout.cutoff))
+        if layout.is_rod and rounding_error(grid.x, grid.y) < allowed:
+            return self._sliced_inverse(less)
+        return sparse_inverse(self.matrix, less)
+
+    def _sliced_inverse(self, less: Complexes) -> Map:
+        grid, (free_x, free_y), (ex, ey) = self.grid, self._free, self._masses
+        x, first = grid.x, free_x.start
+        face = int(np.count_nonzero(grid.layout.x.contains(x.points)))
+        sides = (slice(face), slice(first, face)), (slice(face, None), slice(face + 1, -1))
+        parts = []
+        for (gauss, nodes), end in zip(sides, (0, -1), strict=True):
+            weight, mass = x.weights[end], x.lump[free_x][end].sum()
+            masses = (
+                ex.eps[end] / weight,
+                ex.nu[end] / weight,
+                ey.eps[end] / mass,
+                ey.nu[end] / mass,
+            )
+            parts.append((Slice(x, gauss, nodes, face), Column(*masses)))
+        on_face = grid.ey.eps[face], grid.ey.nu[face], grid.ez_eps[face, free_y]
+        dy = grid.y.slope[:, free_y]
+        solve = SlicedInverse(parts, dy, face - first, on_face, self._split(less))
+        return lambda vector: (
+            np.concatenate(solve(*self._split(vector / self._scale)), axis=None) * self._scale
+        )
+
+    def _split(self, vector: Complexes) -> tuple[Complexes, Complexes]:
+        ex, ey = (at.eps for at in self._masses)
+        return vector[: ex.size].reshape(ex.shape), vector[ex.size :].reshape(ey.shape)
 
     def well(self) -> Complexes:
         """The part of the diagonal that binds modes: excess εμ between the outermost interfaces."""
@@ -94,7 +139,8 @@ class Operator:
         inside = np.concatenate(
             (np.outer(between_x, touching_y).ravel(), np.outer(touching_x, between_y).ravel())
         )
-        return inside * (self._density - self._density[np.argmin(self._density.real)])
+        density = np.concatenate([at.eps / at.nu for at in self._masses], axis=None)
+        return inside * (density - density[np.argmin(np.real(density))])
 
     def pack(self, ex: Complexes, ey: Complexes) -> Complexes:
         """The vector of Ex and Ey, given at all their points."""
@@ -104,7 +150,7 @@ class Operator:
         """Ex and Ey at all their points, with the zeros on electric walls and a fixed phase."""
         field = vector / vector[np.argmax(abs(vector))] / self._scale
         ex, ey = (np.zeros(at.eps.shape, complex) for at in (self.grid.ex, self.grid.ey))
-        ex[:, self._free[1]], ey[self._free[0], :] = field[self._ex], field[self._ey]
+        ex[:, self._free[1]], ey[self._free[0], :] = self._split(field)
         return ex, ey
 
 

@@ -77,15 +77,13 @@ def root_like(solve: Map, shift: complex, start: Complexes, target: Complexes) -
         steps += 1 + steps // 2
 
 
-def strengths(
-    matrix: sparse.csc_array, well: Complexes, value: complex, count: int, repeats: int = 1
-) -> Floats:
-    """Re s, falling, where `matrix` has the eigenvalue `value` once its diagonal part `well` is
-    divided by s. Each s above 1 stands for an eigenvalue above `value` (Birman–Schwinger).
+def strengths(solve: Map, well: Complexes, count: int, repeats: int = 1) -> Floats:
+    """Re s, falling, where a matrix has a given eigenvalue once its diagonal part `well` is
+    divided by s. Each s above 1 stands for an eigenvalue above that one (Birman–Schwinger).
 
-    Returns the first `count`, but stops early after three that are well under 1.
+    `solve` inverts the matrix less the eigenvalue and the well. Returns the first `count`, but
+    stops early after three that are well under 1.
     """
-    solve = inverse(matrix, well + value)
     space = _Space(lambda vector: -solve(well * vector), _noise(repeats, len(well)))
     steps = 10 * repeats
     while True:
@@ -99,7 +97,7 @@ def strengths(
         steps += 1 + steps // 4
 
 
-def inverse(matrix: sparse.csc_array, diagonal: Complexes) -> Map:
+def sparse_inverse(matrix: sparse.csc_array, diagonal: Complexes) -> Map:
     """Solves with `matrix` less `diagonal`, in real arithmetic where that will do."""
     diagonal = diagonal if np.imag(diagonal).any() else np.real(diagonal)
     shifted = matrix.astype(np.result_type(matrix.dtype, diagonal))

@@ -61,6 +61,16 @@ class Layout:
         """The greatest Im εμ on the scale of b."""
         return float(abs(np.imag(self.density)).max() / self.contrast)
 
+    @property
+    def is_graded(self) -> bool:
+        """Whether a rectangle's permittivity varies within it."""
+        return any(callable(block.material) for block in self.section.rectangles)
+
+    @property
+    def is_rod(self) -> bool:
+        """Whether the materials change along x at one face only, and at its mirror image."""
+        return self.x.start == "mirror" and len(self.x.breaks) == 2 and not self.is_graded
+
     @cached_property
     def is_square(self) -> bool:
         """Whether swapping x and y changes nothing, so that class ME is class EM turned."""

@@ -68,7 +68,7 @@ def _real_part(layout: Layout, decay: float) -> float:
 def _wavenumbers(layout: Layout, span: Span, room: Floats, count: int) -> list[float]:
     """The fastest oscillation in each interval."""
     fastest = np.sqrt(span.by_interval(room).max(axis=1))
-    if any(callable(block.material) for block in layout.section.rectangles):
+    if layout.is_graded:
         return list(fastest)  # a graded core may hold its modes in a small part of an interval
     # The first few modes of a class have only a few half periods, however wide the guide.
     return list(np.minimum(fastest, (count + 0.5) * math.pi / np.diff(span.breaks)))

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Complexes, Floats
 from .edge_field import EdgeField
 from .grid import Grid, Operator
-from .krylov import inverse, roots_near, strengths
+from .krylov import roots_near, strengths
 from .layout import Layout
 
 _TOP_SLICE = 12
@@ -52,12 +52,12 @@ def leading_modes(
 ) -> Found:
     """Up to `count` modes that decay at `slowest_decay` or faster; `near` is the first's n²."""
     layout, operator = grid.layout, Operator(grid, walls)
-    size, repeats = operator.matrix.shape[0], _repeats(layout, walls, count)
+    size, repeats = operator.size, _repeats(layout, walls, count)
     fields: list[EdgeField] = []
     complex_pair = False
     for shift, region in _slices(grid, slowest_decay, near):
         enough = count if np.isinf(region.ceiling) else None
-        solve = inverse(operator.matrix, np.full(size, shift))
+        solve = operator.inverse(shift)
         while True:
             roots = roots_near(solve, size, shift, region, enough=enough, repeats=repeats)
             found = [
@@ -82,7 +82,8 @@ def binding(grid: Grid, walls: str, count: int, decay: float) -> Floats:
     It takes one factorisation, however weak the modes.
     """
     operator, repeats = Operator(grid, walls), _repeats(grid.layout, walls, count)
-    return strengths(operator.matrix, operator.well(), _edge(grid) + decay**2, count, repeats)
+    well = operator.well()
+    return strengths(operator.inverse(_edge(grid) + decay**2, well), well, count, repeats)
 
 
 def _repeats(layout: Layout, walls: str, count: int) -> int:
