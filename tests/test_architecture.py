@@ -1,9 +1,13 @@
-"""Imports run one way, and slow libraries load only where they are needed."""
+"""Imports run one way, only `app` knows the flags, and slow libraries load only where they are needed."""
 
 import ast
+import re
 import subprocess
 import sys
+from collections import defaultdict
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
+from pathlib import Path
 
 import pytest
 
@@ -17,6 +21,12 @@ MAY_USE = {
     "models": set(),
     "simulators": set(),
 }
+# Paths that still name flags. Nothing may join them.
+FLAGS_LEFT = (
+    *("analysis/planning/", "analysis/shorted/", "analysis/standing_wave/"),
+    *("analysis/transmission/", "analysis/inversion.py", "analysis/options.py"),
+    "analysis/remarks.py",
+)
 
 
 def imported_names(path):
@@ -44,6 +54,63 @@ def test_imports_run_one_way(subpackage):
         if name[0] in MAY_USE or (name[0] == "tandelta" and name[1] not in allowed)
     ]
     assert not wrong
+
+
+def module_of(name):
+    """The path of the file that an imported `name` is, or lives in."""
+    parts = name.split(".")[1:]
+    for path in (ROOT.joinpath(*parts[:end]) for end in range(len(parts), 0, -1)):
+        for file in (path.with_suffix(".py"), path / "__init__.py"):
+            if file.parent.is_dir() and file in file.parent.iterdir():  # With its letter case.
+                return file.relative_to(ROOT)
+    raise AssertionError(name)
+
+
+def circles(imports):
+    """For each folder, one circle among its files and subfolders, if they have any."""
+    uses = defaultdict(lambda: defaultdict(set))
+    for source, target in imports:
+        for depth, (room, other) in enumerate(zip(source.parts, target.parts, strict=False)):
+            if room != other:
+                uses["/".join(source.parts[:depth])][room].add(other)
+                break
+    found = {}
+    for folder, rooms in uses.items():
+        try:
+            TopologicalSorter(rooms).prepare()
+        except CycleError as error:
+            found[folder] = error.args[1]
+    return found
+
+
+def test_a_circle_is_seen_though_no_two_files_import_each_other():
+    imports = [(Path("app/a/x.py"), Path("app/b/y.py")), (Path("app/b/z.py"), Path("app/a/w.py"))]
+    assert list(circles(imports)) == ["app"]
+    assert circles(imports[:1]) == {}
+
+
+@pytest.mark.parametrize("subpackage", MAY_USE)
+def test_the_rooms_of_a_folder_import_no_circle(subpackage):
+    imports = [
+        (path.relative_to(ROOT), module_of(name))
+        for path in (ROOT / subpackage).rglob("*.py")
+        for name in imported_names(path)
+        if name.startswith(f"tandelta.{subpackage}.")
+    ]
+    assert circles(imports) == {}
+
+
+@pytest.mark.parametrize("subpackage", sorted(MAY_USE.keys() - {"app"}))
+def test_only_app_names_a_flag(subpackage):
+    # Also the start of one that an f-string completes.
+    flag = re.compile(r"(?<![\w-])--[a-z{][\w-]*")
+    named = {
+        name: found
+        for path in (ROOT / subpackage).rglob("*.py")
+        if not (name := path.relative_to(ROOT).as_posix()).startswith(FLAGS_LEFT)
+        and (found := flag.findall(path.read_text(encoding="utf-8")))
+    }
+    assert named == {}
 
 
 def test_models_do_no_input_or_output():
