@@ -1,4 +1,4 @@
-"""Imports run one way, only `app` knows the flags, and slow libraries load only where they are needed."""
+"""Imports run one way, only `app` knows the flags, and slow libraries load only when needed."""
 
 import ast
 import re
