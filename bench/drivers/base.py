@@ -1,4 +1,4 @@
-"""What all VISA drivers share. Keys are numbers and fixed words, so no text becomes a command."""
+"""What all VISA drivers share. Each key is checked against its type, so no text slips through."""
 
 import math
 import re
@@ -12,7 +12,8 @@ from typing import Any, ClassVar, Literal, TypeAlias, Union, get_args, get_origi
 from ...models.errors import InputError
 from ...models.units import Seconds
 from ..transport.link import Link
-from ..transport.port import Port, SerialFormat
+from ..transport.port import Port, SerialFormat, VisaPort
+from ..transport.prologix import PrologixPort, gpib_address
 
 FlowControl: TypeAlias = Literal["none", "rts_cts", "xon_xoff", "dtr_dsr"]
 Interface: TypeAlias = Literal["rs232", "gpib"]
@@ -20,13 +21,24 @@ Interface: TypeAlias = Literal["rs232", "gpib"]
 _KINDS = {bool: "true or false", int: "a whole number", float: "a finite number", str: "text"}
 # A longer wait is a slip of the unit.
 _HOUR = 3600.0
+# Less text than this could as well be part of an ordinary reply.
+_SHORTEST_IDENTITY = 4
 
 
 @dataclass(kw_only=True, eq=False)
 class Driver(ABC):
-    """An instrument at a VISA `resource`. The last five keys apply to serial ports only."""
+    """An instrument reached through VISA. The last five keys apply to serial ports only.
+
+    resource: its VISA resource string.
+    prologix: the resource string of the Prologix adapter that a GPIB instrument is behind.
+    accept_identity: part of the identity of another model, which takes the same commands.
+    backend: "@py" for pyvisa-py, "@ivi" for the installed vendor library, or a library's path.
+    timeout: for connecting, and for each reply.
+    """
 
     resource: str
+    prologix: str | None = None
+    accept_identity: str | None = None
     backend: str = "@py"
     timeout: Seconds = 2.0
     baud_rate: int = 9600
@@ -46,12 +58,19 @@ class Driver(ABC):
         self._require("resource", named, "a VISA resource string")
         self._require("timeout", 0 < self.timeout <= _HOUR, "above zero and at most an hour")
         self._require("baud_rate", self.baud_rate > 0, "above zero")
+        if self.prologix is not None:
+            self._require("prologix", "::" in self.prologix, "the adapter's resource string")
+            gpib_address(self.resource)
+        if (text := self.accept_identity) is not None:
+            telling = len(text.strip()) >= _SHORTEST_IDENTITY and text.isascii()
+            self._require("accept_identity", telling, "part of the identity, such as its model")
         self.link = Link(
             f"{self.ROLE} ({type(self).__name__} at {self.resource})",
             self._open_port,
             timeout=self.timeout,
-            command_end=self.COMMAND_END,
+            command_end=self._command_end(),
             chatter=self.CHATTER,
+            accepted=self.accept_identity,
         )
         self._recognised = False
 
@@ -73,14 +92,19 @@ class Driver(ABC):
         self._recognised = True
         return identity
 
+    def _command_end(self) -> str:
+        return self.COMMAND_END
+
     def _reply_end(self) -> str:
         return "\n"
 
     def _open_port(self) -> Port:
+        if self.prologix:
+            return PrologixPort(self.resource, self.prologix, self.backend, self.timeout)
         serial = SerialFormat(
             self.baud_rate, self.data_bits, self.parity, self.stop_bits, self.flow_control
         )
-        return Port(self.resource, self.backend, self.timeout, self._reply_end(), serial)
+        return VisaPort(self.resource, self.backend, self.timeout, self._reply_end(), serial)
 
     def _on_rs232(self, interface: Interface | None) -> bool:
         """Whether the instrument's own RS-232 port is in use. A raw socket is taken as a bridge."""

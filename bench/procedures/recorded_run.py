@@ -17,8 +17,8 @@ from .supervision import Control, Station
 
 # How an instrument is reached, as opposed to what it is and how it is set.
 _CONNECTION = re.compile(
-    r"(^|_)(resource|backend|adapter|interface|port|host|hostname|ip|url|address|timeout"
-    r"|baud|baudrate|parity|bits|flow|termination)(_|$)"
+    r"(^|_)(resource|backend|adapter|prologix|interface|port|host|hostname|ip|url|address"
+    r"|timeout|baud|baudrate|parity|bits|flow|termination)(_|$)"
 )
 _SECRET = re.compile("password|passwd|secret|token|api_?key", re.IGNORECASE)
 _LISTED_CHANGES = 5

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 
 from ...models.errors import InputError
 from ..errors import InstrumentError
-from .port import Port, PortError, PortTimeoutError
+from .port import WIRE, NoDriverError, Port, PortError, PortTimeoutError
 
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[Ee][+-]?\d{1,3})?"
 _REMEDY = "Check its power, cable, address and port settings."
@@ -18,7 +18,8 @@ class Link:
     """Commands and strictly parsed replies. `name` is what errors call the instrument.
 
     An exchange that fails or is interrupted may leave a reply on its way. The link then refuses
-    all traffic until `connect` has been called again.
+    all traffic until `connect` has been called again. With `accepted`, any identity that has this
+    text in it passes, and no other.
     """
 
     def __init__(
@@ -29,9 +30,10 @@ class Link:
         timeout: float,
         command_end: str = "\n",
         chatter: tuple[str, ...] = (),
+        accepted: str | None = None,
     ) -> None:
         self._name, self._open_port, self._timeout = name, open_port, timeout
-        self._command_end = command_end
+        self._command_end, self._accepted = command_end, accepted
         # The beginnings of lines that the instrument sends unasked.
         self._chatter = chatter
         self._port: Port | None = None
@@ -42,6 +44,8 @@ class Link:
         self.close()
         try:
             self._port = self._open_port()
+        except NoDriverError as error:
+            raise self.failure("open", f"{error}.", retry=False) from error
         except PortError as error:
             raise self.failure("open", f"{error}. {_REMEDY}") from error
         except InputError as error:
@@ -61,6 +65,8 @@ class Link:
         identity, then skip the identities of earlier attempts up to the reply to `fence`, which
         is any other query.
         """
+        if self._accepted:
+            identity = f"[ -~]*{re.escape(self._accepted)}"
         with self._exchange(query) as port:
             found, last = self._seek(port, query, identity)
             if found is None:
@@ -69,7 +75,8 @@ class Link:
                     raise self.failure(
                         query,
                         f"it answered {again[:80]!r}, which is not this model's identity. "
-                        "Check the driver, the resource and the port settings.",
+                        "Check the driver, the resource and the port settings. If it takes the "
+                        "same commands, give part of that answer as `accept_identity`.",
                         retry=again != last or not (again.isascii() and again.isprintable()),
                     )
         with self._exchange(fence) as port:
@@ -120,6 +127,7 @@ class Link:
     def failure(self, command: str, cause: str, *, retry: bool = True) -> InstrumentError:
         """The error to raise. The link is out of use from now on."""
         self.in_step = False
+        WIRE.debug("%s failed at %r: %s", self._name, command, cause)
         return InstrumentError(self._name, command, cause, retry=retry)
 
     @contextmanager

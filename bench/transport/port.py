@@ -1,7 +1,10 @@
 """Lines of text through PyVISA, with every backend's failures turned into one error."""
 
+import logging
+import os
 import select
 import socket
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -9,13 +12,25 @@ from typing import Any
 
 from ...models.errors import InputError
 
+# Hears of all that is sent and received, at the level DEBUG.
+WIRE = logging.getLogger("tandelta.bench.wire")
+
 _LONGEST_REPLY = 512  # bytes; anything longer is noise on the line
 # Windows does not let Ctrl-C interrupt a wait, so none is longer than this.
 _WAIT_SLICE = 0.2  # s
+# What pyvisa-py needs for the interfaces that it cannot open by itself.
+_ADD_ONS = {
+    "GPIB": "install linux-gpib or gpib-ctypes. For a Prologix adapter, give `prologix`",
+    "USB": "install pyusb and libusb",
+}
 
 
 class PortError(Exception):
     """The connection failed. The message is the cause."""
+
+
+class NoDriverError(PortError):
+    """This computer lacks the software for an interface. The message has the remedy."""
 
 
 class PortTimeoutError(PortError):
@@ -36,23 +51,64 @@ class SerialFormat:
     flow_control: str
 
 
-class Port:
-    """An open VISA resource. `timeout` is in seconds, and `reply_end` ends each line read."""
+class Port(ABC):
+    """An open connection to one instrument, whose lines end in `reply_end`."""
+
+    def __init__(self, name: str, timeout: float, reply_end: str) -> None:
+        self._name, self._timeout, self._reply_end = name, timeout, reply_end.encode()
+
+    def send(self, message: str | bytes) -> None:
+        """Write `message` as it is."""
+        data = message.encode("ascii") if isinstance(message, str) else message
+        WIRE.debug("%s <- %.200r", self._name, data)
+        self.write(data)
+
+    def receive(self, longest: int = _LONGEST_REPLY) -> str:
+        """The next line, of at most `longest` bytes, without its ending."""
+        data = self._heard(self.read(longest, line=True))
+        if not data.endswith(self._reply_end):
+            raise PortError(f"the reply {data[:40]!r} has no line ending")
+        return data.decode("latin-1").strip(" \r\n")
+
+    def receive_bytes(self, count: int) -> bytes:
+        """The next `count` bytes, whatever they are."""
+        return self._heard(self.read(count, line=False))
+
+    def allow(self, timeout: float) -> None:
+        """Set the timeout (s). Call it before `send`: it reconfigures a serial port."""
+        self._timeout = timeout
+
+    @abstractmethod
+    def write(self, data: bytes) -> None:
+        """Like `send`, but left out of the transcript."""
+
+    @abstractmethod
+    def read(self, count: int, *, line: bool) -> bytes:
+        """`count` bytes, or fewer if they end a `line`. Left out of the transcript."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Disconnect. Never raises."""
+
+    def _heard(self, data: bytes) -> bytes:
+        WIRE.debug("%s -> %.200r", self._name, data)
+        return data
+
+
+class VisaPort(Port):
+    """A VISA resource."""
 
     def __init__(
         self, resource: str, backend: str, timeout: float, reply_end: str, serial: SerialFormat
     ) -> None:
         from pyvisa import constants
 
-        # The manager is shared by all users of the backend, so it is never closed.
-        manager = _manager(backend)
-        self._timeout = timeout
-        self._reply_end = reply_end.encode()
+        super().__init__(resource, timeout, reply_end)
         self._socket: socket.socket | None = None
         self._asked = self._is_serial = False
         self._stops_at_line_end = True
         with self._failures():
-            self._visa: Any = manager.open_resource(resource, open_timeout=_milliseconds(timeout))
+            self._visa: Any = _open(resource, backend, _milliseconds(timeout))
         try:
             with self._failures():
                 self._visa.timeout = _milliseconds(timeout)
@@ -68,35 +124,21 @@ class Port:
             self.close()
             raise
 
-    def send(self, message: str | bytes) -> None:
-        """Write `message` as it is."""
-        with self._failures():
-            self._visa.write_raw(message.encode("ascii") if isinstance(message, str) else message)
-        self._asked = True
-
     def allow(self, timeout: float) -> None:
-        """Set the timeout. Call it before `send`: it reconfigures a serial port."""
         if timeout != self._timeout:
             with self._failures():
                 self._timeout, self._visa.timeout = timeout, _milliseconds(timeout)
 
-    def receive(self, longest: int = _LONGEST_REPLY) -> str:
-        """The next line, of at most `longest` bytes, without its ending."""
-        data = self._read(longest, line=True)
-        if not data.endswith(self._reply_end):
-            raise PortError(f"the reply {data[:40]!r} has no line ending")
-        return data.decode("latin-1").strip(" \r\n")
-
-    def receive_bytes(self, count: int) -> bytes:
-        """The next `count` bytes, whatever they are."""
-        return self._read(count, line=False)
-
     def close(self) -> None:
-        """Disconnect. Never raises."""
         with suppress(Exception):
             self._visa.close()
 
-    def _read(self, count: int, *, line: bool) -> bytes:
+    def write(self, data: bytes) -> None:
+        with self._failures():
+            self._visa.write_raw(data)
+        self._asked = True
+
+    def read(self, count: int, *, line: bool) -> bytes:
         from pyvisa.constants import VI_ATTR_TERMCHAR_EN
 
         with self._failures():
@@ -159,7 +201,7 @@ class Port:
     def _failures(self) -> Iterator[None]:
         try:
             yield
-        except PortError:
+        except (PortError, InputError):
             raise
         except Exception as error:  # pyvisa-py raises even the bare class.
             raise self._explain(error) from error
@@ -181,7 +223,37 @@ class Port:
         return PortError(_one_line(error))
 
 
+def _open(resource: str, backend: str, milliseconds: int) -> Any:
+    manager = _manager(backend)
+    try:
+        return manager.open_resource(resource, open_timeout=milliseconds)
+    except Exception as error:
+        needs = next((n for bus, n in _ADD_ONS.items() if resource.upper().startswith(bus)), None)
+        if backend != "@py" or not needs:
+            raise
+        if vendor := _vendor_library():
+            WIRE.debug("pyvisa-py cannot open %s (%r). Trying %s", resource, error, vendor)
+            return _manager(vendor).open_resource(resource, open_timeout=milliseconds)
+        if "install" not in str(error).casefold():
+            raise
+        raise NoDriverError(
+            "this computer has no driver for that interface. Install its maker's VISA library "
+            f"(NI-VISA, Keysight IO Libraries or R&S VISA), which is then used; or {needs}. "
+            "For a library in an unusual place, give its path as `backend`"
+        ) from error
+
+
+def _vendor_library() -> str | None:
+    from pyvisa.ctwrapper import IVIVisaLibrary
+
+    named = os.environ.get("PYVISA_LIBRARY", "")
+    if named and not named.endswith("@py"):
+        return named
+    return "@ivi" if IVIVisaLibrary.get_library_paths() else None
+
+
 def _manager(backend: str) -> Any:
+    """It is shared by all users of the backend, so it is never closed."""
     import pyvisa
 
     try:

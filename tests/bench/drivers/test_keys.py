@@ -7,6 +7,7 @@ from tandelta.bench.drivers import DRIVERS, E8257D, ESP300, HP34401A, SR830, Zab
 from tandelta.models.errors import InputError
 
 KINDS = sorted({kind for role in DRIVERS.values() for kind in role.values()}, key=repr)
+NEVER_SENT = ("resource", "backend", "accept_identity")
 
 
 def make(kind, **keys):
@@ -19,9 +20,7 @@ def make(kind, **keys):
 def test_no_key_that_reaches_an_instrument_takes_free_text_or_nan(kind):
     make(kind).close()
     for field in fields(kind):
-        for value in (
-            [math.nan] if field.name in ("resource", "backend") else ["1;OUTP ON", math.nan]
-        ):
+        for value in [math.nan] if field.name in NEVER_SENT else ["1;OUTP ON", math.nan]:
             with pytest.raises(InputError, match=field.name):
                 make(kind, **{field.name: value})
 
@@ -34,6 +33,7 @@ def test_no_key_that_reaches_an_instrument_takes_free_text_or_nan(kind):
         (E8257D, "power", True),
         (E8257D, "timeout", 0),
         (E8257D, "resource", " "),
+        (E8257D, "accept_identity", "1"),
         (ESP300, "axis", 4),
         (ESP300, "stop_bits", True),
         (Zaber, "microstep", 0.047625),

@@ -2,14 +2,17 @@
 
 import socket
 from contextlib import contextmanager
+from functools import partial
+from types import SimpleNamespace
 
 import pytest
 import pyvisa
+from pyvisa.ctwrapper import IVIVisaLibrary
 
 from support.transcript import HANG_UP, transcript
 from tandelta.bench import InstrumentError
 from tandelta.bench.transport.link import Link
-from tandelta.bench.transport.port import Port, SerialFormat
+from tandelta.bench.transport.port import Port, SerialFormat, VisaPort
 from tandelta.models.errors import InputError
 
 SERIAL = SerialFormat(9600, 8, "none", 1, "none")
@@ -17,7 +20,8 @@ SERIAL = SerialFormat(9600, 8, "none", 1, "none")
 
 @contextmanager
 def linked(resource, *, timeout=5.0, backend="@py"):
-    link = Link("meter", lambda: Port(resource, backend, timeout, "\n", SERIAL), timeout=timeout)
+    port = partial(VisaPort, resource, backend, timeout, "\n", SERIAL)
+    link = Link("meter", port, timeout=timeout)
     try:
         link.connect()
         yield link
@@ -136,3 +140,34 @@ def test_small_writes_are_not_held_back():
         port = resource.split("::")[2]
         (visa,) = (x for x in manager.list_opened_resources() if port in x.resource_name)
         assert visa.get_visa_attribute(pyvisa.constants.VI_ATTR_TCPIP_NODELAY)
+
+
+@pytest.fixture
+def no_add_ons(monkeypatch):
+    """pyvisa-py as it is without its GPIB and USB add-ons, whatever this computer has."""
+
+    def refuse(*_, **__):
+        raise ValueError("Please install something to use this resource type.")
+
+    managers = {"@py": SimpleNamespace(open_resource=refuse)}
+    monkeypatch.delenv("PYVISA_LIBRARY", raising=False)
+    monkeypatch.setattr("tandelta.bench.transport.port._manager", managers.get)
+    monkeypatch.setattr(IVIVisaLibrary, "get_library_paths", lambda: tuple(managers)[1:])
+    return managers
+
+
+@pytest.mark.parametrize(
+    ("resource", "add_on"), [("GPIB0::8::INSTR", "linux-gpib"), ("USB0::1::2::3::INSTR", "pyusb")]
+)
+def test_an_interface_that_nothing_can_open_says_what_to_install(no_add_ons, resource, add_on):
+    with pytest.raises(InstrumentError, match=f"NI-VISA.*{add_on}") as error, linked(resource):
+        pass
+    assert not error.value.retry
+
+
+def test_an_installed_vendor_library_opens_what_pyvisa_py_cannot(no_add_ons):
+    with transcript(("V?", "0.5")) as resource:
+        opening = partial(pyvisa.ResourceManager("@py").open_resource, resource)
+        no_add_ons["@ivi"] = SimpleNamespace(open_resource=lambda _, **keys: opening(**keys))
+        with linked("GPIB0::8::INSTR") as link:
+            assert link.number("V?") == 0.5
