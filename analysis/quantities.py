@@ -96,6 +96,16 @@ def parse_quantities(text: object, kind: str, name: str | None = None) -> tuple[
     return (*(first + (last - first) * step / steps for step in range(steps)), last)
 
 
+def parse_temperature(text: object, name: str = "The temperature") -> float:
+    """Degrees Celsius from "23C", "23 °C", "296.15K" or "73.4F"."""
+    match = re.fullmatch(rf"({_NUMBER})\s*(?:°|o|deg)?\s*([ckf])", _plain(str(text)).casefold())
+    if not match or not math.isfinite(float(match[1])):
+        raise InputError(f"{name} is {str(text)!r}. Write it with its unit, like 23C or 296K.")
+    number = Decimal(match[1])
+    celsius = {"c": number, "k": number - Decimal("273.15"), "f": (number - 32) * 5 / 9}
+    return float(celsius[match[2]])
+
+
 def parse_guide(text: str) -> Guide:
     """A guide from its name ("WR10", "coax") or its inner size ("22.86x10.16mm")."""
     size = re.fullmatch(rf"({_NUMBER})\s*([^\dxX×]*?)\s*[xX×]\s*({_NUMBER})\s*(.*)", _plain(text))

@@ -17,7 +17,8 @@ BAD_INPUT, AMBIGUOUS, INSTRUMENT_FAULT, INTERRUPTED = 2, 3, 4, 130
 
 COMMANDS = (
     *("demo", "simulate", "check", "measure"),
-    *("runs", "import", "analyze", "invert", "reflection", "export", "report"),
+    *("runs", "show", "amend", "backup"),
+    *("import", "analyze", "invert", "reflection", "export", "report"),
     *("plan", "fiber", "rect", "wedge"),
 )
 

@@ -90,6 +90,16 @@ class MagneticMaterialOptions(MaterialOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
+class LabelOptions:
+    """What a run measured, and who did."""
+
+    material: Annotated[str | None, option("NAME", "The material measured.", "--material")] = None
+    temperature: Annotated[str | None, option("TEMP", "Its temperature, such as 23C.")] = None
+    operator: Annotated[str | None, option("NAME", "Who measured it.")] = None
+    note: Annotated[str | None, option("TEXT", "Anything else worth keeping.")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class FileOptions:
     """How to read a file that does not say so itself."""
 

@@ -8,13 +8,14 @@ from typing import Any, get_args, get_type_hints
 
 from ...analysis.fixture import Fixture
 from ...analysis.options import Options, Uncertainties
-from ...analysis.quantities import parse_guide, parse_quantity, parse_walls
+from ...analysis.quantities import parse_guide, parse_quantity, parse_temperature, parse_walls
 from ...bench import Instruments, MinimaSearch, Operator, Plan, ProbeScan, Sample
 from ...bench.drivers import DRIVERS
 from ...bench.drivers.operator.manual_roles import MANUAL
 from ...bench.procedures.slotted_line.instrument_set import ROLES
 from ...bench.procedures.slotted_line.scan_plan import Placement
 from ...bench.roles import settings_of
+from ...db import Labels
 from ...models.errors import InputError
 from ...models.units import Hertz
 from .document import read_document
@@ -88,7 +89,16 @@ def _plan(tables: Mapping[str, Any]) -> Plan:
         "samples": _samples(tables["samples"]),
         "options": _options(_table(tables, "analysis"), _table(tables, "uncertainties")),
     }
-    return Plan(**parts, **_table(tables, "run").arguments(Plan, omit=parts))
+    run = _table(tables, "run")
+    parts["labels"] = _labels(run)
+    return Plan(**parts, **run.arguments(Plan, omit=parts))
+
+
+def _labels(run: Table) -> Labels:
+    texts = {k: run.value(k, run.take(k), str | None) for k in ("material", "operator", "note")}
+    if (degrees := run.take("temperature")) is not None:
+        texts["temperature_c"] = parse_temperature(degrees, "[run] temperature")
+    return Labels(**texts)
 
 
 def _fixture(table: Table) -> Fixture:

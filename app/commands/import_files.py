@@ -1,8 +1,21 @@
 """tandelta import"""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from ..options import Db, FileOptions, Files, FixtureOptions, Json, UncertaintyOptions, option
+from ..options import (
+    Db,
+    FileOptions,
+    Files,
+    FixtureOptions,
+    Json,
+    LabelOptions,
+    UncertaintyOptions,
+    option,
+)
+
+if TYPE_CHECKING:
+    from ...analysis.records import Record
+    from ...db import Labels
 
 
 def import_files(
@@ -11,34 +24,82 @@ def import_files(
     given: FixtureOptions,
     uncertainties: UncertaintyOptions,
     how: FileOptions,
+    labels: LabelOptions,
     name: Annotated[str | None, option("TEXT", "The run's name; the files' by default.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Log files as one run: all of them, or nothing.
+    """Log files as a run, or a run for each material and temperature: all of them, or nothing.
 
-    Example: tandelta import scans.xlsx --db lab.sqlite --guide WR90 --mount insert
+    Example: tandelta import scans.xlsx --db lab.sqlite --guide WR90 --mount insert --material PTFE
     """
     import hashlib
+    from dataclasses import replace
 
+    from ...analysis.groups import split_groups
     from ...analysis.inversion import check_records
-    from ...db import Log
+    from ...analysis.records import remarks_of
+    from ..results.notebook import labels_from, open_log
     from ..settings import fixture_from, options_from, read_files
-    from ..terminal.output import print_json, say
+    from ..terminal.output import command_line, print_json, print_warnings, say
 
     records = read_files(files, how, given.empty)
     fixture, options = fixture_from(given), options_from(given, uncertainties)
-    check_records(records, fixture, options)
+    stated = labels_from(labels)
+    groups = split_groups(_labelled(records, stated), fixture)
+    for group in groups:
+        check_records(group.records, group.fixture, options)
     sources = [
         {"name": path.name, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()}
         for path in filter(None, [*files, given.empty])
     ]
-    name = name or ", ".join(path.name for path in files)
-    with Log(db, create=True) as log:
-        run = log.run(
-            log.import_run(records, fixture, options, name=name, setup={"files": sources})
-        )
+    about = {"name": name or ", ".join(path.name for path in files), "setup": {"files": sources}}
+    with open_log(db, create=True) as log:
+        with log.all_or_nothing():
+            made = [
+                log.import_run(
+                    group.records,
+                    group.fixture,
+                    options,
+                    labels=replace(stated, **vars(group.condition)),
+                    **about,
+                )
+                for group in groups
+            ]
+        runs = [log.run(run) for run in made]
+    remarks = remarks_of(record for group in groups for record in group.records)
+    warnings, notes = ([r.message for r in remarks if r.severity == s] for s in ("warning", "note"))
     if as_json:
-        print_json({"run": run.id, "readings": run.readings})
-    else:
-        say(f"Logged {run.readings} readings as run {run.id}.")
-        say(f"Analyse it with: tandelta analyze {run.id} --db {db}")
+        each = [
+            {"id": run.id, "readings": run.readings, **vars(group.condition)}
+            for run, group in zip(runs, groups, strict=True)
+        ]
+        first = {"run": runs[0].id, "readings": runs[0].readings}
+        print_json({**first, "runs": each, "warnings": warnings, "notes": notes})
+        return
+    for run, group in zip(runs, groups, strict=True):
+        condition = f": {group.condition}" if len(groups) > 1 else ""
+        say(f"Logged {run.readings} readings as run {run.id}{condition}.")
+    them = "them" if len(made) > 1 else "it"
+    say(f"Analyse {them} with: {command_line('analyze', *made, '--db', db)}")
+    print_warnings(warnings)
+    print_warnings(notes, "Note")
+
+
+def _labelled(records: "list[Record]", labels: "Labels") -> "list[Record]":
+    """`records` with the `labels` in place of their own, unless that would merge two groups."""
+    from dataclasses import replace
+
+    from ...analysis.groups import by_condition, is_reference
+    from ...models.errors import InputError
+
+    conditions = by_condition([record for record in records if not is_reference(record)])
+    for key, flag in (("material", "--material"), ("temperature_c", "--temperature")):
+        if (value := getattr(labels, key)) in (None, ""):
+            continue
+        if len({getattr(condition, key) for condition in conditions}) > 1:
+            raise InputError(
+                f"The files give more than one {flag[2:]}, and {flag} would merge them. Leave it "
+                "out, and correct a run afterwards with 'tandelta amend'."
+            )
+        records = [replace(record, **{key: value}) for record in records]
+    return records

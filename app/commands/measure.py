@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
-from ..options import Db, OutputOptions, option
+from ..options import Db, LabelOptions, OutputOptions, option
 
 
 def measure(
     bench: Annotated[Path, typer.Argument(metavar="BENCH.toml", help="The bench file.")],
     db: Db,
+    labels: LabelOptions,
     output: OutputOptions,
     resume: Annotated[int | None, option("RUN", "Finish this run, as 'runs' lists it.")] = None,
 ) -> None:
@@ -21,20 +22,24 @@ def measure(
 
     Example: tandelta measure bench.toml --db lab.sqlite
     """
-    from ...db import Log
     from ..files import check_destinations
     from ..live.measuring import acquire_file
     from ..results.logged import analyse_run
+    from ..results.notebook import labels_from, open_log, overlaid
     from ..results.text import show_result
     from ..terminal.output import command_line
 
     check_destinations([output.csv], [output.plot], inputs=[bench])
-    run, plan = acquire_file(bench, db, resume=resume)
+    stated = labels_from(labels)
+    run, plan = acquire_file(bench, db, resume=resume, labels=stated)
     try:
-        with Log(db) as log:
-            result = analyse_run(log, run, plan.fixture, plan.options)
+        with open_log(db) as log:
+            logged = log.run(run)
+            if overlaid(logged.labels, stated) != logged.labels:
+                log.amend(run, labels=stated, why="Given on resuming")
+            result = analyse_run(log, run, logged.fixture, plan.options)
     except BaseException as error:
         command = command_line("analyze", run, "--db", db)
         error.add_note(f"The run is complete and logged. Analyse it with: {command}")
         raise
-    show_result(result, plan.fixture, output, run=run)
+    show_result(result, logged.fixture, output, run=run)

@@ -29,7 +29,7 @@ def report(
 ) -> None:
     """Write a run's report as one self-contained web page.
 
-    It shows the analysis stored last. Sizes that are not given suit the material and the band.
+    It shows the adopted analysis, or else the latest. Sizes not given suit the material and band.
 
     Example: tandelta report 1 --db lab.sqlite --out report.html --radius 0.2mm
     """
@@ -37,7 +37,7 @@ def report(
     from ..files import check_destination, write_file
     from ..report.outlook import Geometry, outlook
     from ..report.page import report_page
-    from ..results.logged import latest_analysis
+    from ..results.logged import current_analysis
     from ..results.text import require_single_answer
     from ..settings import given_quantity
     from ..terminal.output import print_json, print_warnings, say
@@ -52,7 +52,7 @@ def report(
     )
     check_destination(out)
     with Log(db) as log:
-        analysis = latest_analysis(log, run)
+        analysis = current_analysis(log, run)
         predicted = outlook(analysis.result, geometry, tan_delta=tan_delta)
         write_file(out, report_page(log, run, analysis, predicted))
     warnings = (*analysis.result.warnings, *predicted.warnings)

@@ -1,28 +1,62 @@
 """tandelta runs"""
 
-from ..options import Db, Json
+from datetime import UTC, datetime
+from typing import Annotated
 
-_KEYS = ("id", "status", "readings", "name", "kind", "started", "ended")
+from ..options import Db, Json, option
+
+_HEADER = ("run", "started (UTC)", "status", "guide", "name", "material", "temperature", "readings")
 
 
-def runs(db: Db, as_json: Json = False) -> None:
-    """List the runs in a log."""
-    from ...db import Log
-    from ..results.tables import time_text
-    from ..terminal.output import print_json, print_table, say
+def runs(
+    db: Db,
+    material: Annotated[
+        str | None, option("NAME", "Only runs whose material contains this.", "--material")
+    ] = None,
+    since: Annotated[
+        str | None, option("DATE", "Only runs begun since then, such as 2026-03-01, in UTC.")
+    ] = None,
+    search: Annotated[
+        str | None, option("WORDS", "Only runs with all these in a name, label, note or amendment.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """List the runs in a log.
 
-    with Log(db) as log:
-        found = log.runs()
+    Example: tandelta runs --db lab.sqlite --material PTFE --since 2026-03-01
+    """
+    from ..results.notebook import open_log, run_json, temperature_text
+    from ..terminal.output import print_json, print_table, say, time_text
+
+    with open_log(db) as log:
+        start = None if since is None else _moment(since)
+        found = log.runs(material=material, since=start, search=search)
     if as_json:
-        print_json({"runs": [{key: getattr(run, key) for key in _KEYS} for run in found]})
+        print_json({"runs": [run_json(run) for run in found]}, has_messages=False)
     elif not found:
-        say("The log has no runs.")
+        say("No run matches." if material or since or search else "The log has no runs.")
     else:
         rows = [
             [
-                *(str(run.id), time_text(run.started), run.status),
-                *(run.fixture.guide.name, run.name, str(run.readings)),
+                *(str(run.id), time_text(run.started), run.status, run.fixture.guide.name),
+                *(run.name, run.labels.material or "", temperature_text(run.labels.temperature_c)),
+                str(run.readings),
             ]
             for run in found
         ]
-        print_table(["run", "started (UTC)", "status", "guide", "name", "readings"], rows, left=5)
+        used = [column for column in zip(_HEADER, *rows, strict=True) if any(column[1:])]
+        header, *rows = zip(*used, strict=True)
+        print_table(header, rows, left=len(header) - 1)
+
+
+def _moment(text: str) -> datetime:
+    from ...models.errors import InputError
+
+    try:
+        moment = datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise InputError(
+            f"--since is {text!r}, which is not a date. Write it like 2026-03-01, or "
+            '"2026-03-01 14:30".'
+        ) from None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

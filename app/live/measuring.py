@@ -2,27 +2,35 @@
 
 import sys
 from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 
 from ...bench import Operator, Plan, acquire
 from ...bench.signals import StopSignals
-from ...db import Log
+from ...db import Labels
 from ..bench_file import read_bench_file
+from ..results.notebook import open_log, overlaid
 from ..terminal.output import command_line
 from .progress import Display
 
 
 def acquire_file(
-    bench: Path, db: Path, *, resume: int | None = None, each_reading: bool = True
+    bench: Path,
+    db: Path,
+    *,
+    resume: int | None = None,
+    each_reading: bool = True,
+    labels: Labels | None = None,
 ) -> tuple[int, Plan]:
     """Measure the `bench` file into the log `db`, and return the run's id and its plan."""
     display = Display(each_reading=each_reading)
     # Whatever a lab's own driver prints must stay out of the JSON.
     with StopSignals(final=True), redirect_stdout(sys.stderr), display:
         plan, instruments = read_bench_file(bench, Operator(display.prompt, display.noted))
+        plan = replace(plan, labels=overlaid(plan.labels, labels or Labels()))
         display.suit(plan, instruments)
         try:
-            with Log(db, create=resume is None) as log:
+            with open_log(db, create=resume is None) as log:
                 return acquire(plan, instruments, log, resume=resume, observer=display), plan
         except BaseException as error:
             if display.run is not None:

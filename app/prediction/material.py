@@ -110,16 +110,18 @@ def _published(name: str, tan_delta: float | None) -> MaterialSource:
 
 def _measured(options: MaterialOptions) -> MaterialSource:
     from ...db import Log
-    from ..results.logged import latest_analysis
+    from ..results.logged import analysis_name, current_analysis
 
     assert options.db is not None and options.run is not None
     with Log(options.db) as log:
-        analysis = latest_analysis(log, options.run)
+        analysis = current_analysis(log, options.run)
     material = MeasuredMaterial(analysis.result, tan_delta=options.tan_delta)
     warnings = [f"From the measurement: {warning}" for warning in analysis.result.warnings]
     if options.tan_delta is not None:
         warnings.append("tan δ is that of --tan-delta, not measured, and is taken as exact.")
-    return MaterialSource(material, f"run {options.run}, analysis {analysis.id}", tuple(warnings))
+    return MaterialSource(
+        material, f"run {options.run}, {analysis_name(analysis)}", tuple(warnings)
+    )
 
 
 def _annotated(value: Any, at: Address, found: Prediction[Any], figures: Collection[str]) -> Any:

@@ -18,8 +18,8 @@ from ...models.fiber import fiber_mode
 from ...models.material import Material, wavenumber
 from ...models.rect import fundamental_mode
 from ...models.wedge import conducting_wedge, diffraction
-from ..results.tables import Table
 from ..rounding import interval_text
+from ..terminal.output import Table
 
 # Default sizes as k₀·size·√(εμ − 1): a fiber just inside its single-mode band, and a 2:1 guide
 # whose fundamental mode is well confined.

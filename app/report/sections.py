@@ -11,12 +11,12 @@ from ...analysis.records import HandReadings, NetworkSweep, PowerReadings, Recor
 from ...analysis.result import Result
 from ...analysis.serialization import to_json
 from ...analysis.shorted.observations import spread_out
-from ...db import Analysis, Note, Run, Snapshot
+from ...db import Amendment, Analysis, Note, Run, Sample, Snapshot
 from ..parameters import for_user
 from ..plots.result import SYMBOLS, known_constants, plot_branches, plot_budget, plot_constant
 from ..plots.scan import plot_powers, plot_sweep
-from ..results import tables
-from ..results.tables import Table
+from ..results import notebook, tables
+from ..terminal.output import Table
 from .outlook import Outlook
 from .pictures import Picture, picture, plot_curve, scan_picture
 
@@ -100,6 +100,15 @@ def predictions(outlook: Outlook) -> Section:
     pictures = [picture(partial(plot_curve, c), f"{c.what}.") for c in outlook.curves.values()]
     said = [text] if outlook.curves else []
     return Section("predictions", "Predictions", said, [outlook.table], pictures, outlook.warnings)
+
+
+def history(run: Run, samples: Sequence[Sample], amendments: Sequence[Amendment]) -> Section:
+    shown = [
+        Table("Labels", ["label", "as amended"], notebook.label_rows(run.labels), left=2),
+        notebook.samples_table(samples),
+        notebook.amendments_table(amendments),
+    ]
+    return Section("history", "Samples and amendments", (), shown)
 
 
 def settings(

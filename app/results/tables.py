@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from ...analysis.fixture import Fixture
 from ...analysis.quantities import format_frequency, format_length
@@ -11,6 +10,7 @@ from ...analysis.reflection import Reflection
 from ...analysis.result import BudgetLine, Estimate, Point, Result
 from ...analysis.shorted.observations import spread_out
 from ..rounding import COVERAGE_FACTOR, UNKNOWN, number, plus_minus
+from ..terminal.output import Table
 
 _MOST_POINTS = 24
 _METHODS = {
@@ -19,16 +19,6 @@ _METHODS = {
     "two-port": "Two-port",
     "fabry-perot": "Fabry–Perot",
 }
-
-
-@dataclass(frozen=True)
-class Table:
-    """Cells of text. The first `left` columns hold words and the others numbers."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    left: int = 1
 
 
 def headline(result: Result) -> list[tuple[str, str]]:
@@ -65,11 +55,6 @@ def fixture_text(fixture: Fixture, result: Result) -> str:
     if fixture.offsets:
         parts.append(f"offsets {' and '.join(map(format_length, fixture.offsets))}")
     return ", ".join(parts)
-
-
-def time_text(time: str) -> str:
-    """A time from the log, to the second."""
-    return time[:19].replace("T", " ")
 
 
 def reflection_cells(load: Reflection) -> list[str]:

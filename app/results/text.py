@@ -8,7 +8,7 @@ from ...analysis.result import Result
 from ...analysis.serialization import to_json
 from ..files import save_figure, write_csv
 from ..options import OutputOptions
-from ..terminal.output import print_json, print_table, print_warnings, say
+from ..terminal.output import print_json, print_titled, print_warnings, say
 from . import tables
 
 
@@ -40,13 +40,6 @@ def require_single_answer(result: Result) -> None:
 def result_json(result: Result, fixture: Fixture) -> dict[str, Any]:
     """The JSON object of a result."""
     return {**to_json(result), "fixture": to_json(fixture)}
-
-
-def print_titled(table: tables.Table) -> None:
-    """Print a table under its title, unless it has no rows."""
-    if table.rows:
-        say(f"\n{table.title}")
-        print_table(table.header, table.rows, left=table.left)
 
 
 def _print_result(result: Result, fixture: Fixture) -> None:

@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import textwrap
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from ...analysis.serialization import to_json
@@ -15,19 +16,30 @@ from .characters import printable
 _WIDTH = 100
 
 
+@dataclass(frozen=True)
+class Table:
+    """Cells of text. The first `left` columns hold words and the others numbers."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: int = 1
+
+
 def say(text: str = "") -> None:
     """Print a line for people."""
     print(printable(text))
 
 
-def json_text(payload: Any) -> str:
+def json_text(payload: Any, *, has_messages: bool = True) -> str:
     """One JSON object on a line. Dataclasses and arrays are converted; there is never a NaN."""
-    return json.dumps(json_for_user(to_json(payload)), allow_nan=False) + "\n"
+    plain = to_json(payload)
+    return json.dumps(json_for_user(plain) if has_messages else plain, allow_nan=False) + "\n"
 
 
-def print_json(payload: Any) -> None:
-    """Print one JSON object."""
-    print(json_text(payload), end="")
+def print_json(payload: Any, *, has_messages: bool = True) -> None:
+    """Print one JSON object. Without `has_messages`, a "note" is the user's own, and kept as is."""
+    print(json_text(payload, has_messages=has_messages), end="")
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> None:
@@ -38,6 +50,13 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: i
         cells = zip(line, widths, strict=True)
         aligned = (c.ljust(w) if i < left else c.rjust(w) for i, (c, w) in enumerate(cells))
         print("  ".join(aligned).rstrip())
+
+
+def print_titled(table: Table) -> None:
+    """Print a table under its title, unless it has no rows."""
+    if table.rows:
+        say(f"\n{table.title}")
+        print_table(table.header, table.rows, left=table.left)
 
 
 def print_warnings(warnings: Iterable[str], label: str = "Warning") -> None:
@@ -51,6 +70,11 @@ def print_warnings(warnings: Iterable[str], label: str = "Warning") -> None:
                 f"{label}: {warning}", _WIDTH, subsequent_indent="  ", break_on_hyphens=False
             )
         )
+
+
+def time_text(time: str) -> str:
+    """A time from the log, to the second."""
+    return time[:19].replace("T", " ")
 
 
 def command_line(*arguments: object) -> str:

@@ -13,10 +13,17 @@ from ...live.measuring import acquire_file
 from ...live.simulation import simulated_bench
 from ...report.outlook import Geometry, outlook
 from ...report.page import report_page
-from ...results.logged import latest_analysis
+from ...results.logged import current_analysis
 from ...results.tables import headline, headline_caption
-from ...results.text import print_titled, result_json
-from ...terminal.output import command_line, print_json, print_table, print_warnings, say
+from ...results.text import result_json
+from ...terminal.output import (
+    command_line,
+    print_json,
+    print_table,
+    print_titled,
+    print_warnings,
+    say,
+)
 
 # Three of the wafers in Table I of Schweig (1982).
 _WAFERS = tuple(
@@ -37,7 +44,7 @@ def demonstrate(folder: Path, *, as_json: bool) -> None:
     truth = Setup()
     run = _measure(truth, db)
     with Log(db) as log:
-        analysis = latest_analysis(log, run)
+        analysis = current_analysis(log, run)
         predicted = outlook(analysis.result, Geometry())
         write_file(page, report_page(log, run, analysis, predicted))
     if as_json:

@@ -17,7 +17,7 @@ from ....db import Log
 from ....models.errors import InputError, require_choice, unknown_name
 from ...files import check_destination, write_file
 from ...parameters import for_user
-from ...results.logged import latest_analysis
+from ...results.logged import current_analysis
 from ...results.text import require_single_answer, result_json
 from ...terminal.output import json_text, print_json, print_warnings, say
 
@@ -49,7 +49,7 @@ def export_run(
     what = _choose_content(out, what, sample)
     check_destination(out)
     with Log(db) as log:
-        analysis = latest_analysis(log, run) if what == "results" else None
+        analysis = current_analysis(log, run) if what == "results" else None
         if analysis is None:
             source = _open_run(log, run, with_reflections=what == "reflections")
             files = _data_files(source, out, what, sample)
@@ -89,7 +89,7 @@ def _choose_content(out: Path, what: str | None, sample: str | None) -> str:
 
 
 def _open_run(log: Log, run: int, *, with_reflections: bool) -> _Source:
-    records, analysis = log.records(run), log.latest_analysis(run)
+    records, analysis = log.records(run), log.current_analysis(run)
     if not records:
         raise InputError(f"Run {run} has no readings, so there is nothing to export.")
     fixture = (analysis or log.run(run)).fixture
@@ -102,7 +102,7 @@ def _open_run(log: Log, run: int, *, with_reflections: bool) -> _Source:
         return _Source(run, records, fixture)
     if isinstance(records[0], PowerReadings):
         raise InputError(f"Run {run} has powers but no phases. Export its readings as .csv.")
-    result = latest_analysis(log, run).result
+    result = current_analysis(log, run).result
     fixture = replace(fixture, walls=result.measured_conductivity or fixture.walls)
     return _Source(run, records, fixture, result.reflections, result.short_stayed)
 

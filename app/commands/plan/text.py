@@ -7,9 +7,8 @@ from ....analysis.fixture import Fixture
 from ....analysis.planning import PlannedSample, SamplePlan
 from ....analysis.quantities import format_frequency, format_length
 from ...results.tables import budget_table
-from ...results.text import print_titled
 from ...rounding import number
-from ...terminal.output import print_table, print_warnings, say
+from ...terminal.output import print_table, print_titled, print_warnings, say
 
 _HIGHEST_VSWR = 100_000  # No bench reads 100 dB, so further digits would mean nothing.
 

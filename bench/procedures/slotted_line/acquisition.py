@@ -64,7 +64,9 @@ class _ScanRun(RecordedRun):
 
     def _start(self) -> Recorder:
         plan = self._plan
-        return self._log.start_run(plan.fixture, plan.options, name=plan.name, setup=self._setup)
+        return self._log.start_run(
+            plan.fixture, plan.options, name=plan.name, setup=self._setup, labels=plan.labels
+        )
 
     def _measure(self, signals: StopSignals) -> None:
         for reading in self._log.readings(self._recorder.id):

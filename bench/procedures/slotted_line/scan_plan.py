@@ -11,6 +11,7 @@ from ....analysis.fixture import Fixture
 from ....analysis.options import Options
 from ....analysis.quantities import format_frequency, format_length
 from ....analysis.records import REFERENCE, Load
+from ....db import Labels
 from ....models.errors import InputError, require_choice, require_non_negative, require_positive
 from ....models.units import Hertz, Metres, Seconds
 
@@ -105,6 +106,7 @@ class Plan:
     name: str = ""
     retries: int = 3
     retry_wait: Seconds = 0.5
+    labels: Labels = field(default_factory=Labels)
 
     def __post_init__(self) -> None:
         if not self.samples or not self.frequencies:
