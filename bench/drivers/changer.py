@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...analysis.records import REFERENCE
 from ...models.errors import InputError
+from ..roles import Assembly
 from .base import Driver
 
 
@@ -29,5 +30,14 @@ class SimulatedChanger(Driver):
             raise InputError(f"The sample {sample!r} has no length. Give one.")
         else:
             command = f"MOUNT {length:.15g},{backing:.15g}"
+        self._ask(command)
+
+    def connect(self, assembly: Assembly) -> None:
+        """Return once it is in place on a simulated analyser."""
+        parts = [f"{kind} {length:.15g}" for kind, length in assembly.sections]
+        ends = [f"port{assembly.port}", *parts, assembly.end] if assembly.end else None
+        self._ask(f"MOUNT {','.join(ends or ['through', *parts])}".upper())
+
+    def _ask(self, command: str) -> None:
         if refusal := self.link.query(command, r"OK|ERROR ([ -~]+)")[1]:
             raise self.link.failure(command, f"{refusal}.", retry=False)

@@ -52,6 +52,7 @@ class LibreVNA(ScpiAnalyser):
             r"VNA:ACQ:RUN\?": lambda _: _truth(self.values["running"]),
             r"VNA:ACQ:FIN\?": lambda _: _truth(not self.time_left),
             r"VNA:CAL:ACT\?": lambda _: "None" if self.correction == "off" else "SOLT_12",
+            r"VNA:CAL:ACT": self._activate,
             r"DEV:STA:ADC\?": lambda _: _truth(self._overloaded),
         }
 
@@ -69,6 +70,12 @@ class LibreVNA(ScpiAnalyser):
         except ScpiError:
             self._status |= _COMMAND_ERROR
             return None
+
+    def _activate(self, kind: str) -> None:
+        if kind != "SOLT_12":
+            raise ScpiError(-224)
+        self.values[self.CORRECTION] = True
+        self.changed(self.CORRECTION)
 
     def _event_status(self, _: str) -> str:
         status, self._status = self._status, 0

@@ -116,6 +116,7 @@ class FieldFox(_NumberedTraces):
     } | {
         "INIT:CONT": Switch(True),
         "SENS:CORR:USER": Switch(),
+        "SOUR:POW:ALC": Choice("HIGH", "LOW MAN"),
         "DISP:WIND:SPL": Choice("D3", "D1 D2 D12H D11_23 D12_34"),
     }
     # The factory's correction counts as one.

@@ -8,7 +8,7 @@ from ....analysis.quantities import format_length
 from ....analysis.records import REFERENCE
 from ....models.errors import InputError, require_choice, require_positive
 from ....models.units import Metres
-from ...roles import settings_of
+from ...roles import Assembly, settings_of
 from .prompts import Operator
 
 MeterUnit: TypeAlias = Literal["V", "mV", "uV", "dB", "dB-down"]
@@ -162,6 +162,9 @@ class ManualChanger(Manual):
             return
         behind = f", with {format_length(backing)} of air behind it" if backing else ""
         self.operator.confirm(f"Mount {sample!r} ({format_length(length)} long{behind})")
+
+    def connect(self, assembly: Assembly) -> None:
+        self.operator.confirm(assembly.instruction)
 
 
 MANUAL: dict[str, type[Manual]] = {
