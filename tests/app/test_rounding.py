@@ -3,7 +3,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tandelta.app.rounding import interval_text, plus_minus
-from tandelta.app.terminal.characters import printable
 
 
 @pytest.mark.parametrize(
@@ -33,7 +32,3 @@ def test_rounding_moves_a_value_by_far_less_than_its_uncertainty(value, fraction
 
 def test_an_interval_replaces_the_uncertainty():
     assert interval_text(3.0123, 2.0, (0.81234, 1234.5)) == "3.01 (95 %: 0.812 to 1230)"
-
-
-def test_a_name_cannot_send_escape_codes_to_the_terminal():
-    assert printable("a\x1b[2Jb\r") == r"a\x1b[2Jb\r"

@@ -1,20 +1,14 @@
-import json
-import subprocess
+from functools import partial
 
 import pytest
 
-from support.cli import COMMAND, tandelta, tandelta_json
+from support.cli import tandelta, tandelta_json
+from tandelta.app.commands.demo import chain
 
 
-def test_the_demo_recovers_the_material_and_its_log_gives_the_same_numbers(tmp_path):
-    for name in ("analysis.py", "models.py", "db.py", "app.py", "bench.py"):
-        (tmp_path / name).write_text(
-            "raise SystemExit('a user file was imported')", encoding="utf-8"
-        )
-    done = subprocess.run(
-        [*COMMAND, "demo", "--out", "a/b", "--json"], cwd=tmp_path, capture_output=True, check=True
-    )
-    demo = json.loads(done.stdout)
+def test_the_demo_recovers_the_material_and_its_log_gives_the_same_numbers(tmp_path, monkeypatch):
+    monkeypatch.setattr(chain, "Setup", partial(chain.Setup, realtime=False))
+    demo = tandelta_json("demo", "--out", tmp_path / "a" / "b")
     assert demo["eps"] == pytest.approx(demo["truth"]["eps"], rel=1e-3)
     assert demo["tan_delta"] == pytest.approx(demo["truth"]["tan_delta"], rel=0.02)
     assert abs(demo["tan_delta"] - demo["truth"]["tan_delta"]) < 3 * demo["u_tan_delta"]

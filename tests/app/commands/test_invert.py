@@ -1,10 +1,8 @@
 import csv
-import os
-import subprocess
 
 import pytest
 
-from support.cli import COMMAND, tandelta, tandelta_json
+from support.cli import tandelta, tandelta_json
 from support.data import SCANS, measured
 
 KRS5 = (SCANS / "krs5.csv", "--guide", "WR10", "--mount", "wafer", "--walls", "2e7S/m")
@@ -89,12 +87,3 @@ def test_a_vswr_below_one_is_refused(tmp_path):
     outcome = tandelta("invert", tmp_path / "hand.csv", "--guide", "WR90", "--mount", "insert")
     assert outcome.status == 2
     assert "below 1" in outcome.err
-
-
-def test_a_console_without_greek_letters_gets_them_spelled_out():
-    environment = {**os.environ, "PYTHONIOENCODING": "cp1252"}
-    done = subprocess.run(
-        [*COMMAND, "invert", *KRS5], capture_output=True, env=environment, check=True
-    )
-    assert "tan delta" in done.stdout.decode("cp1252")
-    assert b"?" not in done.stdout

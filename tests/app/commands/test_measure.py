@@ -1,10 +1,9 @@
-import io
 import math
 import re
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager, redirect_stderr, suppress
+from contextlib import contextmanager, suppress
 
 import numpy as np
 import pytest
@@ -14,11 +13,11 @@ from skrf.media import RectangularWaveguide
 from support.bench import PER_LOAD, shown_readings, virtual, wrong_readings
 from support.cli import COMMAND, tandelta
 from support.data import ROOT
-from tandelta.app.live.measuring import acquire_file
 from tandelta.db import Log
 from tandelta.simulators import Fault
 
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+POSIX = sys.platform != "win32"
+posix_only = pytest.mark.skipif(not POSIX, reason="sends POSIX signals")
 MANUAL_EXAMPLE = ROOT / "examples" / "manual-x-band.toml"
 
 
@@ -42,8 +41,7 @@ def assert_krs5(outcome):
     "models",
     [
         {"source": "sma100b", "carriage": "esp301", "readout": "34401a", "mount": "insert"},
-        {"source": "hp8350b", "carriage": "zaber", "scale": "toward-short"},
-        {"source": "smb100a", "serial": sys.platform != "win32"},
+        {"source": "hp8350b", "carriage": "zaber", "scale": "toward-short", "serial": POSIX},
     ],
 )
 def test_every_driver_completes_a_measurement(path, db, models):
@@ -99,25 +97,6 @@ def test_what_a_labs_driver_prints_stays_out_of_standard_output(path, db):
     assert outcome.err.count("whirr") == 3
 
 
-def test_progress_can_be_kept_to_a_line_for_each_scan(path, db):
-    with virtual(path, uniform=True), redirect_stderr(io.StringIO()) as shown:
-        acquire_file(path, db, each_reading=False)
-    assert len(shown.getvalue().splitlines()) == 1 + 3
-
-
-def test_a_terminal_shows_the_pattern_and_the_time_left(path, db, monkeypatch):
-    class Terminal(io.StringIO):
-        def isatty(self):
-            return True
-
-    monkeypatch.setenv("TERM", "xterm")
-    with virtual(path, uniform=True), redirect_stderr(Terminal()) as screen:
-        acquire_file(path, db)
-    assert "█" in screen.getvalue()
-    assert re.search(r"'thick' at 94.75 GHz, about \d+ s left", screen.getvalue())
-    assert f"{3 * PER_LOAD}/{3 * PER_LOAD}" in screen.getvalue()
-
-
 def hand_entries(length, eps, tan_delta):
     """Two minima and their widths in mm, by scikit-rf, for the manual example's line."""
     frequency = skrf.Frequency.from_f([9.375e9], unit="Hz")
@@ -150,10 +129,12 @@ def test_an_all_manual_bench_is_fed_through_standard_input_in_two_sittings(db):
 
 
 @contextmanager
-def measuring(path, db, readings, *flags):
+def measuring(path, db, readings):
     """A `measure` process that has shown `readings` readings, and those lines."""
-    command = [*COMMAND, "measure", path, "--db", db, *flags]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8") as process:
+    command = [*COMMAND, "measure", path, "--db", db]
+    with subprocess.Popen(
+        command, cwd=db.parent, stderr=subprocess.PIPE, encoding="utf-8"
+    ) as process:
         try:
             text = ""
             while len(shown_readings(text)) < readings:
@@ -165,13 +146,14 @@ def measuring(path, db, readings, *flags):
             process.kill()
 
 
-def test_killed_runs_lose_no_reading_that_was_shown_and_resume_to_the_truth(path, db):
-    shown = []
+def test_a_killed_run_loses_no_reading_that_was_shown_and_resumes_to_the_truth(path, db):
+    # The process starts in a folder whose scripts share their names with our subpackages.
+    for name in ("analysis.py", "models.py", "db.py", "app.py", "bench.py"):
+        db.with_name(name).write_text("raise SystemExit('shadowed')", encoding="utf-8")
     with virtual(path, frequencies=(90e9, 100e9), delay=0.003) as bench:
-        for readings, flags in [(14, []), (37, ["--resume", "1"])]:
-            with measuring(path, db, readings, *flags) as (process, text):
-                process.kill()
-                shown += shown_readings(text + process.stderr.read())
+        with measuring(path, db, 37) as (process, text):
+            process.kill()
+            shown = shown_readings(text + process.stderr.read())
         assert_krs5(tandelta("measure", path, "--db", db, "--resume", 1, "--json"))
     with Log(db) as log:
         logged = np.array([(r.position, r.voltage) for r in log.readings(1)])

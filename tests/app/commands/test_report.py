@@ -79,6 +79,7 @@ def test_an_ambiguous_run_gets_its_branches_and_no_predictions(tmp_path):
     text = page.read_text(encoding="utf-8")
     assert "No single answer" in text
     assert "nothing can be predicted" in text
+    assert "reanalyse with --eps-near" in text
     assert "dB/m" not in text
 
 
