@@ -22,8 +22,8 @@ _ALIASES = {
     "names": "mode",
     "count": "modes",
 }
-# The JSON keys that hold messages.
-_MESSAGE_KEYS = ("warnings", "notes", "note", "problem", "message")
+# The JSON keys that hold messages. A run's "note" is the user's own.
+_MESSAGE_KEYS = ("warnings", "notes", "problem", "message")
 # Quoted text is the user's own, and so is a path or word that only contains backticks.
 _QUOTED_OR_PARAMETER = re.compile(
     r"""(?<!\w)(?P<quote>['"])(?:\\.|(?!(?P=quote))[^\\])*(?P=quote)(?!\w)"""

@@ -32,7 +32,7 @@ def runs(
         start = None if since is None else _moment(since)
         found = log.runs(material=material, since=start, search=search)
     if as_json:
-        print_json({"runs": [run_json(run) for run in found]}, has_messages=False)
+        print_json({"runs": [run_json(run) for run in found]})
     elif not found:
         say("No run matches." if material or since or search else "The log has no runs.")
     else:

@@ -36,7 +36,7 @@ def show(run: RunId, db: Db, as_json: Json = False) -> None:
             "events": [vars(note) | {"text": for_user(note.text)} for note in notes],
             "warnings": warnings,
         }
-        print_json(whole, has_messages=False)
+        print_json(whole)
         return
     say(f"Run {run}: {logged.name!r}" if logged.name else f"Run {run}")
     say(

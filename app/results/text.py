@@ -33,7 +33,7 @@ def require_single_answer(result: Result) -> None:
     if result.ambiguous:
         raise AmbiguousResultError(
             f"{len(result.candidates)} permittivities fit these readings. Measure a further length "
-            "or frequency, or choose among them with --eps-near."
+            "or frequency, or choose among them with `eps_near`."
         )
 
 

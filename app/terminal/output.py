@@ -31,15 +31,14 @@ def say(text: str = "") -> None:
     print(printable(text))
 
 
-def json_text(payload: Any, *, has_messages: bool = True) -> str:
+def json_text(payload: Any) -> str:
     """One JSON object on a line. Dataclasses and arrays are converted; there is never a NaN."""
-    plain = to_json(payload)
-    return json.dumps(json_for_user(plain) if has_messages else plain, allow_nan=False) + "\n"
+    return json.dumps(json_for_user(to_json(payload)), allow_nan=False) + "\n"
 
 
-def print_json(payload: Any, *, has_messages: bool = True) -> None:
-    """Print one JSON object. Without `has_messages`, a "note" is the user's own, and kept as is."""
-    print(json_text(payload, has_messages=has_messages), end="")
+def print_json(payload: Any) -> None:
+    """Print one JSON object."""
+    print(json_text(payload), end="")
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> None:

@@ -62,7 +62,7 @@ def test_other_words_and_the_users_own_text_stay(message):
 
 def test_json_changes_in_its_messages_alone():
     def payload(text):
-        return {"name": "`gap`", "loads": [{"sample": "`gap`", "warnings": [text]}]}
+        return {"note": "`gap`", "loads": [{"sample": "`gap`", "warnings": [text]}]}
 
     with spelled_by(lambda: {"gap": "--gap"}):
         assert json_for_user(payload("Give `gap`.")) == payload("Give --gap.")
