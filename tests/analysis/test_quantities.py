@@ -4,7 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tandelta.analysis.quantities import parse_guide, parse_quantities, parse_quantity, parse_walls
+from tandelta.analysis.quantities import (
+    parse_guide,
+    parse_quantities,
+    parse_quantity,
+    parse_temperature,
+    parse_walls,
+)
 from tandelta.models import Guide, InputError
 
 
@@ -82,3 +88,12 @@ def test_other_guides_and_walls():
         parse_walls("coper")
     with pytest.raises(InputError, match="no unit"):
         parse_guide("22.86x10.16")
+
+
+def test_temperatures_are_in_celsius():
+    for text in ("-40C", "−40 °C", "-40ºC", "233.15K", "-40 degF"):
+        assert parse_temperature(text) == -40
+    assert parse_temperature("212F") == 100
+    for text in ("23", "1e999C", "warm"):
+        with pytest.raises(InputError, match="like 23C"):
+            parse_temperature(text)
