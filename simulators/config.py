@@ -8,7 +8,7 @@ _CHOICES = {
     "scale": ("toward-source", "toward-short"),
     "source": ("e8257d", "sma100b", "smb100a", "hp8350b"),
     "carriage": ("esp300", "esp301", "zaber"),
-    "readout": ("sr830", "34401a"),
+    "readout": ("sr830", "sr860", "sr865", "34401a", "34461a", "34465a", "keithley2000"),
 }
 _POSITIVE = ("width", "height", "eps", "line_length", "travel", "detector_law", "multiplier")
 _NON_NEGATIVE = ("tan_delta", "noise", "noise_floor", "backlash", "settling", "delay")

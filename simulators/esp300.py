@@ -19,6 +19,7 @@ _MESSAGES = {
     37: "AXIS NUMBER MISSING",
     38: "COMMAND PARAMETER MISSING",
     103: "FOLLOWING ERROR THRESHOLD EXCEEDED",
+    104: "POSITIVE HARDWARE LIMIT DETECTED",
     106: "POSITIVE SOFTWARE LIMIT DETECTED",
     107: "NEGATIVE SOFTWARE LIMIT DETECTED",
     113: "MOTOR NOT ENABLED",
@@ -38,7 +39,7 @@ class ESP300(Instrument):
     """Moves are not answered, so a failure shows only in the error queue."""
 
     OPERATION = r"P[AR] *[\d+.-]"
-    FAULTS = (*Instrument.FAULTS, "stall")
+    FAULTS = (*Instrument.FAULTS, "stall", "limit")
     IDENTITY: ClassVar[str] = "ESP300 Version 3.08 09/09/02"
 
     def __init__(self, rig: Rig) -> None:
@@ -47,10 +48,12 @@ class ESP300(Instrument):
         self._errors: deque[int] = deque()
         self._motor_on = False
         self._unit = 2
-        self._zero = 0.0
+        self._zero = self._deaf_until = 0.0
         self._lengths = {"SL": 0.0, "SR": rig.setup.travel, "VA": SPEED}
 
     def execute(self, line: str) -> list[str]:
+        if time.perf_counter() < self._deaf_until:
+            return []
         replies = []
         for command in filter(None, line.upper().replace(" ", "").split(";")):
             try:
@@ -137,8 +140,11 @@ class ESP300(Instrument):
             raise _RefusedError(106)
         if target < self._lengths["SL"] - slack or on_scale < -slack:
             raise _RefusedError(107)
-        stall = bool(self.faults.take("stall"))
-        self.rig.move(on_scale, stall=stall)
+        stall, limit = self.faults.take("stall"), self.faults.take("limit")
+        self.rig.move(on_scale, stall=bool(stall or limit))
+        if limit:
+            self._deaf_until = time.perf_counter() + limit.seconds
+            raise _RefusedError(104)
         if stall:
             self._motor_on = False
             raise _RefusedError(103)

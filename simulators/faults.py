@@ -11,11 +11,11 @@ class Fault:
     """Something that goes wrong with the instrument in `role`.
 
     kind: "late", "half", "drop", "garbage", "dead" or "reject" for any instrument, "overload" for
-        a readout, "unlock" for the lock-in, or "stall" for a carriage.
+        a readout, "unlock" for a lock-in, "stall" or "limit" for a carriage, "nudge" for a Zaber.
     after: how many operations pass first: tunings, moves, readings or mountings.
     persistent: strike every operation from then on, and not just one.
     command: a regular expression; count the command lines that match it in place of operations.
-    seconds: how late a late reply is.
+    seconds: how late a late reply is, and how long an ESP300 is silent at a limit.
     """
 
     role: str

@@ -13,6 +13,8 @@ _RANGES = {
     "PL": (-5.0, 15.0),
     "SHFA": (1.0, 99.0),
     "SHFB": (0.0, 999e9),
+    "VR": (-9e6, 9e6),
+    "SHVR": (-18e9, 18e9),
 }
 _FUNCTIONS = "|".join(_RANGES)
 _CODE = re.compile(
@@ -37,6 +39,7 @@ class HP8350B(Instrument):
 
     def _preset(self) -> None:
         self._values = {"CW": 11e9, "FA": 2e9, "FB": 20e9, "PL": 15.0, "SHFA": 1.0, "SHFB": 0.0}
+        self._values |= {"VR": 0.0, "SHVR": 0.0}
         self._switches = {"RF": True, "MD": False}
         self._sweeping = True
 
@@ -71,6 +74,8 @@ class HP8350B(Instrument):
             self._sweeping = name != "CW"
 
     def _feed(self) -> None:
-        frequency = self._values["FA" if self._sweeping else "CW"]
+        # The vernier and the offset shift what comes out, but not what CW reads back.
+        shift = self._values["VR"] + self._values["SHVR"]
+        frequency = self._values["FA" if self._sweeping else "CW"] + shift
         modulation = _SQUARE_WAVE if self._switches["MD"] else 0.0
         self.rig.feed(Drive(self._switches["RF"], frequency, self._values["PL"], modulation))

@@ -16,6 +16,7 @@ _MESSAGES = {
     -104: "Data type error",
     -113: "Undefined header",
     -211: "Trigger ignored",
+    -213: "Init ignored",
     -214: "Trigger deadlock",
     -221: "Settings conflict",
     -222: "Data out of range;value refused, setting unchanged",

@@ -17,12 +17,17 @@ def driver_keys(setup: Setup) -> dict[str, dict[str, Any]]:
     }
 
 
+def has_lock_in(setup: Setup) -> bool:
+    """Whether the readout is a lock-in amplifier, and not a multimeter."""
+    return setup.readout.startswith("sr")
+
+
 def _source(setup: Setup) -> dict[str, Any]:
     keys = {
         "driver": setup.source,
         "power": NOMINAL_POWER,
         "multiplier": setup.multiplier,
-        "modulation": setup.readout == "sr830",
+        "modulation": has_lock_in(setup),
         "settling": setup.lag(setup.settling),
     }
     if keys["modulation"] and setup.source != "hp8350b":
@@ -43,6 +48,6 @@ def _readout(setup: Setup) -> dict[str, Any]:
     }
     if setup.delay > 1:
         keys["timeout"] = 2 * setup.delay
-    if setup.readout == "34401a":
+    if not has_lock_in(setup):
         return keys | {"nplc": 0.2, "settling": 0.0}
     return keys | {"time_constant": 300e-6 if setup.realtime else 10e-6}

@@ -7,13 +7,13 @@ from .config import Setup
 from .esp300 import ESP300, ESP301
 from .generators import E8257D, SMA100B, SMB100A
 from .hp8350b import HP8350B
-from .hp34401a import HP34401A
 from .instrument import Instrument
 from .line import Load
+from .lock_ins import SR830, SR860, SR865
+from .multimeters import HP34401A, Keithley2000, Keysight34461A, Keysight34465A
 from .rig import FUNDAMENTAL, NOMINAL_POWER, Rig
 from .served import ServedBench
-from .sr830 import SR830
-from .tables import driver_keys
+from .tables import driver_keys, has_lock_in
 from .zaber import Zaber
 
 _MODELS: dict[str, type[Instrument]] = {
@@ -25,7 +25,12 @@ _MODELS: dict[str, type[Instrument]] = {
     "esp301": ESP301,
     "zaber": Zaber,
     "sr830": SR830,
+    "sr860": SR860,
+    "sr865": SR865,
     "34401a": HP34401A,
+    "34461a": Keysight34461A,
+    "34465a": Keysight34465A,
+    "keithley2000": Keithley2000,
     "simulated": Changer,
 }
 
@@ -92,4 +97,4 @@ class VirtualBench(ServedBench):
     ) -> float:
         """A reading without noise or drift, taken as `tables` says and approached from below."""
         voltage = self._rig.detected(Load(length, backing), frequency, position, NOMINAL_POWER)
-        return voltage * (FUNDAMENTAL if self.setup.readout == "sr830" else 1) + self.setup.offset
+        return voltage * (FUNDAMENTAL if has_lock_in(self.setup) else 1) + self.setup.offset

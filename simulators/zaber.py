@@ -6,6 +6,7 @@ from .instrument import Instrument
 from .rig import Rig
 
 MICROSTEP = 0.047625e-6  # m
+_FLAGS = {"stall": "FS", "limit": "FE"}
 _COMMAND = re.compile(r"/(\d{1,2}\b)? *(\d\b)? *(\d{1,2}\b)? *(.*?)(?::[0-9A-Fa-f]{2})?")
 
 
@@ -14,10 +15,10 @@ class _RejectedError(Exception):
 
 
 class Zaber(Instrument):
-    """Starts with no reference position, and keeps a stall's flag until it is cleared."""
+    """Starts with no reference position. A fault's flag stays until cleared, WM until a move."""
 
     OPERATION = r"move "
-    FAULTS = (*Instrument.FAULTS, "stall")
+    FAULTS = (*Instrument.FAULTS, "stall", "limit", "nudge")
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
@@ -29,6 +30,8 @@ class Zaber(Instrument):
         match = _COMMAND.fullmatch(line)
         if not match or int(match[1] or 0) > 1:
             return []
+        if self.faults.take("nudge"):
+            self._flags.add("WM")
         axis, message = match[2] or "0", match[3]
         try:
             if int(axis) > 1:
@@ -38,7 +41,7 @@ class Zaber(Instrument):
             verdict, data = "RJ", error.args[0]
         address = f"@01 {axis} {int(message):02}" if message else f"@01 {axis}"
         status = "BUSY" if self.rig.stage.moving else "IDLE"
-        # Faults (F) outrank warnings (W).
+        # Faults (F) outrank warnings (W), and WM hides WR.
         return [f"{address} {verdict} {status} {min(self._flags, default='--')} {data}"]
 
     def _command(self, words: list[str]) -> object:
@@ -49,7 +52,7 @@ class Zaber(Instrument):
             case ["get", name]:
                 return self._setting(name, position)
             case ["home"]:
-                self._flags.discard("WR")
+                self._flags -= {"WR", "WM"}
                 self.rig.move(0.0)
             case ["stop" | "estop"]:
                 self.rig.halt()
@@ -58,7 +61,7 @@ class Zaber(Instrument):
             case ["warnings"] | ["warnings", "clear"]:
                 listing = " ".join([f"{len(self._flags):02}", *sorted(self._flags)])
                 if "clear" in words:
-                    self._flags.discard("FS")
+                    self._flags -= {"FS", "FE"}
                 return listing
             case _:
                 raise _RejectedError("BADCOMMAND")
@@ -82,7 +85,6 @@ class Zaber(Instrument):
     def _move(self, steps: int) -> None:
         if self.faults.take("reject") or "WR" in self._flags or not 0 <= steps <= self._limit:
             raise _RejectedError("BADDATA")
-        stall = bool(self.faults.take("stall"))
-        self.rig.move(steps * MICROSTEP, stall=stall)
-        if stall:
-            self._flags.add("FS")
+        faults = {flag for kind, flag in _FLAGS.items() if self.faults.take(kind)}
+        self.rig.move(steps * MICROSTEP, stall=bool(faults))
+        self._flags = self._flags - {"WM"} | faults

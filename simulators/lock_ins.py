@@ -1,15 +1,16 @@
-"""SRS SR830 lock-in amplifier, with its reference input wired to the source's modulation."""
+"""SRS lock-in amplifiers, each with its reference input wired to the source's modulation."""
 
 import cmath
 import math
 import re
 import time
 from itertools import pairwise
+from typing import ClassVar
 
 from .instrument import Instrument
 from .rig import Rig
 
-_COMMAND = re.compile(r"(\*?[A-Z]{3,4})(\??)(.*)")
+_COMMAND = re.compile(r"(\*?[A-Z]{3,7})(\??)(.*)")
 # Default, lowest and highest value. Whole-number defaults mark whole-number settings.
 _SETTINGS: dict[str, tuple[float, float, float]] = {
     "SENS": (26, 0, 26),
@@ -29,8 +30,12 @@ _SETTINGS: dict[str, tuple[float, float, float]] = {
     "PHAS": (0.0, -360.0, 729.99),
     "SLVL": (1.0, 0.004, 5.0),
 }
-# Settings with one entry for each channel: how many channels, and the default entry.
-_CHANNELS = {"OEXP": (3, "0.00,0"), "DDEF": (2, "0,0"), "AUXV": (4, "0.000")}
+# Settings with one entry for each channel: the channels, and the default entry.
+_CHANNELS = {
+    "OEXP": ((1, 2, 3), "0.00,0"),
+    "DDEF": ((1, 2), "0,0"),
+    "AUXV": ((1, 2, 3, 4), "0.000"),
+}
 _INPUT_OVERLOAD, _OUTPUT_OVERLOAD, _UNLOCKED = 1, 4, 8
 _EXECUTION_ERROR, _ILLEGAL_COMMAND = 16, 32
 _SIGNAL_PHASE = 37.0  # degrees
@@ -45,6 +50,11 @@ class SR830(Instrument):
 
     OPERATION = r"(OUTP|SNAP|OUTR) *\?"
     FAULTS = (*Instrument.FAULTS, "overload", "unlock")
+    IDENTITY: ClassVar[str] = "Stanford_Research_Systems,SR830,s/n00000,ver1.07"
+    SETTINGS, CHANNELS = _SETTINGS, _CHANNELS
+    # The setting that switches the gain, and the status bits of too large a signal.
+    GAIN, BEYOND_GAIN, INPUT_OVERLOAD = "SENS", _OUTPUT_OVERLOAD, _INPUT_OVERLOAD
+    SHORTEST_FILTER = 10e-6  # s
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
@@ -54,11 +64,11 @@ class SR830(Instrument):
         self._reset()
 
     def _reset(self) -> None:
-        self._values = {name: default for name, (default, _, _) in _SETTINGS.items()}
+        self._values = {name: default for name, (default, _, _) in self.SETTINGS.items()}
         self._channels = {
-            (name, channel + 1): default
-            for name, (count, default) in _CHANNELS.items()
-            for channel in range(count)
+            (name, channel): default
+            for name, (channels, default) in self.CHANNELS.items()
+            for channel in channels
         }
 
     def _select_port(self, *, gpib: bool) -> None:
@@ -88,7 +98,7 @@ class SR830(Instrument):
     def _report(self, name: str, arguments: list[float]) -> str:
         match name, [int(argument) for argument in arguments]:
             case "*IDN", []:
-                return "Stanford_Research_Systems,SR830,s/n00000,ver1.07"
+                return self.IDENTITY
             case ("OUTP", [_] as indices) | ("SNAP", [_, _, *_] as indices):
                 outputs = self._measure()
                 return ",".join(f"{outputs[index]:.6g}" for index in indices)
@@ -135,19 +145,36 @@ class SR830(Instrument):
                 raise LookupError(name)
 
     def _set(self, name: str, value: float) -> None:
-        default, lowest, highest = _SETTINGS[name]
+        default, lowest, highest = self.SETTINGS[name]
         if self.faults.take("reject") or not lowest <= value <= highest:
             raise ValueError(value)
-        if name == "SENS" and value != self._values[name]:
+        if name == self.GAIN and value != self._values[name]:
             self._ranged = time.perf_counter()
         self._values[name] = type(default)(value)
 
     def _reference(self) -> float:
-        return self._values["FREQ"] if self._values["FMOD"] else self.rig.drive.modulation
+        return self._values["FREQ"] if self._internal() else self.rig.drive.modulation
+
+    def _internal(self) -> bool:
+        return bool(self._values["FMOD"])
 
     def _coherent(self) -> bool:
-        values = self._values
-        return values["FMOD"] == 0 and values["HARM"] == 1 and values["ISRC"] < 2
+        return self._values["HARM"] == 1 and self._values["ISRC"] < 2
+
+    def _largest(self) -> float:
+        """The largest signal (V rms) that the present gain can take."""
+        return _full_scale(self._values["SENS"])
+
+    def _filter(self) -> tuple[float, int]:
+        """The time constant (s), and the number of poles."""
+        decade, step = divmod(int(self._values["OFLT"]), 2)
+        return (1, 3)[step] * 10**decade * self.SHORTEST_FILTER, int(self._values["OFSL"]) + 1
+
+    def _beat(self) -> complex:
+        """What the filter leaves of a signal off the reference's frequency. No bit tells of it."""
+        tau, poles = self._filter()
+        offset = math.tau * (self.rig.drive.modulation - self._reference())
+        return cmath.rect(1, offset * time.perf_counter()) / (1 + 1j * offset * tau) ** poles
 
     def _input(self, when: float) -> float:
         return self.rig.level(when).ac if self._coherent() else 0.0
@@ -155,16 +182,16 @@ class SR830(Instrument):
     def _latch_status(self) -> None:
         """Record what has happened since the last command."""
         now = time.perf_counter()
-        if max(self._input(self._watched), self._input(now)) > _full_scale(self._values["SENS"]):
-            self._registers["LIAS"] |= _OUTPUT_OVERLOAD
+        if max(self._input(self._watched), self._input(now)) > self._largest():
+            self._registers["LIAS"] |= self.BEYOND_GAIN
         if not self._reference():
             self._registers["LIAS"] |= _UNLOCKED
         self._watched = now
 
     def _remnant(self, elapsed: float) -> float:
         """The fraction of a step that is yet to pass the filter's identical poles."""
-        index, poles = int(self._values["OFLT"]), int(self._values["OFSL"]) + 1
-        x = elapsed / ((1, 3)[index % 2] * 10.0 ** (index // 2 - 5))
+        tau, poles = self._filter()
+        x = elapsed / tau
         if not self.rig.setup.realtime or x > 50:
             return 0.0
         remnant = math.exp(-x) * sum(x**k / math.factorial(k) for k in range(poles))
@@ -180,17 +207,22 @@ class SR830(Instrument):
             if after.start <= now
         )
         # Switching the gain kicks the filter.
-        kick = 0.1 * _full_scale(self._values["SENS"]) * self._remnant(now - self._ranged)
+        kick = 0.1 * self._largest() * self._remnant(now - self._ranged)
         return self._input(now) - lag + kick
 
     def _measure(self) -> dict[int, float]:
         self.busy += self.rig.setup.delay
-        signal = self.rig.sample(self._filtered())
-        for kind, bit in (("overload", _INPUT_OVERLOAD), ("unlock", _UNLOCKED)):
+        signal = self.rig.sample(self._filtered() * abs(beat := self._beat()))
+        for kind, bit in (("overload", self.INPUT_OVERLOAD), ("unlock", _UNLOCKED)):
             if self.faults.take(kind):
                 self._registers["LIAS"] |= bit
                 signal *= 0.6
-        signal *= cmath.rect(1, math.radians(_SIGNAL_PHASE - self._values["PHAS"]))
+        signal *= cmath.rect(
+            1, math.radians(_SIGNAL_PHASE - self._values["PHAS"]) + cmath.phase(beat)
+        )
+        return self._outputs(signal)
+
+    def _outputs(self, signal: complex) -> dict[int, float]:
         x, y = self._output(1, signal.real), self._output(2, signal.imag)
         outputs = {1: x, 2: y, 3: math.hypot(x, y), 4: math.degrees(math.atan2(y, x))}
         return outputs | dict.fromkeys((5, 6, 7, 8), 0.0) | {9: self._reference(), 10: x, 11: y}
@@ -201,6 +233,54 @@ class SR830(Instrument):
         if abs(fraction) > 1:
             self._registers["LIAS"] |= _OUTPUT_OVERLOAD
         return round(min(max(fraction, -_CLIPPING), _CLIPPING) * _COUNTS) / _COUNTS * full_scale
+
+
+class SR860(SR830):
+    """Numbers its outputs from zero, and has five input ranges. Its scale affects no reply."""
+
+    IDENTITY = "Stanford_Research_Systems,SR860,000000,v1.34"
+    SETTINGS = (
+        {name: _SETTINGS[name] for name in ("OFSL", "HARM", "IGND", "ICPL", "SYNC", "PHAS")}
+        | {"OFLT": (10, 0, 21), "FREQ": (100e3, 1e-3, 500e3), "SCAL": (0, 0, 27), "IRNG": (0, 0, 4)}
+        | {"RSRC": (0, 0, 3), "RTRG": (0, 0, 2), "ADVFILT": (1, 0, 1)}
+        | {"ISRC": (0, 0, 1), "IVMD": (0, 0, 1)}
+    )
+    CHANNELS = dict.fromkeys(("COFA", "COFP", "CEXP"), ((0, 1, 2), "0"))
+    GAIN, BEYOND_GAIN, INPUT_OVERLOAD = "IRNG", 16, 16
+    SHORTEST_FILTER = 1e-6
+
+    def _select_port(self, *, gpib: bool) -> None:
+        self.terminator = "\r\n" if self.rig.setup.serial else "\n"
+
+    def _act(self, name: str, arguments: list[float]) -> None:
+        if name in ("OUTX", "AGAN"):
+            raise LookupError(name)
+        super()._act(name, arguments)
+
+    def _internal(self) -> bool:
+        return self._values["RSRC"] != 1
+
+    def _coherent(self) -> bool:
+        return self._values["HARM"] == 1 and not self._values["IVMD"]
+
+    def _largest(self) -> float:
+        return (1.0, 0.3, 0.1, 0.03, 0.01)[int(self._values["IRNG"])] / math.sqrt(2)
+
+    def _outputs(self, signal: complex) -> dict[int, float]:
+        scale, channels = _full_scale(26 - self._values["SCAL"]), self._channels
+        x, y = (
+            part - float(channels["COFA", i]) * float(channels["COFP", i]) / 100 * scale
+            for i, part in enumerate((signal.real, signal.imag))
+        )
+        outputs = {0: x, 1: y, 2: math.hypot(x, y), 3: math.degrees(math.atan2(y, x))}
+        return outputs | {15: self._values["FREQ"], 16: self.rig.drive.modulation}
+
+
+class SR865(SR860):
+    """The SR860 with a faster reference."""
+
+    IDENTITY = "Stanford_Research_Systems,SR865A,000000,v1.34"
+    SETTINGS = SR860.SETTINGS | {"FREQ": (100e3, 1e-3, 4e6)}
 
 
 def _full_scale(sensitivity: float) -> float:
