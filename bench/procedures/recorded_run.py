@@ -43,10 +43,7 @@ class RecordedRun(ABC):
     ) -> None:
         self._control, self._log, self._observer, self._drivers = control, log, observer, drivers
         control.on_fault, control.on_prepared = self._note_fault, self._snapshot
-        public = {
-            role: {key: value for key, value in keys.items() if not _SECRET.search(key)}
-            for role, keys in drivers.items()
-        }
+        public = _without_secrets(drivers)
         self._setup = json.loads(json.dumps(to_json({**setup, **public}), default=str))
 
     @abstractmethod
@@ -65,6 +62,7 @@ class RecordedRun(ABC):
                 self._observer.noted(f"Run {resume} is already complete.")
                 return resume
         with StopSignals() as signals, ExitStack() as recording:
+            signals.last_resort = self._control.make_safe
             # A signal raises only once, so one landing in the inner clause cannot skip the outer.
             try:
                 try:
@@ -75,10 +73,10 @@ class RecordedRun(ABC):
                 finally:
                     signals.hold()
             except BaseException as error:
-                for task in self._shut_down():
+                for task in self._shut_down(signals):
                     error.add_note(task)
                 raise
-            for task in self._shut_down():
+            for task in self._shut_down(signals):
                 self._observer.noted(task)
             signals.release()
         return self._recorder.id
@@ -100,10 +98,11 @@ class RecordedRun(ABC):
             self._recorder = recording.enter_context(self._start())
             self._observer.started(self._recorder.id)
 
-    def _shut_down(self) -> list[str]:
+    def _shut_down(self, signals: StopSignals) -> list[str]:
         left = self._control.make_safe()
         for station in self._control.stations:
             station.close()
+        signals.last_resort = lambda: None
         return left
 
     def _require_same_setup(self, run: int) -> None:
@@ -130,6 +129,14 @@ class RecordedRun(ABC):
     def _snapshot(self, station: Station, settings: Mapping[str, object]) -> None:
         driver = str(self._drivers[station.role]["driver"])
         self._recorder.add_instrument(station.role, driver, str(station.identity), settings)
+
+
+def _without_secrets(keys: Mapping[Any, Any]) -> dict[Any, Any]:
+    return {
+        key: _without_secrets(value) if isinstance(value, Mapping) else value
+        for key, value in keys.items()
+        if not _SECRET.search(str(key))
+    }
 
 
 def _changed(run: int | None, what: str) -> InputError:
