@@ -1,4 +1,4 @@
-"""What all VISA drivers share. Each key is checked against its type, so no text slips through."""
+"""What drivers share. Each key is checked against its type, so no text slips through."""
 
 import math
 import re
@@ -26,7 +26,39 @@ _SHORTEST_IDENTITY = 4
 
 
 @dataclass(kw_only=True, eq=False)
-class Driver(ABC):
+class Keyed:
+    """A driver whose fields are the keys of its table in a bench file."""
+
+    ROLE: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        self._require_types()
+
+    def _require(self, key: str, holds: bool, condition: str) -> None:
+        if not holds:
+            value = getattr(self, key)
+            raise InputError(f"The {self.ROLE}'s {key} must be {condition}, not {value!r}.")
+
+    def _require_wait(self, key: str) -> None:
+        self._require(key, 0 <= getattr(self, key) <= _HOUR, "between zero and an hour")
+
+    def _require_types(self) -> None:
+        hints = get_type_hints(type(self))
+        for key in (field.name for field in fields(self)):
+            hint, value = hints[key], getattr(self, key)
+            if get_origin(hint) in (Union, UnionType):
+                if value is None and NoneType in get_args(hint):
+                    continue
+                hint = get_args(hint)[0] if len(set(get_args(hint)) - {NoneType}) == 1 else None
+            if get_origin(hint) is Literal:
+                holds = any(type(value) is type(word) and value == word for word in get_args(hint))
+                self._require(key, holds, one_of(get_args(hint)))
+            elif hint and hint in _KINDS:
+                self._require(key, _is_kind(value, hint), _KINDS[hint])
+
+
+@dataclass(kw_only=True, eq=False)
+class Driver(Keyed, ABC):
     """An instrument reached through VISA. The last five keys apply to serial ports only.
 
     resource: its VISA resource string.
@@ -47,13 +79,12 @@ class Driver(ABC):
     stop_bits: Literal[1, 2] = 1
     flow_control: FlowControl = "none"
 
-    ROLE: ClassVar[str]
     COMMAND_END: ClassVar[str] = "\n"
     # The beginnings of lines that the instrument sends unasked.
     CHATTER: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
-        self._require_types()
+        super().__post_init__()
         named = bool(self.resource.strip()) and self.resource.isprintable()
         self._require("resource", named, "a VISA resource string")
         self._require("timeout", 0 < self.timeout <= _HOUR, "above zero and at most an hour")
@@ -121,28 +152,6 @@ class Driver(ABC):
             self.link.connect()
             self.link.write(command)
             self._recognise()
-
-    def _require(self, key: str, holds: bool, condition: str) -> None:
-        if not holds:
-            value = getattr(self, key)
-            raise InputError(f"The {self.ROLE}'s {key} must be {condition}, not {value!r}.")
-
-    def _require_wait(self, key: str) -> None:
-        self._require(key, 0 <= getattr(self, key) <= _HOUR, "between zero and an hour")
-
-    def _require_types(self) -> None:
-        hints = get_type_hints(type(self))
-        for key in (field.name for field in fields(self)):
-            hint, value = hints[key], getattr(self, key)
-            if get_origin(hint) in (Union, UnionType):
-                if value is None and NoneType in get_args(hint):
-                    continue
-                hint = get_args(hint)[0] if len(set(get_args(hint)) - {NoneType}) == 1 else None
-            if get_origin(hint) is Literal:
-                holds = any(type(value) is type(word) and value == word for word in get_args(hint))
-                self._require(key, holds, one_of(get_args(hint)))
-            elif hint and hint in _KINDS:
-                self._require(key, _is_kind(value, hint), _KINDS[hint])
 
 
 def one_of(choices: Sequence[object]) -> str:

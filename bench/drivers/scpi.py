@@ -27,7 +27,7 @@ def apply(link: Link, header: str, value: bool | float | str, *, tolerance: floa
     link.write(command)
     require_no_error(link, command)
     if isinstance(value, str):
-        found = link.query(f"{header}?", r'"?[A-Za-z0-9:]+"?')[0]
+        found = link.query(f"{header}?", r'"?[A-Za-z0-9:,]+"?')[0]
         holds = found.upper().startswith(value)
     else:
         found = link.number(f"{header}?")

@@ -158,7 +158,10 @@ class Control(ABC):
                 if not fault.retry:
                     break
         # The first fault names the command that went wrong; later ones may be failed reconnects.
+        # But a final one is the instrument's own account of it.
         first, last = faults[0], faults[-1]
+        if not last.retry:
+            raise last
         if len(faults) > 1:
             ending = "" if str(last) == str(first) else f" The last failed at {last.command!r}: "
             first.add_note(f"Gave up after {len(faults)} tries.{ending and ending + last.cause}")

@@ -244,7 +244,7 @@ def _open(resource: str, backend: str, milliseconds: int) -> Any:
 
 
 def _vendor_library() -> str | None:
-    from pyvisa.ctwrapper import IVIVisaLibrary
+    from pyvisa.ctwrapper.highlevel import IVIVisaLibrary
 
     named = os.environ.get("PYVISA_LIBRARY", "")
     if named and not named.endswith("@py"):

@@ -3,10 +3,13 @@
 import math
 import time
 from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ....models.errors import InputError
 from ....models.units import Metres, Seconds
+from ...errors import InstrumentError
 from ..base import Driver
 
 # Polls follow at this part of the time so far, so that short moves end promptly.
@@ -15,10 +18,20 @@ ROUNDING = 1e-12  # m; of a change of units
 _BRAKING_TIME = 5.0  # s
 
 
+@dataclass
+class _Motion:
+    """A move to `target` (m), or homing, whose outcome is not yet known."""
+
+    command: str
+    target: float | None
+    ended: bool = False
+
+
 @dataclass(kw_only=True, eq=False)
 class CarriageDriver(Driver):
-    """One `axis` of a motion controller.
+    """One axis of a motion controller.
 
+    axis: its number.
     home: find the home switch before the first move.
     tolerance: how far from its target a move may end.
     settling: the wait after a move, for the probe to stop ringing.
@@ -40,6 +53,7 @@ class CarriageDriver(Driver):
         self._require("move_timeout", self.move_timeout > 0, "above zero")
         # Where the carriage last stood, and where it was last sent.
         self._course: tuple[float, float] | None = None
+        self._motion: _Motion | None = None
 
     def check(self, lowest: float, highest: float) -> None:
         """Raise `InputError` unless this travel (m) is within the controller's limits."""
@@ -56,20 +70,11 @@ class CarriageDriver(Driver):
             raise InputError(f"The carriage cannot move to {position}.")
         if self._course:
             self._course = (self._course[0], position)
-        command = self._start(position)
-        self._await_rest(command, self.move_timeout)
-        if self.settling:
-            time.sleep(self.settling)
-        reached = self._verified_position(command)
-        self._course = (reached, reached)
-        if abs(reached - position) > self.tolerance:
-            raise self.link.failure(
-                command,
-                f"it stopped at {reached * 1e3:.4f} mm, not at {position * 1e3:.4f} mm. "
-                "See that the probe runs freely.",
-                retry=False,
-            )
-        return reached
+        return self._travel(lambda: self._start(position), position)
+
+    @abstractmethod
+    def stop(self) -> None:
+        """Stop any motion, even after a failure."""
 
     @abstractmethod
     def _limits(self) -> tuple[float, float]:
@@ -95,16 +100,57 @@ class CarriageDriver(Driver):
     def _verified_position(self, command: str) -> float:
         """The position in metres. Raises, blaming `command`, if the controller reports a fault."""
 
-    def _await_stop(self) -> None:
+    def _travel(self, start: Callable[[], str], target: float | None) -> float:
+        self._motion = motion = _Motion("home" if target is None else "move", target)
+        with self._accounting():
+            motion.command = start()
+            self._await_rest(motion.command, self.move_timeout)
+            motion.ended = True
+            if self.settling:
+                time.sleep(self.settling)
+            return self._conclude(motion)
+
+    @contextmanager
+    def _accounting(self) -> Iterator[None]:
+        """Forget the motion once it is known to have succeeded or failed."""
+        try:
+            yield
+        except InstrumentError as fault:
+            if not fault.retry:
+                self._motion = None
+            raise
+        self._motion = None
+
+    def _conclude(self, motion: _Motion) -> float:
+        """The position (m) after `motion`. Raises if the controller or the position faults it."""
+        reached, target = self._verified_position(motion.command), motion.target
+        if motion.ended and target is not None and abs(reached - target) > self.tolerance:
+            raise self.link.failure(
+                motion.command,
+                f"it stopped at {reached * 1e3:.4f} mm, not at {target * 1e3:.4f} mm. "
+                "See that the probe runs freely.",
+                retry=False,
+            )
+        if motion.ended or target is not None:
+            self._course = (reached, reached)
+        return reached
+
+    def _come_to_rest(self) -> None:
+        """Stop. A motion that a lost reply cut short may have been a collision, so ask first."""
+        self.stop()
         self._await_rest("stop", min(self.move_timeout, _BRAKING_TIME))
+        if self._motion and not self._has_lost_its_place():
+            with self._accounting():
+                self._conclude(self._motion)
 
     def _establish_scale(self) -> None:
         """Home if asked to, but after a reconnection only if the controller has lost its place."""
-        lost = self._course is not None and not self._is_on(self._course)
+        lost, self._motion = self._has_lost_its_place(), None
         if self.home and (lost or self._course is None):
             self._course = None
-            self._await_rest(self._start_homing(), self.move_timeout)
-        elif lost:
+            self._travel(self._start_homing, None)
+            return
+        if lost:
             raise self.link.failure(
                 "prepare",
                 "its position has jumped, as after a power cut, so its scale may have shifted. "
@@ -114,8 +160,11 @@ class CarriageDriver(Driver):
         position = self._verified_position("prepare")
         self._course = (position, position)
 
-    def _is_on(self, course: tuple[float, float]) -> bool:
-        return min(course) - self.tolerance <= self._position() <= max(course) + self.tolerance
+    def _has_lost_its_place(self) -> bool:
+        if self._course is None:
+            return False
+        lowest, highest = sorted(self._course)
+        return not lowest - self.tolerance <= self._position() <= highest + self.tolerance
 
     def _await_rest(self, command: str, allowed: float) -> None:
         start = time.monotonic()

@@ -1,19 +1,26 @@
-"""Newport ESP300 and ESP301 motion controllers."""
+"""Newport ESP motion controllers."""
 
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ...errors import InstrumentError
+from ...transport.port import PortTimeoutError
 from ..base import FlowControl
 from .base import CarriageDriver
 
 # Metres in each unit that SN can select.
 _UNITS = {2: 1e-3, 3: 1e-6, 4: 25.4e-3, 5: 25.4e-6, 6: 25.4e-9}
+_SILENCE_AT_A_LIMIT = 5.0  # s, at most
 _MOST_ERRORS = 50  # well beyond the depth of its queue
 
 
 @dataclass(kw_only=True, eq=False)
 class ESP300(CarriageDriver):
-    """Newport ESP300 or ESP301. `home_mode` is the argument of its OR command."""
+    """Newport ESP100, ESP300, ESP301 or ESP302.
+
+    home_mode: the argument of its OR command.
+    """
 
     baud_rate: int = 19200
     flow_control: FlowControl = "rts_cts"
@@ -26,16 +33,26 @@ class ESP300(CarriageDriver):
         self._require("axis", 1 <= self.axis <= 3, "1, 2 or 3")
         self._require("home_mode", 0 <= self.home_mode <= 6, "from 0 to 6")
         self._unit: float | None = None
+        self._last_poll = 0.0
 
     def identify(self) -> str:
         self._unit = None
-        return self.link.identify("VE?", r"ESP30[01] Version ", fence="TE?")
+        # TE? would take from the queue the error that tells why a move failed.
+        fence = f"{self.axis}MD?" if self._motion else "TE?"
+        while True:
+            asked = time.monotonic()
+            try:
+                return self.link.identify("VE?", r"ESP(100|30[01]) Version |ESP302\b", fence)
+            except InstrumentError as fault:
+                silent = isinstance(fault.__cause__, PortTimeoutError) and self._motion
+                if not silent or asked > self._last_poll + _SILENCE_AT_A_LIMIT:
+                    raise
+                self.link.connect()
 
     def prepare(self) -> Mapping[str, object]:
         """Stop, forget old errors, switch the motor on, and home if asked to."""
         link, axis = self.link, self.axis
-        self.stop()
-        self._await_stop()
+        self._come_to_rest()
         if all(link.integer("TE?") for _ in range(_MOST_ERRORS)):
             raise link.failure("TE?", "it reports errors without end. See its display.")
         link.write(f"{axis}MO")
@@ -49,7 +66,6 @@ class ESP300(CarriageDriver):
         }
 
     def stop(self) -> None:
-        """Stop any motion, even after a failure."""
         self._rescue(f"{self.axis}ST")
         self.link.write(f"{self.axis}ST")
         self._at_rest()  # Any reply shows that the command arrived.
@@ -64,7 +80,12 @@ class ESP300(CarriageDriver):
         return self._send(f"OR{self.home_mode}")
 
     def _at_rest(self) -> bool:
-        return self.link.query(f"{self.axis}MD?", "[01]")[0] == "1"
+        query, self._last_poll = f"{self.axis}MD?", time.monotonic()
+        reply = self.link.query(query, r"[01]|E\d[ -~]*")[0]
+        if reply.startswith("E"):
+            cause = f"it reports {reply} unasked, as at a limit. See that the probe runs freely."
+            raise self.link.failure(query, cause, retry=False)
+        return reply == "1"
 
     def _position(self) -> float:
         return self._length("TP")

@@ -9,8 +9,9 @@ from ....models.units import Metres
 from .base import ROUNDING, CarriageDriver
 
 _REPLY = r"(OK|RJ) (IDLE|BUSY) ([A-Z]{2}|--) ([ -9;-~]+)(?::([0-9A-F]{2}))?"
-# No warning, and the note that one move cut another short.
-_HARMLESS = ("--", "NI")
+# One move cut another short; the stage was pushed, or moved by its knob. The last two stay until
+# the next move, and the position read back shows whether they matter.
+_HARMLESS = ("NI", "WM", "NC")
 _UNHOMED = "it has not been homed. Set home = true"
 _WARNINGS = {
     "WR": _UNHOMED,
@@ -19,8 +20,6 @@ _WARNINGS = {
     "WS": "it stalled and recovered. See that the probe runs freely",
     "FE": "it met a limit sensor",
     "WL": "it met a limit sensor",
-    "WM": "it was displaced while at rest",
-    "NC": "its knob was turned",
 }
 
 
@@ -33,7 +32,11 @@ class _Reply(NamedTuple):
 
 @dataclass(kw_only=True, eq=False)
 class Zaber(CarriageDriver):
-    """The stage at address `device`, which travels `microstep` in one microstep."""
+    """Any Zaber stage that speaks the ASCII protocol.
+
+    microstep: the travel of one microstep, at the stage's present resolution.
+    device: its address in the chain.
+    """
 
     microstep: Metres
     device: int = 1
@@ -45,6 +48,7 @@ class Zaber(CarriageDriver):
         super().__post_init__()
         self._require("device", 1 <= self.device <= 99, "from 1 to 99")
         self._require("axis", 1 <= self.axis <= 9, "from 1 to 9")
+        self._require("accept_identity", not self.accept_identity, "left out, as any model passes")
         fine = ROUNDING < self.microstep <= self.tolerance
         self._require("microstep", fine, "a length above zero and within the tolerance")
         self._messages = cycle(range(100))
@@ -59,8 +63,7 @@ class Zaber(CarriageDriver):
 
     def prepare(self) -> Mapping[str, object]:
         """Stop, forget old warnings, and home if asked to. A warning that stays is an error."""
-        self.stop()
-        self._await_stop()
+        self._come_to_rest()
         self._ask("warnings clear")
         self._establish_scale()
         return self._settings() | {
@@ -70,7 +73,6 @@ class Zaber(CarriageDriver):
         }
 
     def stop(self) -> None:
-        """Stop any motion, even after a failure."""
         if not self.link.in_step:
             self._rescue(self._frame("stop")[0])
         self._command("stop")
@@ -95,9 +97,13 @@ class Zaber(CarriageDriver):
 
     def _verified_position(self, command: str) -> float:
         reply = self._command("get pos")
-        if reply.warning not in _HARMLESS:
-            meaning = _WARNINGS.get(reply.warning, "its manual explains this warning")
-            raise self.link.failure(command, f"{meaning} ({reply.warning}).", retry=False)
+        flags = [reply.warning]
+        if reply.warning in _HARMLESS:  # A reply shows only one flag, which may hide others.
+            flags = self._command("warnings").data.split()[1:]
+        for flag in flags:
+            if flag not in ("--", *_HARMLESS):
+                meaning = _WARNINGS.get(flag, "its manual explains this warning")
+                raise self.link.failure(command, f"{meaning} ({flag}).", retry=False)
         return self._integer("get pos", reply) * self.microstep
 
     def _get(self, setting: str, *, axis: int | None = None) -> int:

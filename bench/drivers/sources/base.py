@@ -9,18 +9,22 @@ from ....models.errors import InputError, require_positive
 from ....models.units import Dbm, Seconds
 from ..base import Driver
 
+FREQUENCY_UNITS = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+# How far a power read back may lie from the one set, in dB: the step of a coarse source.
+POWER_TOLERANCE = 0.1
+
 
 @dataclass(kw_only=True, eq=False)
 class SourceDriver(Driver):
-    """A source that gives `power` at its connector, to an external frequency `multiplier`.
+    """A signal source.
 
-    modulation: switch the output with a square wave, as a lock-in needs.
+    power: at its connector. Keep it within what your multiplier can take.
+    multiplier: of the external frequency multiplier.
     settling: the wait after tuning and after switching on.
     """
 
     power: Dbm
     multiplier: int = 1
-    modulation: bool = True
     settling: Seconds = 0.1
 
     ROLE = "source"
@@ -41,6 +45,11 @@ class SourceDriver(Driver):
         self._switch_on()
         time.sleep(self.settling)
 
+    @property
+    @abstractmethod
+    def modulation_rates(self) -> tuple[float, ...]:
+        """The rates (Hz) that its square wave may have, the likeliest first. Empty if unknown."""
+
     @abstractmethod
     def _set_frequency(self, drive: float) -> None:
         """Set and verify the frequency (Hz) at the connector."""
@@ -54,6 +63,7 @@ class SourceDriver(Driver):
             "power_dbm": self.power,
             "multiplier": self.multiplier,
             "settling_s": self.settling,
+            "modulation_hz": next(iter(self.modulation_rates), None),
         }
 
     def _out_of_band(self, frequency: float, limit: float) -> InputError:

@@ -1,4 +1,4 @@
-"""SCPI signal generators: Keysight E8257D, and Rohde & Schwarz SMA100B and SMB100A."""
+"""SCPI signal generators: Keysight E8257D, Rohde & Schwarz SMA100B, and their relatives."""
 
 import math
 from abc import abstractmethod
@@ -11,6 +11,7 @@ from .base import SourceDriver
 
 # Each changes what FREQ or POW means. Not every model has them all.
 _NEUTRAL = {"FREQ:MULT": 1.0, "FREQ:OFFS": 0.0, "POW:OFFS": 0.0}
+_KEYSIGHT = "(E8257D|E8267C|N5173B|N5183[AB]),"
 _RESET_TIME = 10.0  # s
 # The instruments round a setting to these.
 _POWER_STEP, _FREQUENCY_STEP, _RATE_STEP, _PERIOD_STEP = 0.02, 0.01, 0.1, 10e-9  # dB, Hz, Hz, s
@@ -18,11 +19,22 @@ _POWER_STEP, _FREQUENCY_STEP, _RATE_STEP, _PERIOD_STEP = 0.02, 0.01, 0.1, 10e-9 
 
 @dataclass(kw_only=True, eq=False)
 class _Generator(SourceDriver):
+    """A generator that reports its limits, its errors and every setting.
+
+    modulation: switch the output with a square wave, as a lock-in needs.
+    modulation_frequency: the rate of that square wave.
+    """
+
+    modulation: bool = True
     modulation_frequency: Hertz = 1e3
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._require("modulation_frequency", self.modulation_frequency > 0, "above zero")
+
+    @property
+    def modulation_rates(self) -> tuple[float, ...]:
+        return (self.modulation_frequency,) if self.modulation else ()
 
     @abstractmethod
     def _modulate(self) -> None:
@@ -57,8 +69,7 @@ class _Generator(SourceDriver):
         scpi.apply(link, "POW", self.power, tolerance=_POWER_STEP)
         if self.modulation:
             self._modulate()
-        rate = self.modulation_frequency if self.modulation else None
-        return self._settings() | {"modulation_hz": rate}
+        return self._settings()
 
     def rf_off(self) -> None:
         """Switch the output off, whatever the error queue holds and even after a failure."""
@@ -92,10 +103,10 @@ class _Generator(SourceDriver):
 
 @dataclass(kw_only=True, eq=False)
 class E8257D(_Generator):
-    """Keysight E8257D. Modulation needs option UNU or UNW."""
+    """Keysight E8257D, E8267C, N5173B or N5183A/B. Modulation needs option UNU or UNW."""
 
     def identify(self) -> str:
-        return scpi.identify(self.link, r"(Agilent|Keysight) Technologies, ?E8257D,")
+        return scpi.identify(self.link, r"(Agilent|Keysight) Technologies, ?" + _KEYSIGHT)
 
     def _modulate(self) -> None:
         scpi.apply(self.link, "PULM:SOUR", "INT")
@@ -107,10 +118,10 @@ class E8257D(_Generator):
 
 @dataclass(kw_only=True, eq=False)
 class SMA100B(_Generator):
-    """Rohde & Schwarz SMA100B or SMB100A. Modulation needs options K22 and K23."""
+    """Rohde & Schwarz SMA100B or SMB100A/B. Modulation needs options K22 and K23."""
 
     def identify(self) -> str:
-        return scpi.identify(self.link, r"Rohde&Schwarz,(SMA100B|SMB100A),")
+        return scpi.identify(self.link, r"Rohde&Schwarz,(SMA100B|SMB100[AB]),")
 
     def _power_limit(self) -> float:
         return self._ask("POW:LIM?", math.inf)

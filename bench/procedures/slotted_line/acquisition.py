@@ -12,7 +12,7 @@ from ..observer import Observer, Progress
 from ..recorded_run import RecordedRun
 from .drift import drift_warning, signal_is_lost
 from .hand_minima import MinimumEntry
-from .instrument_set import ROLES, Instruments, require_suitable
+from .instrument_set import ROLES, Instruments, require_suitable, unsynchronised
 from .probe_control import ProbeControl
 from .probe_positions import Passes, Target
 from .scan_plan import MinimaSearch, Plan, ProbeScan
@@ -22,6 +22,11 @@ _REPEATS, _TYPED_REPEATS = 3, 1
 _HOMED_AGAIN = (
     "The carriage homed again when this run was resumed, so its scale may have shifted by as much "
     "as its home switch varies. If that is not far below the lengths' uncertainty, measure afresh."
+)
+_TWO_OSCILLATORS = (
+    "The lock-in ran on its own oscillator and the source on another, so the signal's phase "
+    "wandered and the minima may be too shallow or too deep. Leave out `reference_frequency`, "
+    "and connect the source's modulation output to the reference input."
 )
 
 
@@ -73,6 +78,8 @@ class _ScanRun(RecordedRun):
             self._keep(reading)
         if self._history:
             self._carry_on(self._history[-1].load)
+        if unsynchronised(self._instruments):
+            self._warn(_TWO_OSCILLATORS)
         while self._step():
             signals.release()
         by_eye = self._instruments.is_manual("readout")

@@ -19,16 +19,23 @@ _METER_NOISE = 0.01
 _LEAST_NOISE = 2e-4
 # A maximum that has fallen to this part of itself has not drifted but gone.
 _LOST = 0.2
+# Repeats of a maximum that scatter by this much are no signal. Noise alone gives about 0.3.
+_MOSTLY_NOISE = 0.15
 
 
 def drift_warning(
     scans: Mapping[Load, Sequence[Reading]], guide: Guide, *, by_eye: bool
 ) -> str | None:
-    """A warning if the signal changed during any of the `scans` by more than noise explains."""
+    """A warning if the signal is mostly noise, or changed in a scan by more than noise explains."""
     ratios = {load: r for load, taken in scans.items() if len(r := _ratios(load, taken, guide))}
     if not ratios:
         return None
     noise, coverage = _noise(list(ratios.values()), by_eye)
+    if noise > _MOSTLY_NOISE:
+        return (
+            f"Repeated readings of a maximum scatter by {100 * noise:.0f} %, so the scans are "
+            "mostly noise. Check the detector, the modulation and the lock-in's reference."
+        )
     changes = {load: float(np.mean(r)) - 1 for load, r in ratios.items()}
     drifted = [
         load

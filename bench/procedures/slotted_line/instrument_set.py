@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from ....analysis.quantities import format_frequency, format_length
 from ....models.errors import InputError
 from ...drivers.operator.manual_roles import Manual
+from ...drivers.readouts.lock_ins import LockIn
 from ...roles import Carriage, Changer, Instrument, Readout, Source, settings_of
 from ..supervision import Finding, Station
 from .scan_plan import MinimaSearch, Plan, ProbeScan
@@ -68,13 +69,26 @@ def check(plan: Plan, instruments: Instruments) -> list[Finding]:
 
 
 def require_suitable(plan: Plan, instruments: Instruments) -> None:
-    """Refuse a plan that these instruments cannot carry out."""
+    """Refuse instruments that cannot carry out the plan, or that do not suit each other."""
     by_hand = instruments.is_manual("carriage") and instruments.is_manual("readout")
     if isinstance(plan.scan, MinimaSearch) and not by_hand:
         raise InputError(
             'Minima are found by hand, so the carriage and the readout need driver = "manual". '
             'With these instruments, use method = "adaptive".'
         )
+    if isinstance(instruments.readout, LockIn):
+        instruments.readout.expect_modulation(_modulation_rates(instruments))
+
+
+def unsynchronised(instruments: Instruments) -> bool:
+    """Whether the lock-in's reference and the source's modulation come from two oscillators."""
+    readout = instruments.readout
+    own = isinstance(readout, LockIn) and readout.reference_frequency
+    return bool(own and _modulation_rates(instruments))
+
+
+def _modulation_rates(instruments: Instruments) -> tuple[float, ...]:
+    return tuple(getattr(instruments.source, "modulation_rates", ()))
 
 
 def check_limits(station: Station, plan: Plan) -> None:

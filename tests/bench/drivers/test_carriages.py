@@ -28,7 +28,7 @@ def test_esp300_in_inches_clears_old_errors_homes_and_moves():
     [
         ([("1MD?", "1"), ("1TP", "0.90000"), NO_ERROR], "stopped at 0.9000 mm"),
         ([("1MD?", "1"), ("1TP", "1.00000"), ("TB?", "104, 9, POSITIVE HARDWARE LIMIT")], "104"),
-        ([("1MD?", "E104")], "makes no sense"),
+        ([("1MD?", "E104")], "E104 unasked"),
         ([("1MD?", "0")], "still moves"),
     ],
 )

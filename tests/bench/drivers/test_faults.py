@@ -4,8 +4,9 @@ from contextlib import suppress
 
 import pytest
 
+from support.bench import small_plan
 from support.wire import FREQUENCY, ask, driver_for, measuring, needs_pty, opened, quiet_bench
-from tandelta.bench import InstrumentError
+from tandelta.bench import InstrumentError, Instruments, acquire
 from tandelta.bench.transport.port import Port
 from tandelta.simulators import Fault
 
@@ -97,6 +98,9 @@ def test_a_late_reply_on_a_serial_port_outlives_a_reopening_or_two(models, role)
         ({}, Fault("readout", "unlock")),
         ({}, Fault("readout", "overload", persistent=True)),
         (OTHERS, Fault("readout", "overload")),
+        ({"readout": "sr860"}, Fault("readout", "overload", persistent=True)),
+        ({"readout": "sr860"}, Fault("readout", "unlock")),
+        ({"readout": "keithley2000"}, Fault("readout", "overload")),
         ({}, Fault("changer", "reject")),
     ],
 )
@@ -110,6 +114,32 @@ def test_the_lock_in_rides_out_one_overload():
         sim.inject(Fault("readout", "overload"))
         assert_measures(sim, bench)
         assert sim.faults_fired == 1
+
+
+@pytest.mark.parametrize(
+    ("model", "faults", "cause"),
+    [
+        ("esp300", [Fault("carriage", "limit", seconds=1.0)], "104, positive hardware limit"),
+        ("esp300", [Fault("carriage", "stall"), Fault("carriage", "drop")], "following error"),
+        # The reply that had the error in it is lost.
+        (
+            "esp300",
+            [Fault("carriage", "stall"), Fault("carriage", "drop", command="TB", after=2)],
+            "stopped at",
+        ),
+        ("zaber", [Fault("carriage", "limit"), Fault("carriage", "drop")], "limit sensor"),
+    ],
+)
+def test_a_move_into_an_obstacle_is_never_repeated(log, model, faults, cause):
+    with quiet_bench(carriage=model) as sim:
+        drivers = {role: driver_for(sim, role) for role in sim.tables}
+        drivers["carriage"] = driver_for(sim, "carriage", **BRIEF)
+        for fault in faults:
+            sim.inject(fault)
+        with pytest.raises(InstrumentError, match=cause):
+            acquire(small_plan(retries=1), Instruments(**drivers), log)
+        moves = [line for line in sim.transcript("carriage") if "PA" in line or "move" in line]
+        assert (len(moves), sim.faults_fired, sim.rf_on) == (1, len(faults), False)
 
 
 @pytest.mark.parametrize("model", ["e8257d", "hp8350b"])

@@ -3,10 +3,13 @@ from dataclasses import fields
 
 import pytest
 
-from tandelta.bench.drivers import DRIVERS, E8257D, ESP300, HP34401A, SR830, Zaber
+from tandelta.bench.drivers import DRIVERS, E8257D, ESP300, HP34401A, SR830, Keithley2000, Zaber
 from tandelta.models.errors import InputError
 
-KINDS = sorted({kind for role in DRIVERS.values() for kind in role.values()}, key=repr)
+OPEN_ENDED = ("scpi", "pymeasure")
+# Their keys are commands and names, by design.
+BY_TEXT = {kind for role in DRIVERS.values() for name, kind in role.items() if name in OPEN_ENDED}
+KINDS = sorted({kind for role in DRIVERS.values() for kind in role.values()} - BY_TEXT, key=repr)
 NEVER_SENT = ("resource", "backend", "accept_identity")
 
 
@@ -42,6 +45,7 @@ def test_no_key_that_reaches_an_instrument_takes_free_text_or_nan(kind):
         (SR830, "slope", 20),
         (SR830, "reference_frequency", 0),
         (HP34401A, "nplc", 5),
+        (Keithley2000, "nplc", 100),
         (HP34401A, "range", 0.5),
     ],
 )
@@ -50,7 +54,7 @@ def test_a_value_that_the_instrument_lacks_is_refused_not_rounded(kind, key, val
         make(kind, **{key: value})
 
 
-@pytest.mark.parametrize("kind", DRIVERS["source"].values())
+@pytest.mark.parametrize("kind", dict.fromkeys(DRIVERS["source"].values()))
 def test_power_has_no_default(kind):
     with pytest.raises(TypeError, match="power"):
         kind(resource="ASRL1::INSTR")

@@ -16,7 +16,9 @@ from support.wire import (
     quiet_bench,
 )
 from tandelta.bench import InstrumentError, roles
+from tandelta.bench.drivers import DRIVERS
 from tandelta.models.errors import InputError
+from tandelta.simulators import Fault
 
 SOURCES = ["e8257d", "sma100b", "smb100a", "hp8350b"]
 
@@ -26,7 +28,9 @@ SOURCES = ["e8257d", "sma100b", "smb100a", "hp8350b"]
     [
         ("e8257d", "esp300", "sr830", False),
         ("sma100b", "zaber", "34401a", False),
-        ("hp8350b", "esp301", "sr830", False),
+        ("hp8350b", "esp301", "sr860", False),
+        ("smb100a", "esp300", "34465a", False),
+        pytest.param("e8257d", "esp300", "keithley2000", True, marks=needs_pty),
         pytest.param("smb100a", "esp300", "sr830", True, marks=needs_pty),
         pytest.param("hp8350b", "zaber", "34401a", True, marks=needs_pty),
     ],
@@ -46,13 +50,14 @@ def test_a_scan_in_real_time_reads_the_truth(source, carriage, readout, serial):
         assert not any("wafer" in line for line in sim.transcript("changer"))
 
 
-@pytest.mark.parametrize("slope", [6, 24])
-def test_a_jump_from_a_maximum_into_a_deep_minimum_is_unbiased(slope):
+@pytest.mark.parametrize(("model", "slope"), [("sr830", 6), ("sr830", 24), ("sr860", 24)])
+def test_a_jump_from_a_maximum_into_a_deep_minimum_is_unbiased(model, slope):
     keys = {
         "readout": {"slope": slope},
         "source": {"modulation_frequency": 100e3},
     }
-    with quiet_bench(realtime=True, line_length=2e-3) as sim, measuring(sim, **keys) as bench:
+    setup = {"readout": model, "realtime": True, "line_length": 2e-3}
+    with quiet_bench(**setup) as sim, measuring(sim, **keys) as bench:
         minimum, maximum = extremes(sim)
         half_wave = 2 * (maximum - minimum)
         readings = []
@@ -81,7 +86,10 @@ def test_noise_does_not_lift_a_minimum_that_lies_below_it():
     [
         ({}, "source", ["FREQ:MULT 6;OFFS 1e9;MODE SWE;:POW:OFFS 7;:OUTP:MOD OFF", "*OPC?"]),
         ({"source": "sma100b"}, "source", ["FREQ:MULT 6;:PULM:MODE DOUB;:BOGUS", "*OPC?"]),
-        ({"source": "hp8350b"}, "source", ["IP SHFA 6 HZ SHFB 1 GZ", "OI"]),
+        ({"source": "hp8350b"}, "source", ["IP SHFA 6 HZ SHFB 1 GZ VR 8 MZ SHVR 90 MZ", "OI"]),
+        ({"readout": "sr865"}, "readout", ["COFA 0,1;COFP 0,40;IVMD 1;IRNG 4", "IRNG?"]),
+        ({"readout": "34461a"}, "readout", ["CALC:NULL:OFFS 1;:CALC:STAT ON", "*OPC?"]),
+        ({"readout": "keithley2000"}, "readout", ["VOLT:REF 1;REF:STAT ON", "*OPC?"]),
         ({}, "carriage", ["1SN3", "1XX", "1PA5", "VE?"]),
         ({}, "readout", ["OEXP 1,40,1;HARM 2;ISRC 2;SENS 0;OFLT 15;BOGUS", "SENS?"]),
         (
@@ -119,13 +127,23 @@ def test_rf_is_on_only_between_rf_on_and_rf_off(model):
 @pytest.mark.parametrize("model", SOURCES)
 @pytest.mark.parametrize(
     ("keys", "cause"),
-    [({"multiplier": 1}, "stops at 20 GHz"), ({"power": 25.0}, "asked for 25 dBm")],
+    [({"multiplier": 3}, "stops at 20 GHz"), ({"power": 25.0}, "asked for 25 dBm")],
 )
 def test_a_source_refuses_what_is_beyond_it(model, keys, cause):
     with quiet_bench(source=model) as sim, opened(driver_for(sim, "source", **keys)) as source:
         with pytest.raises(InputError, match=cause):
             source.check(75e9, 110e9)
+            source.prepare()
         assert not sim.rf_on
+
+
+def test_checking_an_8350b_changes_nothing_yet_finds_a_forgotten_multiplier():
+    with quiet_bench(source="hp8350b") as sim, opened(driver_for(sim, "source")) as source:
+        ask(sim, "source", "CW 9 GZ VR 5 MZ RF1", "OI")
+        source.check(75e9, 110e9)
+        with pytest.raises(InputError, match="multiplier, now 1"):
+            driver_for(sim, "source", multiplier=1).check(75e9, 110e9)
+        assert (sim.rf_on, sim.frequency) == (True, 6 * 9.005e9)
 
 
 def test_a_silent_power_limit_is_noticed():
@@ -145,19 +163,47 @@ def test_travel_is_checked_without_motion(model):
         assert sim.position == 0
 
 
-def test_a_stage_without_a_reference_says_how_to_home_it():
+def test_a_zaber_pushed_at_rest_still_runs_but_not_without_a_reference():
     with (
         quiet_bench(carriage="zaber") as sim,
         opened(driver_for(sim, "carriage", home=False)) as carriage,
-        pytest.raises(InstrumentError, match="home = true"),
     ):
+        sim.inject(Fault("carriage", "nudge", command="stop", persistent=True))
+        with pytest.raises(InstrumentError, match="home = true"):
+            carriage.prepare()
+        ask(sim, "carriage", "/1 home")
+        carriage.open()
         carriage.prepare()
+        assert " WM " in ask(sim, "carriage", "/1")
+        assert carriage.move(1e-3) == pytest.approx(1e-3, abs=5e-8)
+
+
+@pytest.mark.parametrize(
+    ("name", "identity", "accepted"),
+    [
+        ("n5183b", "Agilent Technologies, N5183B, MY0, B.01.96", None),
+        ("smb100b", "Rohde&Schwarz,SMB100B,11400.1000K02/0,4.00.033", None),
+        ("esp302", "ESP302 Snapshot Version N15000", None),
+        ("sr810", "Stanford_Research_Systems,SR810,s/n0,ver1.07", None),
+        ("34410a", "Agilent Technologies,34410A,MY0,2.35", None),
+        ("e8257d", "Keysight Technologies, N5171B (x), MY0, B.01", "N5171B (x)"),
+    ],
+)
+def test_a_relative_runs_on_its_familys_driver(name, identity, accepted):
+    role = next(role for role in DRIVERS if name in DRIVERS[role])
+    family = {"smb100b": "sma100b", "34410a": "34461a"}
+    with quiet_bench(**{role: family[name]} if name in family else {}) as sim:
+        sim._instruments[role].IDENTITY = identity
+        with measuring(sim, **{role: {"driver": name, "accept_identity": accepted}}) as bench:
+            assert getattr(bench, role).open() == identity
+            truth = sim.true_voltage(bench.carriage.move(1e-3), frequency=FREQUENCY)
+            assert bench.readout.read() == pytest.approx(truth, rel=1e-3)
 
 
 def test_a_wrong_model_is_refused_and_never_commanded():
     with quiet_bench(source="sma100b") as sim:
         source = driver_for(sim, "source", driver="e8257d", timeout=0.3)
-        with pytest.raises(InstrumentError, match="SMA100B") as error:
+        with pytest.raises(InstrumentError, match=r"SMA100B.*accept_identity") as error:
             source.open()
         with pytest.raises(InstrumentError):
             source.rf_off()

@@ -86,6 +86,7 @@ def test_an_output_that_stays_on_is_reported():
 
 
 ALIVE = ("OPCW", "+1.00000E+10")
+NO_SHIFT = ["VR 0 MZ", ("OPVR", "+0.00000E+00"), "SHVR 0 MZ", ("OPSHVR", "+0.00000E+00")]
 NEUTRAL = ["SHFA 1 HZ", ("OPSHFA", "+1.00000E+00"), "SHFB 0 HZ", ("OPSHFB", "+0.00000E+00")]
 
 
@@ -93,7 +94,7 @@ NEUTRAL = ["SHFA 1 HZ", ("OPSHFA", "+1.00000E+00"), "SHFB 0 HZ", ("OPSHFB", "+0.
 def test_hp8350b(preset, neutralising):
     with talking(
         HP8350B,
-        *["RF0", ALIVE, *neutralising, "PL 3.00 DM", ("OPPL", "+3.00000E+00"), "MD1"],
+        *["RF0", ALIVE, *neutralising, *NO_SHIFT, "PL 3.00 DM", ("OPPL", "+3.00000E+00"), "MD1"],
         *["CW 15791666667 HZ", ("OPCW", "+1.57917E+10"), "RF1", ALIVE],
         preset=preset,
     ) as source:

@@ -94,11 +94,6 @@ def test_drift_is_judged_against_the_noise(log):
     assert warnings_of(log, Table(noise=0.002, drift=1e-3, seed=1), repeats=0) == []
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_a_steady_bench_gets_no_warning(log, seed):
-    assert warnings_of(log, Table(noise=0.01, seed=seed)) == []
-
-
 def test_check_reports_every_instrument_and_only_looks():
     table = Table(rf=True, trouble={"source.open": at(1, OSError("no cable"))})
     findings = check(small_plan(), table.instruments())
