@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 
 from ..records import HandReadings, NetworkSweep, PowerReadings, Record, Scan
-from .table import csv_text, in_unit
+from .table import Sheet, in_unit
 
 _ORDER = (
     *("sample", "tandelta_record", "empty", "length_m", "offset1_m", "offset2_m", "backing_m"),
     *("frequency_hz", "position_m", "voltage_v", "minimum_m", "vswr", "width_m"),
 )
 # From the suffix of a key in SI to that of the heading, and the power of ten between them.
-_BENCH_UNITS = {"m": ("mm", 3), "hz": ("GHz", -9), "v": ("V", 0)}
+_BENCH_UNITS = {"m": ("mm", 3), "hz": ("GHz", -9), "v": ("V", 0), "c": ("C", 0)}
 _OMITTED_IF_UNUSED = ("empty", "backing_m", "vswr", "width_m")
+_OF_A_PIECE = {"gap": "gap_m", "u_frequency": "u_frequency_hz"}
 
 
-def readings_csv(records: Sequence[Record]) -> str:
+def readings_sheet(records: Sequence[Record]) -> Sheet:
     """One row for each reading, in mm, GHz and V."""
     keys, tables = _columns(records)
     units = [_BENCH_UNITS.get(key.rpartition("_")[2]) for key in keys]
@@ -31,7 +32,7 @@ def readings_csv(records: Sequence[Record]) -> str:
             if unit and unit[1] and key in table:
                 written = {x: in_unit(x, unit[1]) for x in set(table[key]) - {None}}
                 table[key] = list(map(written.get, table[key]))
-    return csv_text(header, _rows(keys, tables))
+    return header, _rows(keys, tables)
 
 
 def readings_json(records: Sequence[Record]) -> list[dict[str, Any]]:
@@ -74,9 +75,13 @@ def _record_columns(record: Record) -> dict[str, list[Any]]:
             own = {"position_m": record.position, "voltage_v": record.voltage}
         else:
             own = {"minimum_m": record.minima, "vswr": record.vswr, "width_m": record.widths}
+    piece = getattr(record, "load", record)
+    stated = {key: getattr(piece, name, None) for name, key in _OF_A_PIECE.items()}
+    stated |= {"material": record.material, "temperature_c": record.temperature_c}
+    own_labels = {key: value for key, value in stated.items() if value is not None}
     count = max(map(len, own.values()))
     columns = {key: np.asarray(values).tolist() for key, values in own.items()}
-    return {key: [value] * count for key, value in shared.items()} | columns
+    return columns | {key: [value] * count for key, value in (shared | own_labels).items()}
 
 
 def _sweep_columns(sweep: NetworkSweep) -> dict[str, Any]:

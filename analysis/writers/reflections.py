@@ -15,14 +15,14 @@ from ..records import REFERENCE, NetworkSweep
 from ..reflection import Reflection
 from ..serialization import to_json
 from ..standing_wave import Line
-from .table import csv_text
+from .table import Sheet
 
 
-def reflections_csv(reflections: Sequence[Reflection]) -> str:
+def reflections_sheet(reflections: Sequence[Reflection]) -> Sheet:
     """One row for each load, in SI and radians, with Γ at the plane of the reference short."""
     rows = [to_json(r) | {"warnings": " ".join(r.warnings) or None} for r in reflections]
     header = [key for key in rows[0] if key != "pattern"]
-    return csv_text(header, ([row[key] for key in header] for row in rows))
+    return header, [[row[key] for key in header] for row in rows]
 
 
 def face_sweeps(

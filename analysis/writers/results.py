@@ -1,8 +1,11 @@
-"""A result as one table."""
+"""A result as tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from ..result import Result
 from ..serialization import to_json
-from .table import csv_text
+from .table import Sheet, sheet_of
 
 _COLUMNS = (
     *("kind", "sample", "frequency_hz", "length_m", "backing_m"),
@@ -12,15 +15,31 @@ _MAGNETIC = ("mu", "u_mu", "mu_tan_delta", "u_mu_tan_delta")
 _REMARKS = ("ill_conditioned", "loss", "dispersive", "warnings")
 
 
-def results_csv(result: Result) -> str:
-    """The joint result with its warnings, any rival candidates, and then each point."""
+def results_sheet(result: Result, labels: Mapping[str, Any]) -> Sheet:
+    """The joint result with its warnings and `labels`, any rival candidates, and then each point."""
     joint = to_json(result) | {"kind": "joint", "warnings": " ".join(result.warnings) or None}
     rivals = joint["candidates"] if len(result.candidates) > 1 else []
     rows = [
-        joint,
+        joint | dict(labels),
         *(candidate | {"kind": "candidate"} for candidate in rivals),
         *(point | {"kind": "point"} for point in joint["points"]),
     ]
     magnetic = any(row["mu"] is not None for row in rows)
-    header = [*_COLUMNS, *(_MAGNETIC if magnetic else ()), *_REMARKS]
-    return csv_text(header, ([row.get(key) for key in header] for row in rows))
+    header = [*_COLUMNS, *(_MAGNETIC if magnetic else ()), *_REMARKS, *labels]
+    return header, [[row.get(key) for key in header] for row in rows]
+
+
+def result_sheets(result: Result, about: Mapping[str, Any]) -> dict[str, Sheet]:
+    """The result by parts, for a workbook. The first has its single values, after those `about`."""
+    whole = to_json(result)
+    remarks: Sequence[Mapping[str, Any]] = [
+        {"kind": kind, "text": text} for kind in ("warning", "note") for text in whole[f"{kind}s"]
+    ]
+    parts = {
+        key.capitalize(): whole[key] for key in ("points", "candidates", "budget", "corrections")
+    }
+    sheets = {
+        title: sheet_of(rows) for title, rows in (parts | {"Remarks": remarks}).items() if rows
+    }
+    header, (values,) = sheet_of([{**about, **whole}])
+    return {"Result": (["quantity", "value"], list(zip(header, values, strict=True))), **sheets}

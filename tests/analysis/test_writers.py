@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from support.records import contents
 from tandelta.analysis import HandReadings, Load, NetworkSweep, PowerReadings, Scan
 from tandelta.analysis.readers import read_records
-from tandelta.analysis.writers.readings import readings_csv, readings_json
+from tandelta.analysis.writers.readings import readings_json, readings_sheet
 from tandelta.analysis.writers.table import csv_text
 from tandelta.analysis.writers.touchstone import touchstone_text
 
@@ -26,6 +26,10 @@ NAMES = [
     *["nan", "mm", "a\0b", "x\n# GHz S RI R 50\n9 0 0", "x\nsample\tfrequency\tminimum\n", "\x85"],
 ]
 RANDOM = np.random.default_rng(5).random
+
+
+def readings_csv(records):
+    return csv_text(*readings_sheet(records))
 
 
 def slotted_line(name):

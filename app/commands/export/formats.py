@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
@@ -9,27 +10,45 @@ from typing import TypeVar
 from ....analysis.fixture import Fixture
 from ....analysis.records import REFERENCE, NetworkSweep, PowerReadings, Record
 from ....analysis.reflection import Reflection
-from ....analysis.writers.readings import readings_csv, readings_json
-from ....analysis.writers.reflections import face_sweeps, reflections_csv
-from ....analysis.writers.results import results_csv
+from ....analysis.writers.readings import readings_json, readings_sheet
+from ....analysis.writers.reflections import face_sweeps, reflections_sheet
 from ....analysis.writers.touchstone import touchstone_text
 from ....db import Log
 from ....models.errors import InputError, require_choice, unknown_name
 from ...files import check_destination, write_file
-from ...parameters import for_user
 from ...results.logged import current_analysis
-from ...results.text import require_single_answer, result_json
+from ...results.notebook import stale_warning
+from ...results.text import require_single_answer
 from ...terminal.output import json_text, print_json, print_warnings, say
+from .results import material_files, results_file, table_file
 
 Named = TypeVar("Named", NetworkSweep, Reflection)
 
-_DEFAULTS = {".csv": "readings", ".json": "results", ".s1p": "reflections", ".s2p": "readings"}
+# What each kind of file can hold. The first is its default.
+_CONTENTS = {
+    ".csv": ("readings", "reflections", "results", "material"),
+    ".xlsx": ("results", "readings", "reflections", "material"),
+    ".json": ("results", "readings", "reflections"),
+    ".s1p": ("reflections", "readings"),
+    ".s2p": ("readings", "reflections"),
+    ".tab": ("material",),
+    ".txt": ("material",),
+}
 _PORTS = {".s1p": 1, ".s2p": 2}
 
 
 @dataclass(frozen=True)
+class Choices:
+    """The options that only some files take."""
+
+    sample: str | None
+    frequency: str | None
+    tan_delta: float | None
+
+
+@dataclass(frozen=True)
 class _Source:
-    """A run's records, as its latest analysis saw them, and what it found if that is wanted."""
+    """A run's records, as the analysis that counts saw them, and what it found if that is wanted."""
 
     run: int
     records: list[Record]
@@ -43,27 +62,29 @@ class _Source:
 
 
 def export_run(
-    db: Path, run: int, out: Path, what: str | None, sample: str | None, *, as_json: bool
+    db: Path, run: int, out: Path, what: str | None, choices: Choices, *, as_json: bool
 ) -> None:
     """Write the run's files, and say which they are."""
-    what = _choose_content(out, what, sample)
+    what = _choose_content(out, what, choices)
     check_destination(out)
     with Log(db) as log:
-        analysis = current_analysis(log, run) if what == "results" else None
+        analysis = current_analysis(log, run) if what in ("results", "material") else None
         if analysis is None:
             source = _open_run(log, run, with_reflections=what == "reflections")
-            files = _data_files(source, out, what, sample)
+            files = _data_files(source, out, what, choices.sample)
             warnings = _warnings(log, source, what)
+        elif what == "material":
+            files, caveats = material_files(
+                analysis.result, out, choices.frequency, choices.tan_delta
+            )
+            warnings = [*analysis.result.warnings, *caveats]
         else:
-            payload = {"run": run, **result_json(analysis.result, analysis.fixture)}
-            warnings = [for_user(warning) for warning in analysis.result.warnings]
-            result = replace(analysis.result, warnings=tuple(warnings))
-            is_csv = out.suffix.casefold() == ".csv"
-            files = {out: results_csv(result) if is_csv else json_text(payload)}
+            files = {out: results_file(log, run, analysis, out)}
+            warnings = list(analysis.result.warnings)
     for path in files:
         check_destination(path)
-    for path, text in files.items():
-        write_file(path, text)
+    for path, content in files.items():
+        write_file(path, content)
     if as_json:
         print_json({"run": run, "what": what, "files": [*map(str, files)], "warnings": warnings})
     else:
@@ -73,18 +94,21 @@ def export_run(
         require_single_answer(analysis.result)
 
 
-def _choose_content(out: Path, what: str | None, sample: str | None) -> str:
+def _choose_content(out: Path, what: str | None, choices: Choices) -> str:
     suffix = out.suffix.casefold()
-    if suffix not in _DEFAULTS:
+    if suffix not in _CONTENTS:
         raise InputError(
-            f"The name {out.name!r} gives no format. End it in {', '.join(_DEFAULTS)}."
+            f"The name {out.name!r} gives no format. End it in {', '.join(_CONTENTS)}."
         )
-    what = _DEFAULTS[suffix] if what is None else what.strip().casefold()
-    require_choice("--what", what, ("readings", "reflections", "results"))
-    if what == "results" and suffix in _PORTS:
-        raise InputError("A Touchstone file cannot hold results. Name a .csv or .json file.")
-    if sample is not None and suffix not in _PORTS:
+    what = _CONTENTS[suffix][0] if what is None else what.strip().casefold()
+    require_choice("--what", what, _CONTENTS[".csv"])
+    if what not in _CONTENTS[suffix]:
+        able = [each for each, contents in _CONTENTS.items() if what in contents]
+        raise InputError(f"A {suffix} file cannot hold {what}. End the name in {', '.join(able)}.")
+    if choices.sample is not None and suffix not in _PORTS:
         raise InputError("--sample is for .s1p and .s2p files. A table holds every sample.")
+    if what != "material" and (choices.frequency, choices.tan_delta) != (None, None):
+        raise InputError("--frequency and --tan-delta go with --what material.")
     return what
 
 
@@ -92,7 +116,7 @@ def _open_run(log: Log, run: int, *, with_reflections: bool) -> _Source:
     records, analysis = log.records(run), log.current_analysis(run)
     if not records:
         raise InputError(f"Run {run} has no readings, so there is nothing to export.")
-    fixture = (analysis or log.run(run)).fixture
+    fixture = (analysis if analysis and not analysis.stale else log.run(run)).fixture
     if sweeps := [record for record in records if isinstance(record, NetworkSweep)]:
         own_holder = analysis and analysis.empty_holder
         holders = [own_holder] if own_holder else [sweep for sweep in sweeps if sweep.empty]
@@ -102,28 +126,34 @@ def _open_run(log: Log, run: int, *, with_reflections: bool) -> _Source:
         return _Source(run, records, fixture)
     if isinstance(records[0], PowerReadings):
         raise InputError(f"Run {run} has powers but no phases. Export its readings as .csv.")
-    result = current_analysis(log, run).result
-    fixture = replace(fixture, walls=result.measured_conductivity or fixture.walls)
+    analysis = current_analysis(log, run)
+    result = analysis.result
+    fixture = replace(
+        analysis.fixture, walls=result.measured_conductivity or analysis.fixture.walls
+    )
     return _Source(run, records, fixture, result.reflections, result.short_stayed)
 
 
 def _warnings(log: Log, source: _Source, what: str) -> list[str]:
     warnings = [text for reflection in source.reflections for text in reflection.warnings]
+    if source.reflections and (analysis := log.current_analysis(source.run)) and analysis.stale:
+        warnings.append(stale_warning(log, source.run, analysis))
     if log.run(source.run).status != "complete":
         warnings.append(f"Run {source.run} is not complete, so these are its {what} so far.")
     return warnings
 
 
-def _data_files(source: _Source, out: Path, what: str, sample: str | None) -> dict[Path, str]:
+def _data_files(
+    source: _Source, out: Path, what: str, sample: str | None
+) -> Mapping[Path, str | bytes]:
     suffix = out.suffix.casefold()
     if suffix in _PORTS:
         return _touchstone_files(source, out, what, sample)
     # An analyser's readings are its reflections.
     as_read = what == "readings" or bool(source.sweeps)
-    if suffix == ".csv":
-        return {
-            out: readings_csv(source.records) if as_read else reflections_csv(source.reflections)
-        }
+    if suffix != ".json":
+        sheet = readings_sheet(source.records) if as_read else reflections_sheet(source.reflections)
+        return {out: table_file(sheet, out, what)}
     body = {"readings": readings_json(source.records)} if as_read else {what: source.reflections}
     return {out: json_text({"run": source.run, "fixture": source.fixture, **body})}
 
