@@ -39,8 +39,6 @@ class Corrections:
 
     def fixture(self, fixture: Fixture, series: Iterable[Series]) -> Fixture:
         """A fixture lists its sweeps' lengths by position, so it must follow the amendments."""
-        if not fixture.lengths:
-            return fixture
         lengths = tuple(
             self.lengths.get(each.sample, length)
             for each, length in _with_lengths(series, fixture)

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sqlalchemy.exc import DBAPIError
-
 from ..models.errors import InputError
 
 
@@ -33,8 +31,10 @@ def explained(path: Path) -> Iterator[None]:
     """Turn SQLite's complaints about the file at `path` into `LogError`."""
     try:
         yield
-    except (DBAPIError, sqlite3.Error) as error:
-        original = error.orig if isinstance(error, DBAPIError) else error
+    except Exception as error:
+        # SQLAlchemy wraps SQLite's error, and keeps it as `orig`.
+        if not isinstance(original := getattr(error, "orig", error), sqlite3.Error):
+            raise
         cause = _CAUSES.get(primary_code(original), f"cannot be used: {original}.")
         raise LogError(f"The file {path} {cause}") from error
 

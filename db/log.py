@@ -1,10 +1,12 @@
 """The lab log: one SQLite file of runs, their raw readings, amendments and analyses."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, fields, replace
 from datetime import datetime
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -454,8 +456,8 @@ def _insert_run(
 
 
 def _run(connection: Connection, row: Any, history: History, readings: int) -> Run:
-    fixture = from_json(Fixture, row.fixture)
-    if history.corrections != Corrections():
+    fixture, options = _settings(json.dumps([row.fixture, row.options]))
+    if fixture.lengths and history.corrections != Corrections():
         fixture = history.corrections.fixture(fixture, select_series(connection, row.id).values())
     as_stored = ("id", "kind", "status", "started", "ended", "version", "setup")
     return Run(
@@ -463,9 +465,16 @@ def _run(connection: Connection, row: Any, history: History, readings: int) -> R
         name=history.labels.get("name", row.name),
         readings=readings,
         fixture=fixture,
-        options=from_json(Options, row.options),
+        options=options,
         labels=_labels(row, history),
     )
+
+
+@lru_cache(maxsize=64)
+def _settings(stored: str) -> tuple[Fixture, Options]:
+    """Most runs share theirs, and checking each again would take most of a listing's time."""
+    fixture, options = json.loads(stored)
+    return from_json(Fixture, fixture), from_json(Options, options)
 
 
 def _labels(row: Any, history: History) -> Labels:

@@ -16,7 +16,7 @@ _REMARKS = ("ill_conditioned", "loss", "dispersive", "warnings")
 
 
 def results_sheet(result: Result, labels: Mapping[str, Any]) -> Sheet:
-    """The joint result with its warnings and `labels`, any rival candidates, and then each point."""
+    """The joint result with its warnings and `labels`, any rival candidates, then each point."""
     joint = to_json(result) | {"kind": "joint", "warnings": " ".join(result.warnings) or None}
     rivals = joint["candidates"] if len(result.candidates) > 1 else []
     rows = [

@@ -17,7 +17,7 @@ def export(
         option(
             "KIND",
             "readings, reflections, results or material. By default .csv and .s2p hold readings, "
-            ".s1p reflections, .xlsx and .json results, and .tab (HFSS) and .txt (CST) the material.",
+            ".s1p reflections, .xlsx and .json results, .tab (HFSS) and .txt (CST) the material.",
         ),
     ] = None,
     sample: Annotated[str | None, option("NAME", "Write only this sample's .s1p or .s2p.")] = None,

@@ -48,7 +48,7 @@ class Choices:
 
 @dataclass(frozen=True)
 class _Source:
-    """A run's records, as the analysis that counts saw them, and what it found if that is wanted."""
+    """A run's records as amended, and what its analysis found if that is wanted."""
 
     run: int
     records: list[Record]

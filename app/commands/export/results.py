@@ -14,7 +14,7 @@ from ....analysis.writers.results import result_sheets, results_sheet
 from ....analysis.writers.table import Sheet, csv_text, sheet_of
 from ....analysis.writers.workbook import workbook_bytes
 from ....db import Analysis, Log
-from ...parameters import for_user, json_for_user
+from ...parameters import for_user
 from ...results.notebook import amendments_table
 from ...results.text import result_json
 from ...terminal.output import json_text
@@ -36,8 +36,7 @@ def results_file(log: Log, run: int, analysis: Analysis, out: Path) -> str | byt
     logged, suffix = log.run(run), out.suffix.casefold()
     labels = {key: value for key, value in asdict(logged.labels).items() if value is not None}
     if suffix == ".json":
-        found = json_for_user(result_json(analysis.result, analysis.fixture))
-        return json_text({"run": run, **found, **labels}, has_messages=False)
+        return json_text({"run": run, **result_json(analysis.result, analysis.fixture), **labels})
     spelled = {k: tuple(map(for_user, getattr(analysis.result, k))) for k in ("warnings", "notes")}
     result = replace(analysis.result, **spelled)
     if suffix == ".csv":

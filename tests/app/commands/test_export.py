@@ -160,7 +160,7 @@ def test_two_port_run_carries_its_length_offsets_and_empty_holder(tmp_path, logg
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["out.xlsx"], "gives no format"),
+        (["out.doc"], "gives no format"),
         (["out.csv", "--what", "reading"], "Did you mean 'readings'"),
         (["out.s1p", "--what", "results"], "cannot hold results"),
         (["out.s2p"], "Export readings as .csv"),
