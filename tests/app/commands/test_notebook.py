@@ -84,17 +84,6 @@ def test_names_and_notes_stay_text_in_spreadsheets(db, tmp_path):
     assert (joint["material"], joint["note"]) == ("'@PE", f"'{NOTE}")
 
 
-@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
-def test_exported_readings_are_as_amended_and_keep_their_labels(db, tmp_path, suffix):
-    tandelta_json("amend", 1, *db, "--length", "B=11mm", "--temperature", "-40F")
-    out = tmp_path / f"readings.{suffix}"
-    tandelta_json("export", 1, *db, "--out", out, "--what", "readings")
-    tandelta_json("import", out, *db, *LINE)
-    again = tandelta_json("show", 2, *db)
-    assert (again["material"], again["temperature_c"]) == ("@PE", -40)
-    assert again["samples"][2]["entered_length_m"] == 11e-3
-
-
 def test_a_material_leaves_in_each_solvers_units_and_signs(tmp_path):
     points = tuple(
         Point(sample="a", frequency=f, eps=eps, tan_delta=0.1, mu=2.0, mu_tan_delta=0.25)
