@@ -36,9 +36,11 @@ def runs(
     elif not found:
         say("No run matches." if material or since or search else "The log has no runs.")
     else:
+        # Naming a guide takes a search, and most runs share one.
+        guides = {guide: guide.name for guide in {run.fixture.guide for run in found}}
         rows = [
             [
-                *(str(run.id), time_text(run.started), run.status, run.fixture.guide.name),
+                *(str(run.id), time_text(run.started), run.status, guides[run.fixture.guide]),
                 *(run.name, run.labels.material or "", temperature_text(run.labels.temperature_c)),
                 str(run.readings),
             ]
