@@ -27,7 +27,7 @@ _NUMBERS = count(1)
 class _Adapted(Keyed):
     """A name, which may have dots in it, is that of a property, a parameter or a method.
 
-    instrument: its class, as "package.module:Class". From Python, also an open instrument.
+    instrument: its class; from Python, also an open instrument.
     resource: its address, for that class.
     adapter_options: further keyword arguments for that class.
     settings: values by name, set in order before a run and after each reconnection.
@@ -106,7 +106,12 @@ class _Adapted(Keyed):
             setattr(owner, last, value)
 
     def _number(self, name: str) -> float:
-        value: Any = self._get(name)
+        try:
+            value: Any = self._get(name)
+        except Exception as error:
+            # An instrument that came open cannot be reconnected, to rid it of a late reply.
+            cause = f"{type(error).__name__}: {error}"
+            raise self._failure(name, cause, retry=self._kind is not None) from error
         if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
             raise self._failure(name, f"it gave {value!r}, not a finite number.")
         return float(value)
@@ -203,7 +208,7 @@ class AdaptedCarriage(_Adapted):
     """A stage of PyMeasure or QCoDeS.
 
     position: what sets and gives the position.
-    unit: the unit of that.
+    unit: of that.
     wait: the method that returns once at rest, unless setting the position already waits.
     halt: the method that stops it. Without one, a move that failed is never repeated.
     tolerance: how far from its target a move may end.

@@ -13,7 +13,7 @@ from .readouts.detector import Polarity, ReadingUnit, signed_reading
 from .sources.base import FREQUENCY_UNITS, POWER_TOLERANCE, SourceDriver
 
 # Maker, model, serial number and firmware.
-_ANY_IDENTITY = r"[A-Za-z][ -+\--~]*,[ -+\--~]+,[ -+\--~]*,"
+_ANY_IDENTITY = r"[A-Za-z][^,]*,[^,]+,[^,]*,"
 _FREQUENCY = re.compile(rf"\{{({'|'.join(FREQUENCY_UNITS)})\}}")
 _POWER = "{dBm}"
 _ENDINGS = {"lf": "\n", "cr": "\r", "crlf": "\r\n"}

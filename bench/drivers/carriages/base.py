@@ -97,8 +97,11 @@ class CarriageDriver(Driver):
         """The position in metres."""
 
     @abstractmethod
-    def _verified_position(self, command: str) -> float:
-        """The position in metres. Raises, blaming `command`, if the controller reports a fault."""
+    def _verified_position(self, command: str, *, homing: bool = False) -> float:
+        """The position in metres. Raises, blaming `command`, if the controller reports a fault.
+
+        It is no fault that a `homing` which we stopped has not finished.
+        """
 
     def _travel(self, start: Callable[[], str], target: float | None) -> float:
         self._motion = motion = _Motion("home" if target is None else "move", target)
@@ -123,7 +126,8 @@ class CarriageDriver(Driver):
 
     def _conclude(self, motion: _Motion) -> float:
         """The position (m) after `motion`. Raises if the controller or the position faults it."""
-        reached, target = self._verified_position(motion.command), motion.target
+        target, homing = motion.target, motion.target is None and not motion.ended
+        reached = self._verified_position(motion.command, homing=homing)
         if motion.ended and target is not None and abs(reached - target) > self.tolerance:
             raise self.link.failure(
                 motion.command,
@@ -131,7 +135,7 @@ class CarriageDriver(Driver):
                 "See that the probe runs freely.",
                 retry=False,
             )
-        if motion.ended or target is not None:
+        if not homing:
             self._course = (reached, reached)
         return reached
 

@@ -12,6 +12,7 @@ from .base import CarriageDriver
 # Metres in each unit that SN can select.
 _UNITS = {2: 1e-3, 3: 1e-6, 4: 25.4e-3, 5: 25.4e-6, 6: 25.4e-9}
 _SILENCE_AT_A_LIMIT = 5.0  # s, at most
+_HOMING_ABORTED = 20
 _MOST_ERRORS = 50  # well beyond the depth of its queue
 
 
@@ -90,9 +91,9 @@ class ESP300(CarriageDriver):
     def _position(self) -> float:
         return self._length("TP")
 
-    def _verified_position(self, command: str) -> float:
+    def _verified_position(self, command: str, *, homing: bool = False) -> float:
         position = self._position()
-        self._require_no_error(command)
+        self._require_no_error(command, 100 * self.axis + _HOMING_ABORTED if homing else 0)
         return position
 
     def _send(self, command: str) -> str:
@@ -113,8 +114,8 @@ class ESP300(CarriageDriver):
             self._unit = _UNITS[code]
         return self._unit
 
-    def _require_no_error(self, command: str) -> None:
+    def _require_no_error(self, command: str, expected: int = 0) -> None:
         code, text = self.link.query("TB?", r"(\d+), ?\d+, ?([ -~]*)").groups()
-        if int(code):
+        if int(code) not in (0, expected):
             cause = f"it reports error {code}, {text.lower()}. See that the probe runs freely."
             raise self.link.failure(command, cause, retry=False)

@@ -95,13 +95,13 @@ class Zaber(CarriageDriver):
     def _position(self) -> float:
         return self._get("pos") * self.microstep
 
-    def _verified_position(self, command: str) -> float:
+    def _verified_position(self, command: str, *, homing: bool = False) -> float:
         reply = self._command("get pos")
         flags = [reply.warning]
         if reply.warning in _HARMLESS:  # A reply shows only one flag, which may hide others.
             flags = self._command("warnings").data.split()[1:]
         for flag in flags:
-            if flag not in ("--", *_HARMLESS):
+            if flag not in ("--", *_HARMLESS, *(("WR", "WH") if homing else ())):
                 meaning = _WARNINGS.get(flag, "its manual explains this warning")
                 raise self.link.failure(command, f"{meaning} ({flag}).", retry=False)
         return self._integer("get pos", reply) * self.microstep

@@ -21,7 +21,10 @@ _LARGEST_VOLTAGE, _LARGEST_LEVEL_DB, _FARTHEST_DIVISIONS = 1000.0, 200.0, 20
 
 @dataclass
 class Manual:
-    """Common to every role. `identity` is free text for the log, such as a model and serial."""
+    """Common to every role.
+
+    identity: free text for the log, such as a model and serial number.
+    """
 
     operator: Operator = field(repr=False)
     _: KW_ONLY
@@ -56,9 +59,11 @@ class ManualSource(Manual):
 
 @dataclass(kw_only=True)
 class ManualCarriage(Manual):
-    """A hand-cranked probe whose scale is marked in `unit` and can be set to `resolution` (m).
+    """A hand-cranked probe.
 
-    `travel` (m) is the lowest and the highest position on that scale.
+    unit: of its scale.
+    resolution: positions are asked for in multiples of this.
+    travel: the lowest and the highest position on the scale.
     """
 
     unit: ScaleUnit = "mm"
@@ -121,10 +126,10 @@ class ManualCarriage(Manual):
 
 @dataclass(kw_only=True)
 class ManualReadout(Manual):
-    """A meter marked in `unit`, whose readings never pass `full_scale` of that unit.
+    """A meter read by eye. Decibels are logged as a voltage: 0 dB is 1 V, and 10 dB is 10 V.
 
-    "dB" rises with the signal and "dB-down" falls, as on an SWR meter. Either is logged as a
-    voltage, with 0 dB as 1 V and a factor of ten for each 10 dB.
+    unit: of its scale. "dB-down" rises as the signal falls, as on an SWR meter.
+    full_scale: in that unit. Larger entries are refused.
     """
 
     unit: MeterUnit = "mV"

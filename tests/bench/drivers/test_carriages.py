@@ -86,3 +86,20 @@ def test_zaber_limits():
         pytest.raises(InputError, match="0 and 25 mm"),
     ):
         carriage.check(0, 0.03)
+
+
+def test_zaber_homes_again_after_a_lost_reply_but_not_after_a_stall():
+    def said(number, command, flag="WR", data=0):
+        return f"/1 1 {number} {command}".rstrip(), f"@01 1 {number:02} OK IDLE {flag} {data}"
+
+    def stopping(first):
+        return [said(first, "stop"), said(first + 1, "")]
+
+    script = [*stopping(4), said(6, "warnings clear"), said(7, "home"), ("/1 1 8", "?")]
+    script += [*stopping(9), said(11, "get pos"), said(12, "warnings clear"), said(13, "home")]
+    script += [("/1 1 14", "?"), *stopping(15), said(17, "get pos", "FS")]
+    with talking(Zaber, *script, home=True) as carriage:
+        for cause in ("makes no sense", "makes no sense", "stalled"):
+            carriage.link.connect()
+            with pytest.raises(InstrumentError, match=cause):
+                carriage.prepare()
