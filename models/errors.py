@@ -31,7 +31,10 @@ def require_choice(name: str, value: str, choices: Iterable[str]) -> None:
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not in `known`, with the nearest one as a suggestion."""
     spelling = {choice.casefold(): choice for choice in known}
-    nearest = difflib.get_close_matches(str(name).casefold(), spelling, n=1)
+    typed = str(name).casefold()
+    nearest = difflib.get_close_matches(typed, spelling)
+    # Swapped characters are the likeliest slip, and difflib scores them as it does a wrong one.
+    nearest.sort(key=lambda choice: sorted(choice) != sorted(typed))
     suggestion = f" Did you mean {spelling[nearest[0]]!r}?" if nearest else ""
     return InputError(
         f"Unknown {kind} {name!r}.{suggestion} Choose from: {', '.join(spelling.values())}."
