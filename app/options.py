@@ -3,7 +3,10 @@
 A command takes a whole group as one parameter, annotated with the group's class.
 """
 
-from dataclasses import dataclass
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,15 +18,45 @@ def option(metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text)
 
 
+def with_groups(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Show Typer the fields of each dataclass parameter of `command` as options of their own."""
+    groups: dict[str, Any] = {}
+    parameters: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            parameters += inspect.signature(groups[name]).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @wraps(command)
+    def flattened(**values: Any) -> Any:
+        for name, group in groups.items():
+            values[name] = group(**{key: values.pop(key) for key in group.__dataclass_fields__})
+        return command(**values)
+
+    flat = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+    vars(flattened)["__signature__"] = inspect.Signature(flat)
+    flattened.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return flattened
+
+
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object at full precision.")]
 Db = Annotated[Path, option("FILE", "The SQLite log.", "--db")]
 RunId = Annotated[int, typer.Argument(metavar="RUN", help="The run's id, as 'runs' lists it.")]
-CsvFile = Annotated[Path | None, option("FILE", "Save the result as CSV.", "--csv")]
-PlotFile = Annotated[Path | None, option("FILE", "Save a plot: .png, .svg or .pdf.", "--plot")]
 Files = Annotated[
     list[Path],
     typer.Argument(metavar="FILE...", help="Tables (CSV, TSV, xlsx) or network-analyser files."),
 ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutputOptions:
+    """Where a result or a prediction goes."""
+
+    plot: Annotated[Path | None, option("FILE", "Save a plot: .png, .svg or .pdf.")] = None
+    csv: Annotated[Path | None, option("FILE", "Save the result as CSV.")] = None
+    as_json: Json = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +87,16 @@ class MagneticMaterialOptions(MaterialOptions):
     mu_tan_delta: Annotated[float | None, option("X", "Its magnetic loss tangent (default 0).")] = (
         None
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class LabelOptions:
+    """What a run measured, and who did."""
+
+    material: Annotated[str | None, option("NAME", "The material measured.", "--material")] = None
+    temperature: Annotated[str | None, option("TEMP", "Its temperature, such as 23C.")] = None
+    operator: Annotated[str | None, option("NAME", "Who measured it.")] = None
+    note: Annotated[str | None, option("TEXT", "Anything else worth keeping.")] = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sqlalchemy.exc import DBAPIError
-
 from ..models.errors import InputError
 
 
@@ -23,7 +21,7 @@ _CAUSES = {
     ),
     sqlite3.SQLITE_READONLY: "is read-only. Copy it to a folder where you may write.",
     sqlite3.SQLITE_CANTOPEN: "cannot be opened. Check that you may write to it and its folder.",
-    sqlite3.SQLITE_NOTADB: "is not a tandelta log, and was left untouched. Check --db.",
+    sqlite3.SQLITE_NOTADB: "is not a tandelta log, and was left untouched. Check `db`.",
     sqlite3.SQLITE_CORRUPT: "is damaged. Restore it from a copy, or try sqlite3's .recover.",
 }
 
@@ -33,8 +31,13 @@ def explained(path: Path) -> Iterator[None]:
     """Turn SQLite's complaints about the file at `path` into `LogError`."""
     try:
         yield
-    except (DBAPIError, sqlite3.Error) as error:
-        original = error.orig if isinstance(error, DBAPIError) else error
-        primary_code = getattr(original, "sqlite_errorcode", 0) & 0xFF
-        cause = _CAUSES.get(primary_code, f"cannot be used: {original}.")
+    except Exception as error:
+        # SQLAlchemy wraps SQLite's error, and keeps it as `orig`.
+        if not isinstance(original := getattr(error, "orig", error), sqlite3.Error):
+            raise
+        cause = _CAUSES.get(primary_code(original), f"cannot be used: {original}.")
         raise LogError(f"The file {path} {cause}") from error
+
+
+def primary_code(error: BaseException | None) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF

@@ -15,14 +15,14 @@ from ..records import REFERENCE, NetworkSweep
 from ..reflection import Reflection
 from ..serialization import to_json
 from ..standing_wave import Line
-from .table import csv_text
+from .table import Sheet
 
 
-def reflections_csv(reflections: Sequence[Reflection]) -> str:
+def reflections_sheet(reflections: Sequence[Reflection]) -> Sheet:
     """One row for each load, in SI and radians, with Γ at the plane of the reference short."""
     rows = [to_json(r) | {"warnings": " ".join(r.warnings) or None} for r in reflections]
     header = [key for key in rows[0] if key != "pattern"]
-    return csv_text(header, ([row[key] for key in header] for row in rows))
+    return header, [[row[key] for key in header] for row in rows]
 
 
 def face_sweeps(
@@ -58,7 +58,7 @@ def _gamma_at_face(reflection: Reflection, fixture: Fixture, short_stayed: bool)
         raise InputError(
             f"Only minima were read for {reflection.sample!r} at "
             f"{format_frequency(reflection.frequency)}, so the size of its Γ is unknown. "
-            "Export its phase with --what reflections and a .csv file."
+            "Export its phase with `what=reflections` and a .csv file."
         )
     inside = (reflection.length or 0.0) + reflection.backing * short_stayed
     distance = inside if fixture.mount == "insert" else 0.0

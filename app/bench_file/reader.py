@@ -1,19 +1,21 @@
 """From a bench file to a plan and its instruments. No instrument is touched."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any, get_args, get_type_hints
 
 from ...analysis.fixture import Fixture
 from ...analysis.options import Options, Uncertainties
-from ...analysis.quantities import parse_guide, parse_quantity, parse_walls
+from ...analysis.quantities import parse_guide, parse_quantity, parse_temperature, parse_walls
+from ...bench import Instruments, MinimaSearch, Operator, Plan, ProbeScan, Sample
 from ...bench.drivers import DRIVERS
-from ...bench.instruments import ROLES, Instruments
-from ...bench.manual import MANUAL
-from ...bench.operator import Operator
-from ...bench.plan import MinimaSearch, Placement, Plan, ProbeScan, Sample
-from ...bench.setup import settings_of
+from ...bench.drivers.operator.manual_roles import MANUAL
+from ...bench.procedures.slotted_line.instrument_set import ROLES
+from ...bench.procedures.slotted_line.scan_plan import Placement
+from ...bench.roles import settings_of
+from ...db import Labels
 from ...models.errors import InputError
 from ...models.units import Hertz
 from .document import read_document
@@ -22,6 +24,10 @@ from .table import Table, plain, spelled_as
 
 _NEEDED = ("fixture", "scan", "samples", "source", "carriage", "readout")
 _OPTIONAL = ("changer", "analysis", "uncertainties", "run")
+# Fields that the file has no key for: they are for network-analyser files.
+_NOT_IN_FIXTURE = ("lengths", "offsets", "backing")
+_NOT_IN_ANALYSIS = ("magnetic", "uncertainties")
+_NOT_IN_UNCERTAINTIES = ("offset", "s")
 
 
 def read_bench_file(path: Path, operator: Operator) -> tuple[Plan, Instruments]:
@@ -32,6 +38,25 @@ def read_bench_file(path: Path, operator: Operator) -> tuple[Plan, Instruments]:
         return _plan(tables), _instruments(tables, path.parent, operator)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+
+
+def bench_file_keys() -> dict[str, str]:
+    """Where the file sets each parameter that a message may name."""
+    tables = [
+        ("[run]", "", Plan, ("fixture", "samples", "scan", "options")),
+        ("[[samples]]", "", Sample, ()),
+        ("[scan]", "", ProbeScan, ()),
+        ("[scan]", "", MinimaSearch, ()),
+        ("[fixture]", "", Fixture, _NOT_IN_FIXTURE),
+        ("[analysis]", "", Options, _NOT_IN_ANALYSIS),
+        ("[uncertainties]", "u_", Uncertainties, _NOT_IN_UNCERTAINTIES),
+    ]
+    return {
+        prefix + field.name: f"{heading} {field.name}"
+        for heading, prefix, kind, omitted in tables
+        for field in fields(kind)
+        if field.name not in omitted
+    } | {"frequency": "[scan] frequencies", "frequencies": "[scan] frequencies"}
 
 
 def _tables(document: Mapping[str, Any]) -> dict[str, Any]:
@@ -64,13 +89,21 @@ def _plan(tables: Mapping[str, Any]) -> Plan:
         "samples": _samples(tables["samples"]),
         "options": _options(_table(tables, "analysis"), _table(tables, "uncertainties")),
     }
-    return Plan(**parts, **_table(tables, "run").arguments(Plan, omit=parts))
+    run = _table(tables, "run")
+    parts["labels"] = _labels(run)
+    return Plan(**parts, **run.arguments(Plan, omit=parts))
+
+
+def _labels(run: Table) -> Labels:
+    texts = {k: run.value(k, run.take(k), str | None) for k in ("material", "operator", "note")}
+    if (degrees := run.take("temperature")) is not None:
+        texts["temperature_c"] = parse_temperature(degrees, "[run] temperature")
+    return Labels(**texts)
 
 
 def _fixture(table: Table) -> Fixture:
     parsers = {"guide": lambda x: parse_guide(str(x)), "walls": lambda x: parse_walls(str(x))}
-    omit = ("lengths", "offsets", "backing")
-    return Fixture(**table.arguments(Fixture, omit=omit, parsers=parsers))
+    return Fixture(**table.arguments(Fixture, omit=_NOT_IN_FIXTURE, parsers=parsers))
 
 
 def _scan(table: Table) -> ProbeScan | MinimaSearch:
@@ -98,8 +131,8 @@ def _options(analysis: Table, uncertainties: Table) -> Options:
         for key, hint in get_type_hints(Uncertainties, include_extras=True).items()
         if float in get_args(hint)
     }
-    given = uncertainties.arguments(Uncertainties, omit=("offset", "s"), parsers=fractions)
-    choices = analysis.arguments(Options, omit=("magnetic", "uncertainties"))
+    given = uncertainties.arguments(Uncertainties, omit=_NOT_IN_UNCERTAINTIES, parsers=fractions)
+    choices = analysis.arguments(Options, omit=_NOT_IN_ANALYSIS)
     return Options(**choices, uncertainties=Uncertainties(**given))
 
 

@@ -5,16 +5,15 @@ from typing import Annotated
 
 import typer
 
-from ..options import CsvFile, Db, Json, PlotFile, option
+from ..options import Db, LabelOptions, OutputOptions, option
 
 
 def measure(
     bench: Annotated[Path, typer.Argument(metavar="BENCH.toml", help="The bench file.")],
     db: Db,
+    labels: LabelOptions,
+    output: OutputOptions,
     resume: Annotated[int | None, option("RUN", "Finish this run, as 'runs' lists it.")] = None,
-    csv: CsvFile = None,
-    plot: PlotFile = None,
-    as_json: Json = False,
 ) -> None:
     """Measure on a bench, log the readings and analyse them.
 
@@ -23,21 +22,24 @@ def measure(
 
     Example: tandelta measure bench.toml --db lab.sqlite
     """
-    from ...db import Log
+    from ..files import check_destinations
     from ..live.measuring import acquire_file
-    from ..logged import analyse_run
-    from ..quoting import command_line
-    from ..result_files import ResultFiles
-    from ..result_text import show_result
+    from ..results.logged import analyse_run
+    from ..results.notebook import labels_from, open_log, overlaid
+    from ..results.text import show_result
+    from ..terminal.output import command_line
 
-    saved = ResultFiles(csv, plot, inputs=[bench])
-    run, plan = acquire_file(bench, db, resume=resume)
+    check_destinations([output.csv], [output.plot], inputs=[bench])
+    stated = labels_from(labels)
+    run, plan = acquire_file(bench, db, resume=resume, labels=stated)
     try:
-        with Log(db) as log:
-            result = analyse_run(log, run, plan.fixture, plan.options)
+        with open_log(db) as log:
+            logged = log.run(run)
+            if overlaid(logged.labels, stated) != logged.labels:
+                log.amend(run, labels=stated, why="Given on resuming")
+            result = analyse_run(log, run, logged.fixture, plan.options)
     except BaseException as error:
         command = command_line("analyze", run, "--db", db)
         error.add_note(f"The run is complete and logged. Analyse it with: {command}")
         raise
-    saved.write(result)
-    show_result(result, plan.fixture, as_json=as_json, extra={"run": run})
+    show_result(result, logged.fixture, output, run=run)

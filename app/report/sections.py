@@ -11,11 +11,12 @@ from ...analysis.records import HandReadings, NetworkSweep, PowerReadings, Recor
 from ...analysis.result import Result
 from ...analysis.serialization import to_json
 from ...analysis.shorted.observations import spread_out
-from ...db import Analysis, Note, Run, Snapshot
-from .. import result_tables as tables
+from ...db import Amendment, Analysis, Note, Run, Sample, Snapshot
+from ..parameters import for_user
 from ..plots.result import SYMBOLS, known_constants, plot_branches, plot_budget, plot_constant
 from ..plots.scan import plot_powers, plot_sweep
-from ..result_tables import Table
+from ..results import notebook, tables
+from ..terminal.output import Table
 from .outlook import Outlook
 from .pictures import Picture, picture, plot_curve, scan_picture
 
@@ -90,7 +91,7 @@ def budget(result: Result) -> Section:
     if result.budget:
         caption = "Where the uncertainty comes from."
         pictures.append(picture(lambda ax: plot_budget(result, ax=ax), caption))
-    shown = [tables.budget_table(result), tables.monte_carlo_table(result)]
+    shown = [tables.budget_table(result.budget), tables.monte_carlo_table(result)]
     return Section("budget", "Uncertainty", result.notes, shown, pictures)
 
 
@@ -99,6 +100,15 @@ def predictions(outlook: Outlook) -> Section:
     pictures = [picture(partial(plot_curve, c), f"{c.what}.") for c in outlook.curves.values()]
     said = [text] if outlook.curves else []
     return Section("predictions", "Predictions", said, [outlook.table], pictures, outlook.warnings)
+
+
+def history(run: Run, samples: Sequence[Sample], amendments: Sequence[Amendment]) -> Section:
+    shown = [
+        Table("Labels", ["label", "as amended"], notebook.label_rows(run.labels), left=2),
+        notebook.samples_table(samples),
+        notebook.amendments_table(amendments),
+    ]
+    return Section("history", "Samples and amendments", (), shown)
 
 
 def settings(
@@ -111,11 +121,12 @@ def settings(
         ["options", _pairs(to_json(analysis.options))],
     ]
     files = [[file["name"], file["sha256"][:16]] for file in run.setup.get("files", ())]
+    events = [[note.time[11:19], for_user(note.text)] for note in notes]
     shown = [
         Table("Instruments", ["role", "identity (driver)", "settings"], devices, left=3),
         Table("Imported files", ["name", "SHA-256 begins"], files, left=2),
         Table("Analysis", ["", "settings, in SI units"], chosen, left=2),
-        Table("Events", ["time (UTC)", "event"], [[n.time[11:19], n.text] for n in notes], left=2),
+        Table("Events", ["time (UTC)", "event"], events, left=2),
     ]
     return Section("settings", "Instruments and settings", (), shown)
 

@@ -1,0 +1,188 @@
+"""From rows of cells to a table: finding the header, and telling readings from remarks."""
+
+import re
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, count, islice, pairwise
+from typing import TypeAlias
+
+import numpy as np
+
+from ...models.errors import InputError
+from .headings import LEAST_COLUMNS, Column, is_header, parse_headings, plain_unit, select_columns
+from .numerals import BLANKS, is_number, split_numeral
+from .table import Cells, Table, Uncalculated
+
+MAX_ROWS = 2_000_000
+HEAD_ROWS = 300
+MAX_COLUMNS = 200
+# Enough of a line to tell what it is, and little enough to be quick on a wrong file.
+HEAD_WIDTH = 4000
+# Rows that are turned into columns at once; more would not stay in the cache.
+_BATCH = 256
+
+# Not a name like "#1", nor a spreadsheet's error like "#DIV/0!".
+_COMMENT = re.compile(r"(?!\s*#(\d+|N/A|[A-Z/0]+[!?]|##+)\s*$)\s*(#|!|%|//)")
+
+Row: TypeAlias = tuple[int, list[str]]
+"""A row's number in its file, and its cells."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table's `columns`, from a header `width` cells wide. Readings follow row `last_row`."""
+
+    columns: list[Column]
+    width: int
+    last_row: int
+    preamble: list[str]
+
+
+def find_layout(rows: Iterable[Row]) -> Layout | None:
+    """The layout that the first header among `rows` gives, if there is one near the top."""
+    head = ((n, cells[:MAX_COLUMNS]) for n, cells in islice(rows, HEAD_ROWS) if any(cells))
+    preamble = []
+    for (number, cells), (below, units) in pairwise(chain(head, [(0, [])])):
+        if (columns := _headings(cells)) and not _headings(units):
+            if _is_unit_row(units):
+                number, columns = below, [_with_unit(column, units) for column in columns]
+            return Layout(columns, len(cells), number, preamble)
+        preamble.append(" ".join(cells))
+    return None
+
+
+def build_table(source: str, layout: Layout, rows: Iterable[Row], *, ragged: bool) -> Table:
+    """The readings among `rows`. If `ragged`, cells beyond the header's width are no fault."""
+    columns = select_columns(layout.columns, f"{source}, row {layout.last_row}")
+    body = (row for row in rows if row[0] > layout.last_row)
+    readings = _readings(source, replace(layout, columns=columns), body, ragged)
+    return replace(collect(source, columns, readings), preamble=layout.preamble)
+
+
+def collect(source: str, columns: Sequence[Column], readings: Iterator[Row]) -> Table:
+    """A table of `readings`, each of which has a cell for every column."""
+    coders = [defaultdict(count().__next__) for _ in columns]
+    codes = [array("q") for _ in columns]
+    numbers = array("q")
+    while batch := list(islice(readings, _BATCH)):
+        row_numbers, rows = zip(*batch, strict=True)
+        numbers.extend(row_numbers)
+        by_column = list(zip(*rows, strict=False))
+        for column, coder, coded in zip(columns, coders, codes, strict=True):
+            coded.extend(map(coder.__getitem__, by_column[column.index]))
+    if not numbers:
+        raise InputError(f"{source} has a header but no readings. Check that it was saved whole.")
+    cells = [
+        Cells(column, list(coder), np.array(coded, np.intp))
+        for column, coder, coded in zip(columns, coders, codes, strict=True)
+    ]
+    return Table(source, cells, np.array(numbers, np.intp))
+
+
+def require_within_rows(source: str, rows: int) -> None:
+    """Refuse `source` if it has too many `rows`."""
+    if rows > MAX_ROWS:
+        raise InputError(
+            f"{source} is too large: the limit is {MAX_ROWS:,} rows. "
+            "Check that it is the right file, or split it."
+        )
+
+
+def too_many_cells(source: str, row: int, cells: int, width: int) -> InputError:
+    """The error for a row that is wider than its header."""
+    return InputError(
+        f"{source}, row {row}, has {cells} cells, but the header has {width}. "
+        "Put quotes round a name or number that has a comma in it."
+    )
+
+
+def _headings(cells: list[str]) -> list[Column]:
+    """The columns, if this row is a header and not, say, "Sample, A, Length, 2, Frequency, 9"."""
+    if len(cells) < LEAST_COLUMNS or sum(bool(split_numeral(cell)) for cell in cells) > 1:
+        return []
+    columns = parse_headings(cells)
+    return columns if is_header(columns) else []
+
+
+def _readings(source: str, layout: Layout, rows: Iterable[Row], ragged: bool) -> Iterator[Row]:
+    numeric = [column for column in layout.columns if column.kind != "text"]
+    key = next((c.index for c in numeric if c.role == "frequency"), 0)
+    width, numbers_seen, first_cells = layout.width, set(), set()
+    commented: list[Row] = []
+    for row in rows:
+        number, cells = row
+        # Nearly every row is like one before it, and needs no closer look.
+        if len(cells) == width and cells[key] in numbers_seen and cells[0] in first_cells:
+            yield row
+            continue
+        if not any(cells):
+            continue
+        cells = cells + [""] * (width - len(cells))
+        continues = cells[0].strip() and cells[0] in first_cells and cells[key].strip()
+        if not continues and _is_remark(f"{source}, row {number}", cells, layout, numeric):
+            continue
+        if _COMMENT.match(cells[0]):
+            if is_number(cells[key]):
+                commented.append(row)
+            continue
+        if not ragged and any(map(split_numeral, cells[width:])):
+            raise too_many_cells(source, number, len(cells), width)
+        if is_number(cells[key]):
+            numbers_seen.add(cells[key])
+        first_cells.add(cells[0])
+        yield number, cells
+    if any(column.index == 0 and column.role == "sample" for column in layout.columns):
+        _check_commented_out(source, commented, first_cells)
+
+
+def _is_remark(where: str, cells: list[str], layout: Layout, numeric: list[Column]) -> bool:
+    """Whether a row holds no reading: it is empty, a title, a comment or the header again."""
+    own = [cells[column.index] for column in numeric]
+    filled = [cell for cell in cells if cell.strip().casefold() not in BLANKS]
+    commented = bool(_COMMENT.match(cells[0]))
+    if len(filled) == 1 and not commented:
+        # A reading with the wrong delimiter lands in one cell.
+        words = re.split(r"[;\t|]|,(?!\d+(?:[;\t|]|$))", filled[0][:HEAD_WIDTH])
+        words = max(words, filled[0][:HEAD_WIDTH].split(), key=len)
+        if sum(map(is_number, words)) >= max(2, len(words) - 2):
+            raise InputError(f"{where}, is not split into cells as the header is. Correct it.")
+    if not any(own):
+        return True
+    if any(split_numeral(cell) or isinstance(cell, Uncalculated) for cell in own):
+        return False
+    if _is_unit_row(cells):
+        again = [_with_unit(replace(column, unit=""), cells) for column in numeric]
+    elif not is_header(again := parse_headings(cells[:MAX_COLUMNS])):
+        return commented or not any(re.match(r"\s*[-+=]?[.,]?\d|#", cell) for cell in own)
+    meant = {(c.index, c.role, unit) for c in layout.columns for unit in (c.unit, "")}
+    if any(c.role and c.kind != "text" and (c.index, c.role, c.unit) not in meant for c in again):
+        raise InputError(
+            f"{where}, begins a table with other columns or units than the first. "
+            "Put each table in a file of its own."
+        )
+    return True
+
+
+def _check_commented_out(source: str, commented: list[Row], names: set[str]) -> None:
+    """A reading that is marked as a comment is passed over only if its sample has other rows."""
+    known = {name.strip().casefold() for name in names}
+    for number, cells in commented:
+        if cells[0].lstrip("#!%/ \t").strip().casefold() not in known:
+            raise InputError(
+                f"{source}, row {number}: {cells[0][:40]!r} could be a sample's name or a row that "
+                "is commented out. Delete the row, or put an apostrophe before the name."
+            )
+
+
+def _is_unit_row(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip(" ()[]#").casefold() not in BLANKS]
+    units = [cell for cell in filled if plain_unit(cell) is not None]
+    return len(units) >= max(1, len(filled) - 1) and not any(map(is_number, filled))
+
+
+def _with_unit(column: Column, units: list[str]) -> Column:
+    cell = next(chain(units[column.index :], [""]))
+    unit = plain_unit(cell) if column.kind != "text" else None
+    return replace(column, unit=unit) if unit and not column.unit else column

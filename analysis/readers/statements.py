@@ -1,0 +1,87 @@
+"""What the lines above a sweep, or its comments, say about the sample and where it sits."""
+
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from decimal import Decimal
+
+from ...models.errors import InputError
+from ..quantities import unit_factor
+from ..records import NetworkSweep
+from .headings import plain_unit
+from .numerals import ambiguous_mark, exact_value, split_numeral
+from .table import SMALL_UNITS
+
+_KEYS = {
+    "sample length": "length",
+    "sample thickness": "length",
+    "sample holder length": "holder",
+    "distance to sample": "offset1",
+    "sample offset 1": "offset1",
+    "sample offset 2": "offset2",
+    "sample backing": "backing",
+}
+_STATEMENT = re.compile(
+    r"[\s!#%\"]*([a-z][a-z\s_]*[12]?)\s*(?:[(\[](\w+)[)\]]\s*)?[=:,;\t](.*)", re.I
+)
+_VALUE = re.compile(r'[\s";,]*([-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?)[\s";,]*(?:([^\W\d]+)|$)')
+_LONGEST_STATEMENT = 200
+_EMPTY = re.compile(r"\s*!\s*Sample holder = empty\s*")
+_NAME = re.compile(r'\s*!\s*Sample name = ("(?:[^"\\]|\\.)*")\s*')
+
+
+def with_statements(sweep: NetworkSweep, lines: Iterable[str], source: str) -> NetworkSweep:
+    """`sweep`, with the name, length, offsets and backing that any of `lines` state."""
+    stated: dict[str, Decimal] = {}
+    for line in lines:
+        if name := _NAME.fullmatch(line):
+            sweep = replace(sweep, sample=_name(name[1]) or sweep.sample)
+        elif _EMPTY.fullmatch(line):
+            sweep = replace(sweep, empty=True)
+        elif statement := _statement(line[:_LONGEST_STATEMENT], source):
+            key, value = statement
+            if stated.setdefault(key, value) != value:
+                raise InputError(
+                    f"{source}: {line.strip()!r} contradicts a line above it. Delete one of them."
+                )
+    if "holder" in stated and "length" in stated:
+        # Air that is not placed leaves one offset for two ports, and so they are asked for.
+        air = stated["holder"] - stated["length"]
+        if "offset1" in stated or not air:
+            stated.setdefault("offset2", air - stated.get("offset1", 0))
+        stated.setdefault("offset1", air - stated.get("offset2", 0))
+    offsets = [float(stated[key]) for key in ("offset1", "offset2") if key in stated]
+    return replace(
+        sweep,
+        length=sweep.length or float(stated.get("length", 0)) or None,
+        offsets=sweep.offsets or tuple(offsets[: sweep.ports]) or None,
+        backing=sweep.backing or float(stated.get("backing", 0)),
+    )
+
+
+def _name(quoted: str) -> str | None:
+    try:
+        return json.loads(quoted).encode("utf-8", "replace").decode("utf-8")
+    except ValueError:
+        return None
+
+
+def _statement(line: str, source: str) -> tuple[str, Decimal] | None:
+    match = _STATEMENT.match(line)
+    key = match and _KEYS.get(" ".join(re.findall(r"[a-z]+|\d", match[1].casefold())))
+    if not match or not key:
+        return None
+    value = _VALUE.match(match[3])
+    numeral = value and split_numeral(value[1])
+    unit = value and (plain_unit(value[2] or "") or plain_unit(match[2] or ""))
+    if numeral and unit and (factor := unit_factor(unit, "length")):
+        grouped = unit in SMALL_UNITS and ambiguous_mark(numeral[0]) == ","
+        if not grouped:
+            return key, exact_value(numeral[0], numeral[1], grouped=False) * factor
+    if key == "length":  # Left unknown, it will be asked for; an offset would be taken as 0.
+        return None
+    raise InputError(
+        f"{source}: {line.strip()!r} does not give a length with its unit. "
+        f"Write it like '{match[1].strip()} = 2 mm', or delete the line."
+    )

@@ -1,0 +1,22 @@
+"""tandelta plan"""
+
+from ...options import MaterialOptions, OutputOptions, UncertaintyOptions
+from .options import PlanFlags
+
+
+def plan(
+    material: MaterialOptions,
+    flags: PlanFlags,
+    uncertainties: UncertaintyOptions,
+    output: OutputOptions,
+) -> None:
+    """Choose the best sample lengths for a material.
+
+    The lengths leave a single branch, keep within the bench's VSWR limits and give the smallest
+    uncertainty, even if ε′ and the cuts are somewhat off.
+
+    Example: tandelta plan --eps 31.6 --tan-delta 0.017 --frequency 94.75GHz --guide WR10
+    """
+    from .solution import run
+
+    run(material, flags, uncertainties, output)

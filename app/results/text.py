@@ -1,0 +1,58 @@
+"""Saving and showing a result, as `invert`, `analyze`, `measure` and `demo` do."""
+
+from typing import Any
+
+from ...analysis.fixture import Fixture
+from ...analysis.prediction import AmbiguousResultError
+from ...analysis.result import Result
+from ...analysis.serialization import to_json
+from ..files import save_figure, write_csv
+from ..options import OutputOptions
+from ..terminal.output import print_json, print_titled, print_warnings, say
+from . import tables
+
+
+def show_result(result: Result, fixture: Fixture, output: OutputOptions, **extra: Any) -> None:
+    """Save and print the result, with `extra` keys in its JSON. If it is ambiguous, then raise."""
+    if output.csv:
+        rows, lists = to_json(result.points or result.candidates), ("covariance", "branches")
+        write_csv(output.csv, ({k: v for k, v in row.items() if k not in lists} for row in rows))
+    if output.plot:
+        from ..plots.result import result_figure
+
+        save_figure(result_figure(result), output.plot)
+    if output.as_json:
+        print_json({**extra, **result_json(result, fixture)})
+    else:
+        _print_result(result, fixture)
+    require_single_answer(result)
+
+
+def require_single_answer(result: Result) -> None:
+    """Raise, for exit 3, if several permittivities fit."""
+    if result.ambiguous:
+        raise AmbiguousResultError(
+            f"{len(result.candidates)} permittivities fit these readings. Measure a further length "
+            "or frequency, or choose among them with `eps_near`."
+        )
+
+
+def result_json(result: Result, fixture: Fixture) -> dict[str, Any]:
+    """The JSON object of a result."""
+    return {**to_json(result), "fixture": to_json(fixture)}
+
+
+def _print_result(result: Result, fixture: Fixture) -> None:
+    say(f"{tables.fixture_text(fixture, result)}\n")
+    if not result.ambiguous:
+        say("".join(f"  {symbol:<7}{value}\n" for symbol, value in tables.headline(result)))
+    say(tables.headline_caption(result))
+    print_warnings(result.warnings)
+    if len(result.candidates) > 1:
+        print_titled(tables.candidates_table(result))
+    print_titled(tables.points_table(result))
+    print_titled(tables.classical_table(result))
+    print_titled(tables.corrections_table(result))
+    print_titled(tables.budget_table(result.budget))
+    print_titled(tables.monte_carlo_table(result))
+    print_warnings(result.notes, "Note")

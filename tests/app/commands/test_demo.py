@@ -1,0 +1,25 @@
+from functools import partial
+
+import pytest
+
+from support.cli import tandelta, tandelta_json
+from tandelta.app.commands.demo import chain
+
+
+def test_the_demo_recovers_the_material_and_its_log_gives_the_same_numbers(tmp_path, monkeypatch):
+    monkeypatch.setattr(chain, "Setup", partial(chain.Setup, realtime=False))
+    demo = tandelta_json("demo", "--out", tmp_path / "a" / "b")
+    assert demo["eps"] == pytest.approx(demo["truth"]["eps"], rel=1e-3)
+    assert demo["tan_delta"] == pytest.approx(demo["truth"]["tan_delta"], rel=0.02)
+    assert abs(demo["tan_delta"] - demo["truth"]["tan_delta"]) < 3 * demo["u_tan_delta"]
+    assert demo["warnings"] == []
+    assert demo["predictions"].keys() == {"frequency_hz", "fiber", "rect", "wedge"}
+    assert "synthetic" in (tmp_path / "a" / "b" / "report.html").read_text(encoding="utf-8")
+    again = tandelta_json("analyze", demo["run"], "--db", tmp_path / "a" / "b" / "lab.sqlite")
+    assert again == {key: demo[key] for key in again}
+
+
+def test_the_demo_needs_a_folder(tmp_path):
+    (tmp_path / "file").touch()
+    outcome = tandelta("demo", "--out", tmp_path / "file")
+    assert (outcome.status, "folder" in outcome.err) == (2, True)
