@@ -1,0 +1,310 @@
+"""The search for branches, and the weighing of every hypothesis on each."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ...models.arrays import Floats
+from . import fit
+from .hypotheses import PIECE, READING, SOUND, Flaw, Hypothesis, Stray, around, log_chance
+from .laws import DISPERSION, PIECES, Law, log_physical, log_prior, to_constants, to_values
+from .model import Model
+from .terms import Starts, Term
+
+# The search lets the pieces differ and the law bend, so that it loses no branch that needs either.
+_LOOSE = frozenset({Flaw(PIECES, 2.0, 1.0), Flaw(DISPERSION, 2.0, 1.0)})
+_SEARCH_STEPS = 14
+# It keeps fits up to this far above the best in χ², which is more than one stray row costs.
+_SEARCH_MARGIN = 25.0
+# Two fits are one if no reading differs between their materials by this share of its reach.
+_SAME = 0.25
+# A branch is dropped once the logarithm of its weight is this far below the best.
+_NEGLIGIBLE = 14.0
+_ROUNDS = 7
+# A χ² with a smaller chance than this is no fit.
+_LEAST_CHANCE = 1e-4
+# One reading may be off by a slip, or a row or a piece be wholly wrong: by these shares of their
+# reach, and with this chance that any is.
+_SLIPPED, _WILD, _STRAY_CHANCE = 0.05, 0.5, 0.01
+# About so many rows are whitened in all, to try those that may stray.
+_STRAY_EFFORT = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A hypothesis on a branch: the law's `parameters`, their `covariance`, χ², and the logarithm
+    of the evidence, which leaves out the hypothesis's own chance."""
+
+    parameters: Floats
+    covariance: Floats
+    chi_squared: float
+    log_evidence: float
+
+
+@dataclass(eq=False)
+class Mode:
+    """A minimum of the misfit: its `unknowns` under the hypothesis `fitted`, and the `outcomes`
+    of all the hypotheses by the model made linear there."""
+
+    model: Model
+    unknowns: Floats
+    frozen: fit.Sensitivities
+    fitted: Hypothesis | None = None
+    outcomes: dict[Hypothesis, Outcome] = field(default_factory=dict)
+    # A linear model can promise more than the full one keeps, so what a fit found is a ceiling.
+    verified: dict[Hypothesis, Outcome] = field(default_factory=dict)
+    unmet: float = 0.0
+
+    @property
+    def log_weights(self) -> dict[Hypothesis, float]:
+        return {h: each.log_evidence + log_chance(h) for h, each in self.outcomes.items()}
+
+    @property
+    def best(self) -> Hypothesis:
+        weights = self.log_weights
+        return max(weights, key=weights.__getitem__)
+
+    @property
+    def log_weight(self) -> float:
+        return float(np.logaddexp.reduce(list(self.log_weights.values())))
+
+    @property
+    def fits(self) -> bool:
+        """Whether the best hypothesis leaves no more misfit than it expects."""
+        chi_squared = self.outcomes[self.best].chi_squared
+        return bool(chdtrc(max(self.model.freedom, 1), chi_squared) > _LEAST_CHANCE)
+
+    @property
+    def is_sound(self) -> bool:
+        return self.best == SOUND and self.fits
+
+    @cached_property
+    def linearised(self) -> list[fit.Linearised]:
+        """Once the mode has settled."""
+        return fit.linearise(self.model, self.unknowns[None], self.frozen)
+
+    @cached_property
+    def in_brief(self) -> "Mode":
+        """The settled mode on the rows that are searched, each standing for its neighbours."""
+        model = Model(self.model.terms, self.model.law, thinned=True, averaged=True)
+        if all(len(a.at) == len(b.at) for a, b in zip(model.parts, self.model.parts, strict=True)):
+            return self
+        return self.on(model)
+
+    def on(self, model: Model) -> "Mode":
+        """The same material and errors, for a `model` with some of the rows."""
+        own = {
+            part.number: (part, x) for part, x in zip(self.model.parts, self.frozen, strict=True)
+        }
+        frozen = []
+        for part in model.parts:
+            whole, slopes = own[part.number]
+            rows = np.minimum(np.searchsorted(whole.at, part.at), len(whole.at) - 1)
+            frozen.append({knob: slope[:, rows] for knob, slope in slopes.items()})
+        return Mode(model, model.adopting(self.model, self.unknowns[None])[0], frozen)
+
+
+def find_modes(
+    terms: Sequence[Term], law: Law, lowest: float, highest: float, eps_near: float | None
+) -> list[Mode]:
+    """Those with ε′ from `lowest` to `highest`, on the rows that are searched."""
+    rough, model = Model(terms, law, thinned=True, rough=True), Model(terms, law, thinned=True)
+    starts = [each for term in terms for each in term.starts(highest, "mu" in law.knobs)]
+    if eps_near is not None:
+        starts.append(Starts(np.array([eps_near + 0j])))
+    unknowns = _distinct(rough, _unknowns_near(rough, starts))
+    none: fit.Sensitivities = [{} for _ in rough.parts]
+    if len(unknowns):
+        found = fit.descend(
+            rough, unknowns, [_LOOSE] * len(unknowns), none, steps=_SEARCH_STEPS, robust=True
+        )
+        values = rough.mean_values(rough.parameters(found.unknowns))
+        cost = found.cost - 2 * log_prior(values, np.zeros_like(values), eps_near)
+        eps = to_constants(values)[0][:, 0]
+        cost[(eps < 0.9 * lowest) | (eps > 1.1 * highest)] = np.inf
+        order = np.argsort(cost)
+        unknowns = _distinct(
+            rough, found.unknowns[order[cost[order] < cost.min() + _SEARCH_MARGIN]]
+        )
+    modes = settled(modes_at(model, model.adopting(rough, unknowns)), eps_near)
+    return [mode for mode in modes if _in_range(mode, lowest, highest)]
+
+
+def modes_at(model: Model, unknowns: Floats) -> list[Mode]:
+    """One to be settled from each row of `unknowns`."""
+    frozen = fit.sensitivities(model, unknowns) if len(unknowns) else []
+    return [Mode(model, row, fit.of_fits(frozen, [i])) for i, row in enumerate(unknowns)]
+
+
+def settled(modes: list[Mode], eps_near: float | None) -> list[Mode]:
+    """The `modes` that count, heaviest first, each fitted under its best hypothesis.
+
+    While the heaviest is not sound, stray readings and further flaws are weighed too.
+    """
+    moving, troubled = modes, False
+    for rounds_left in reversed(range(_ROUNDS if modes else 0)):
+        _weigh(moving, troubled, eps_near)
+        leader = max(modes, key=lambda mode: mode.log_weight)
+        if not troubled and not leader.is_sound:
+            troubled = True
+            _weigh(modes, troubled, eps_near)
+        least = max(mode.log_weight for mode in modes) - _NEGLIGIBLE
+        moving = [x for x in modes if x.log_weight > least and x.best != x.fitted]
+        if not moving or not rounds_left:
+            break
+        _refit(moving)
+    modes = sorted((x for x in modes if x.fitted is not None), key=lambda x: -x.log_weight)
+    if not modes:
+        return []
+    kept = _first_of_each(modes[0].model, np.array([mode.unknowns for mode in modes]))
+    return [modes[i] for i in kept if modes[i].log_weight > modes[0].log_weight - _NEGLIGIBLE]
+
+
+def carried_over(modes: list[Mode], model: Model, eps_near: float | None) -> list[Mode]:
+    """The `modes` under a `model` with more rows, or another law."""
+    old, unknowns = modes[0].model, np.array([mode.unknowns for mode in modes])
+    if model.law == old.law:
+        start = model.adopting(old, unknowns)
+    else:
+        frequency, values = _material_of(old, unknowns)
+        start = np.zeros((len(modes), model.size))
+        start[:, len(model.columns) :] = model.law.nearest(values, frequency)
+    found = modes_at(model, start)
+    for new, mode in zip(found, modes, strict=True):
+        new.outcomes = {mode.best: mode.outcomes[mode.best]}
+    _refit(found)
+    return settled(found, eps_near)
+
+
+def _refit(modes: list[Mode]) -> None:
+    best, start = [mode.best for mode in modes], np.array([mode.unknowns for mode in modes])
+    found = fit.descend(modes[0].model, start, best, _frozen(modes))
+    for i, mode in enumerate(modes):
+        mode.unknowns, mode.fitted, mode.unmet = found.unknowns[i], best[i], float(found.unmet[i])
+
+
+def _weigh(modes: list[Mode], troubled: bool, eps_near: float | None) -> None:
+    model, unknowns = modes[0].model, np.array([mode.unknowns for mode in modes])
+    linearised = fit.linearise(model, unknowns, _frozen(modes))
+    lists = []
+    for i, mode in enumerate(modes):
+        stray = [f for each in linearised for f in _stray_flaws(each, i)] if troubled else []
+        best = mode.fitted if mode.fitted and troubled else SOUND
+        lists.append(list(dict.fromkeys((*around(best, model.flaws + stray), *mode.verified))))
+        if mode.fitted is not None and mode.fitted not in lists[-1]:
+            lists[-1].append(mode.fitted)
+    fits = np.repeat(np.arange(len(modes)), [len(each) for each in lists])
+    hypotheses = [hypothesis for each in lists for hypothesis in each]
+    found = fit.weigh(model, linearised, unknowns, fits, hypotheses)
+    slopes = model.mean_slopes(model.parameters(unknowns))[fits]
+    spread = np.sqrt(np.einsum("fkp,fpq,fkq->fk", slopes, found.covariance, slopes))
+    here = model.mean_values(model.parameters(unknowns))
+    step = found.parameters - model.parameters(unknowns)[fits]
+    values = here[fits] + (slopes @ step[..., None])[..., 0]
+    # The sound hypothesis is each mode's first. One prior for all keeps their evidence comparable.
+    prior = log_prior(here, spread[np.unique(fits, return_index=True)[1]], eps_near)[fits]
+    evidence = (found.log_likelihood + prior + log_physical(values, spread)).tolist()
+    for mode in modes:
+        mode.outcomes = {}
+    for i, (number, hypothesis) in enumerate(zip(fits.tolist(), hypotheses, strict=True)):
+        mode, chi_squared = modes[number], float(found.chi_squared[i])
+        outcome = Outcome(found.parameters[i], found.covariance[i], chi_squared, evidence[i])
+        if hypothesis == mode.fitted:
+            lost = {"chi_squared": chi_squared + mode.unmet}
+            outcome = replace(outcome, log_evidence=evidence[i] - mode.unmet / 2, **lost)
+            mode.verified[hypothesis] = outcome
+        mode.outcomes[hypothesis] = mode.verified.get(hypothesis, outcome)
+
+
+def _frozen(modes: list[Mode]) -> fit.Sensitivities:
+    return [
+        {knob: np.concatenate([mode.frozen[i][knob] for mode in modes]) for knob in first}
+        for i, first in enumerate(modes[0].frozen)
+    ]
+
+
+def _stray_flaws(each: fit.Linearised, fit_number: int) -> Iterator[Flaw]:
+    """For the rows and pieces that lie furthest off, where enough others remain to tell."""
+    part, rows = each.part, each.part.term.rows
+    far = np.max(abs(each.residual[fit_number]) * part.per_reach, axis=1)
+    order = np.argsort(-far, kind="stable")[: max(2, _STRAY_EFFORT // len(far))]
+    pieces = len(set(rows.piece))
+    for piece in dict.fromkeys(rows.piece[i] for i in part.at[order]) if pieces > 2 else ():
+        own = tuple(i for i, key in enumerate(rows.piece) if key == piece)
+        yield Flaw(PIECE, _WILD, _STRAY_CHANCE / pieces, piece, Stray(part.number, own))
+    # A row that counts for less than a reading cannot pull the fit far.
+    for i in order if len(rows) > 2 and part.counts.min() == 1 else ():
+        row, chance = (int(part.at[i]),), _STRAY_CHANCE / len(rows)
+        if pieces < len(rows):
+            yield Flaw(READING, _WILD, chance, row, Stray(part.number, row))
+        for reading in np.flatnonzero(part.per_reach[i]).tolist():
+            yield Flaw(READING, _SLIPPED, chance, row, Stray(part.number, row, reading))
+
+
+def _unknowns_near(model: Model, all_starts: list[Starts]) -> Floats:
+    """For each start, the law's parameters and the bend that come nearest to it."""
+    frequency = np.concatenate([part.frequency for part in model.parts])
+    values = np.concatenate([_values_at(starts, frequency) for starts in all_starts])
+    values = values[np.isfinite(values).all(axis=(1, 2)), : len(model.law.knobs)]
+    unknowns = np.zeros((len(values), model.size))
+    unknowns[:, len(model.columns) :] = model.law.nearest(values, frequency)
+    bends = np.flatnonzero(model.chosen(DISPERSION))
+    if bends.size and len(values):
+        rest = values - model.law.values(model.parameters(unknowns), frequency)
+        basis = _material_of(model, np.eye(model.size)[bends])[1].reshape(len(bends), -1)
+        ridge = fit.BLUR**2 * np.eye(len(bends))
+        projected = basis @ rest.reshape(len(rest), -1).T
+        unknowns[:, bends] = np.linalg.solve(basis @ basis.T + ridge, projected).T
+    return unknowns
+
+
+def _values_at(starts: Starts, frequency: Floats) -> Floats:
+    """`[start, knob, frequency]`."""
+    mu = np.ones_like(starts.eps) if starts.mu is None else starts.mu
+    with np.errstate(all="ignore"):
+        values = np.stack((*to_values(starts.eps), *to_values(mu)), axis=1)
+    if starts.frequency is None:
+        return np.repeat(values[..., None], len(frequency), axis=2)
+    place = np.interp(frequency, starts.frequency, np.arange(len(starts.frequency)))
+    below, above = np.floor(place).astype(int), np.ceil(place).astype(int)
+    return values[..., below] + (place - below) * (values[..., above] - values[..., below])
+
+
+def _material_of(model: Model, unknowns: Floats) -> tuple[Floats, Floats]:
+    """The frequency of every row, and the values `[fit, knob, row]` there."""
+    knobs = [model.knobs(part, unknowns) for part in model.parts]
+    values = [np.hstack([each[name] for each in knobs]) for name in model.law.knobs]
+    return np.concatenate([part.frequency for part in model.parts]), np.stack(values, axis=1)
+
+
+def _distinct(model: Model, unknowns: Floats) -> Floats:
+    return unknowns[_first_of_each(model, unknowns)]
+
+
+def _first_of_each(model: Model, unknowns: Floats) -> list[int]:
+    """The fits whose material no earlier one's is close to, as the readings see it."""
+    if len(unknowns) < 2:
+        return list(range(len(unknowns)))
+    values, steepness = _material_of(model, unknowns)[1], []
+    for part in model.parts:
+        slope = part.differences(model.knobs(part, unknowns), ["eps"])[1]["eps"]
+        steepness.append(np.max(np.nan_to_num(abs(slope)) * part.per_reach, axis=2))
+    # Even where the readings hardly move, materials a tenth apart are not the same.
+    scale, kept = np.maximum(np.hstack(steepness), 10 * _SAME), []
+    for i in range(len(unknowns)):
+        apart = abs(values[kept] - values[i]).max(axis=1) * np.maximum(scale[kept], scale[i])
+        if not np.any(np.sqrt(np.mean(apart**2, axis=1)) < _SAME):
+            kept.append(i)
+    return kept
+
+
+def _in_range(mode: Mode, lowest: float, highest: float) -> bool:
+    outcome = mode.outcomes[mode.best]
+    eps = to_constants(mode.model.mean_values(outcome.parameters))[0][0]
+    # A fit a little outside may be the truth a little inside.
+    slack = math.exp(min(3 * math.sqrt(outcome.covariance[0, 0]), 1.0))
+    return lowest / slack <= eps <= highest * min(slack, 1.03)

@@ -1,0 +1,159 @@
+"""From parameters to the material at each frequency, and what is expected of any material.
+
+A material is held as its `values`: ln|ε|, ε's loss angle, and the same for μ. In these a lossy
+or resonant material is as smooth as a plain one.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from ...models.arrays import Complexes, Floats
+from .terms import MATERIAL, Doubts, Input, Rows
+
+PIECES, DISPERSION = "pieces", "dispersion"
+# Pieces of one material differ, by these multiples of 1 % in ε′ and of a fifth in their loss.
+_PIECES_DOUBTS: Doubts = ((0.4, 0.02), (2.0, 0.02), (8.0, 0.002))
+_PIECES_SPREAD = (0.01, 0.2)
+# By the Kramers–Kronig relations ln ε changes with ln f about as fast as the loss angle is large.
+# A wrong branch also looks dispersive, so anything faster is held unlikely.
+_DISPERSION_DOUBTS: Doubts = ((1.0, 0.02), (10.0, 0.0005))
+_MOST_TRENDS, _LEAST_TREND = 10, 0.01
+# Every decade of loss angle above this is equally likely.
+_LOW_LOSS = 0.01
+# A hint is good to about this in ln ε′, with the tails of Student's t.
+_HINT_WIDTH, _HINT_FREEDOM = 0.15, 4
+# Gain, or ε′ below 1, counts against a fit beyond so many standard uncertainties, up to a limit.
+_UNPHYSICAL_FROM, _UNPHYSICAL_MOST = 2.0, 9.0
+
+
+class Law(Protocol):
+    """How the material depends on frequency.
+
+    knobs: those of `MATERIAL` that it sets.
+    bends: a smooth change with frequency may be added to it, as a hypothesis.
+    """
+
+    @property
+    def knobs(self) -> tuple[str, ...]: ...
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def bends(self) -> bool: ...
+
+    def values(self, parameters: Floats, frequency: Floats) -> Floats:
+        """`[..., knob, frequency]` for `parameters[..., size]`, which are of order 1."""
+        ...
+
+    def nearest(self, values: Floats, frequency: Floats) -> Floats:
+        """The `parameters[start]` that come near `values[start, knob, frequency]`."""
+        ...
+
+
+@dataclass(frozen=True)
+class Constant:
+    """The same at every frequency. Its parameters are its values."""
+
+    lossy: bool = True
+    magnetic: bool = False
+    bends = True
+
+    @property
+    def size(self) -> int:
+        return 4 if self.magnetic else 1 + self.lossy
+
+    @property
+    def knobs(self) -> tuple[str, ...]:
+        return MATERIAL[: self.size]
+
+    def values(self, parameters: Floats, frequency: Floats) -> Floats:
+        return np.repeat(parameters[..., None], len(frequency), axis=-1)
+
+    def nearest(self, values: Floats, frequency: Floats) -> Floats:
+        return values.mean(axis=-1)
+
+
+def to_values(number: Complexes) -> tuple[Floats, Floats]:
+    """ln|ε| and the loss angle; likewise for μ."""
+    return np.log(abs(number)), -np.angle(number)
+
+
+def to_constants(values: Floats) -> tuple[Floats, Floats]:
+    """ε′, tan δ, μ′ and tan δμ, as far as `values[..., knob]` go, and their derivatives by those."""
+    count = values.shape[-1]
+    padded = np.concatenate((values, np.zeros_like(values[..., : count % 2])), axis=-1)
+    real = np.exp(padded[..., ::2]) * np.cos(padded[..., 1::2])
+    tangent = np.tan(padded[..., 1::2])
+    constants = np.stack((real, tangent), axis=-1).reshape(padded.shape)
+    slopes = np.zeros((*padded.shape, padded.shape[-1]))
+    first = np.arange(0, count, 2)
+    slopes[..., first, first] = real
+    slopes[..., first, first + 1] = -real * tangent
+    slopes[..., first + 1, first + 1] = 1 + tangent**2
+    return constants[..., :count], slopes[..., :count, :count]
+
+
+def departures(law: Law, all_rows: Sequence[Rows]) -> list[list[Input]]:
+    """For each term, the dormant inputs by which its pieces differ and the `law` bends."""
+    found: list[list[Input]] = [[] for _ in all_rows]
+    several = len({piece for rows in all_rows for piece in rows.piece}) > 1
+    trends = list(_trends(np.concatenate([rows.frequency for rows in all_rows]))) * law.bends
+    ends = np.cumsum([len(rows) for rows in all_rows])
+    for inputs, rows, end in zip(found, all_rows, ends, strict=True):
+        for i, knob in enumerate(law.knobs):
+            loss = MATERIAL[i | 1]
+            common = {"part": knob, "dormant": True, "searched": True}
+            if several:
+                u, follows = _PIECES_SPREAD[i % 2], loss if knob == loss else None
+                how = {"doubts": _PIECES_DOUBTS, "follows": follows, **common}
+                inputs.append(Input(PIECES, rows.piece, u, knob, _no_size, **how))
+            how = {"doubts": _DISPERSION_DOUBTS, "follows": loss, **common}
+            inputs += [
+                Input(DISPERSION, degree, trend[end - len(rows) : end], knob, _no_size, **how)
+                for degree, trend in enumerate(trends)
+            ]
+    return found
+
+
+def log_prior(values: Floats, spread: Floats, eps_near: float | None) -> Floats:
+    """The prior density at `values[..., knob]`, which the readings fix to within `spread`."""
+    density = np.exp(-abs(values))
+    losses = abs(values[..., 1::2]) + spread[..., 1::2] + _LOW_LOSS
+    density[..., 1::2] = 1 / (losses * math.log(1 / _LOW_LOSS))
+    if eps_near is not None:
+        away = (np.log(abs(to_constants(values)[0][..., 0])) - math.log(eps_near)) / _HINT_WIDTH
+        tail = (1 + away**2 / _HINT_FREEDOM) ** (-(_HINT_FREEDOM + 1) / 2)
+        density[..., 0] = tail / (_HINT_WIDTH * math.sqrt(math.tau))
+    # A fit that is broader than the prior holds no more than all of it.
+    return np.sum(np.log(density) - np.log1p(math.tau * (spread * density) ** 2) / 2, axis=-1)
+
+
+def log_physical(values: Floats, spread: Floats) -> Floats:
+    """The logarithm of the chance that the material is passive, with ε′ of 1 or more."""
+    signed = [i for i in (0, 1, 3) if i < values.shape[-1]]
+    chance = log_ndtr(values[..., signed] / spread[..., signed] + _UNPHYSICAL_FROM)
+    return np.maximum(chance, -_UNPHYSICAL_MOST).sum(axis=-1)
+
+
+def _trends(frequency: Floats) -> Iterator[Floats]:
+    """Legendre polynomials in ln f of mean zero, at the size that a unit slope gives each."""
+    # Below the band's top decade the scale turns linear, so that DC does not stretch it.
+    place = np.log(frequency + frequency.max() / 10)
+    half, most = np.ptp(place) / 2, min(len(np.unique(frequency)) - 1, _MOST_TRENDS)
+    if most < 1:
+        return
+    basis = np.polynomial.legendre.legvander((place - place.min()) / half - 1, most)
+    for degree in range(1, most + 1):
+        share = min(1.5 * half, 0.6) ** (degree - 1)
+        if share > _LEAST_TREND:
+            yield half * share * (basis[:, degree] - basis[:, degree].mean())
+
+
+def _no_size(_: float) -> str:
+    return "from the readings"
