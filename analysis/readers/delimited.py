@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from ...models.errors import InputError
 from ..records import REFERENCE
-from .headerless import find_block, named_layout
+from .headerless import find_block, named_layout, outranks_list
 from .layout import (
     HEAD_ROWS,
     HEAD_WIDTH,
@@ -21,13 +21,15 @@ from .layout import (
     require_within_rows,
     too_many_cells,
 )
+from .mapping import ColumnMap
 from .names import sample_name
 from .table import Table
 
 SPACES = " "
 _DELIMITERS = ("\t", ";", ",", "|", SPACES)
 
-_WORD = re.compile(r'"([^"]*)"|(\S+(?: +[(\[][^\s)\]]*[)\]])*)')
+# A unit in brackets belongs to the word before it; a complex number does not.
+_WORD = re.compile(r'"([^"]*)"|(\S+(?: +[(\[](?![-+.\de]+[ij])[^\s)\]]*[)\]])*)')
 _LONGEST_LINE = 100_000
 # Fewer rows may be alike by chance, and more add nothing.
 _ROWS_THAT_SET_A_FORM, _ROWS_COMPARED = 5, 100
@@ -45,9 +47,12 @@ def split_lines(source: str, text: str) -> list[str]:
     return lines
 
 
-def read_table(source: str, lines: Sequence[str], columns: str | None) -> Table:
+def read_table(source: str, lines: Sequence[str], columns: str | None, mapping: ColumnMap) -> Table:
     """The table in `lines`. `columns` stands in for its header if it has none."""
-    delimiter, layout = _find_header(lines) or _name_columns(source, lines, columns)
+    found = _find_header(lines, mapping)
+    if not (found and outranks_list(found[1], columns)):
+        found = _name_columns(source, lines, columns)
+    delimiter, layout = found
     body = lines[layout.last_row :]
     if delimiter == SPACES:
         rows = _spaced_rows(source, body, layout)
@@ -55,7 +60,7 @@ def read_table(source: str, lines: Sequence[str], columns: str | None) -> Table:
         rows = _quoted_rows(source, body, delimiter, layout.last_row)
     if delimiter == ",":
         rows = _without_split_numbers(source, rows, layout.width)
-    table = build_table(source, layout, rows, ragged=False)
+    table = build_table(source, layout, rows, mapping, ragged=False)
     require_whole_last_line(source, lines, table.rows.tolist(), delimiter)
     return replace(table, usual_decimal="," if delimiter == ";" else ".")
 
@@ -81,9 +86,11 @@ def require_whole_last_line(
         )
 
 
-def _find_header(lines: Sequence[str]) -> tuple[str, Layout] | None:
+def _find_header(lines: Sequence[str], mapping: ColumnMap) -> tuple[str, Layout] | None:
     heads = [(d, head(lines, d)) for d in _DELIMITERS for head in (_wrapped_head, _head)]
-    found = [(delimiter, layout) for delimiter, rows in heads if (layout := find_layout(rows))]
+    found = [
+        (delimiter, layout) for delimiter, rows in heads if (layout := find_layout(rows, mapping))
+    ]
     # Spaces last, because the words of a title can look like a header.
     return min(found, key=lambda pair: (pair[0] == SPACES, pair[1].last_row), default=None)
 
@@ -100,7 +107,9 @@ def _name_columns(source: str, lines: Sequence[str], columns: str | None) -> tup
 def _head(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
     """The first rows, split line by line so that a title's stray quote cannot swallow them."""
     head = enumerate(lines[:HEAD_ROWS], 1)
-    return ((number, _split_line(line[:HEAD_WIDTH], delimiter)) for number, line in head)
+    # Between spaces, the mark that makes a header a comment would count as a column.
+    mark = re.compile(r"^\s*([#%!])\s+" if delimiter == SPACES else "(^)")
+    return ((n, _split_line(mark.sub(r"\1", line[:HEAD_WIDTH]), delimiter)) for n, line in head)
 
 
 def _wrapped_head(lines: Sequence[str], delimiter: str) -> Iterator[Row]:

@@ -1,98 +1,174 @@
 """Any file of readings as records. Its kind is told from its content."""
 
 import json
+import math
+import os
 import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from ...models.errors import InputError
+from ...models.metal_guide import Guide
+from ..quantities import parse_guide
 from ..records import Record
 from .delimited import read_table, split_lines
-from .detector_tables import WAVES, fabry_perot_records, slotted_line_records
-from .headings import is_header, parse_headings
-from .layout import Layout, build_table
+from .fabry_perot import WAVES, fabry_perot_records
+from .headings import MINIMA, UNNAMED, Match
+from .layout import Row, build_table, find_layout
+from .mapping import ColumnMap
 from .names import guard
-from .numerals import Stored, parse_decimal
+from .numerals import BLANKS, Stored, parse_decimal, split_numeral
+from .slotted_line import slotted_line_records
+from .split_sweeps import joined
 from .sweep_tables import parameters_in, sweep_records
-from .table import Table
+from .table import Cells, Table, listed
 from .text import decode, read_bytes
 from .touchstone import is_touchstone, read_touchstone
 from .workbook import is_workbook, read_workbook
 
-_HEADERS = (
-    "A scan has sample,length_mm,frequency_GHz,position_mm,voltage_V; hand readings have "
-    "minimum_mm in place of the last two, and Fabry–Perot readings have transmitted or reflected."
-)
-
 
 def read_records(
-    path: str | Path,
+    path: str | Path | Sequence[str | Path],
     *,
-    columns: str | None = None,
+    columns: str | Mapping[str, str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    guide: Guide | str | None = None,
 ) -> list[Record]:
     """The records in a table (text, .xlsx or JSON) or a Touchstone file, in the order of the file.
 
-    Each option settles what a file leaves open, and is passed over where the file does not:
+    `path` may be a list, and files that each hold part of one sweep are then joined. A record's
+    `remarks` say what was assumed, and which columns were not used. Each option settles what a
+    file leaves open:
 
-    columns: for a file with no header, a sweep's format ("Hz,DB") or a list of headings.
+    columns: pairs of the file's heading and ours, or of ours and a value for every row
+        ("Lage=minimum_mm,frequency=9.4GHz", or a dict). For a file with no header, a sweep's
+        format ("Hz,DB") or a list of headings.
     encoding: for text with no byte-order mark, such as "cp1251".
     decimal: "point" or "comma", for numbers such as 9,375.
     sheet: a workbook's sheet, by name or by number from 1.
+    guide: for a table with no frequency, or with positions in volts.
     """
-    source, mark = str(path), parse_decimal(decimal)
-    data = read_bytes(Path(path))
-    if is_workbook(data):
-        return _records(replace(read_workbook(source, data, sheet, columns), decimal=mark), source)
-    text, guessed = decode(data, source, encoding)
-    if re.match(r'\s*\{\s*"', text):
-        return _records(_json_table(source, text), source)
-    lines = split_lines(source, text)
-    if is_touchstone(source, lines):
-        return [read_touchstone(source, lines, mark)]
-    table = read_table(source, lines, columns)
-    return _records(replace(table, decimal=mark, guessed_encoding=guessed), source)
+    paths = [Path(p) for p in ([path] if isinstance(path, str | os.PathLike) else path)]
+    resolved = [path.resolve() for path in paths]
+    if twice := next((p for p in resolved if resolved.count(p) > 1), None):
+        raise InputError(f"{twice.name} is named twice, which would count its readings twice.")
+    mark, mapping = parse_decimal(decimal), ColumnMap.of(columns)
+    headings = columns if isinstance(columns, str) and not mapping.pairs else None
+
+    def read(path: Path) -> list[Record]:
+        source, data = str(path), read_bytes(path)
+        if is_workbook(data):
+            table = read_workbook(source, data, sheet, headings, mapping)
+            return _records(replace(table, decimal=mark, path=source), guide)
+        text, guessed = decode(data, source, encoding)
+        if re.match(r'\s*\{\s*"', text):
+            return _records(_table_of(source, _json_rows(source, text), mapping), guide)
+        lines = split_lines(source, text)
+        if is_touchstone(source, lines):
+            return [read_touchstone(source, lines, mark)]
+        table = read_table(source, lines, headings, mapping)
+        return _records(replace(table, decimal=mark, guessed_encoding=guessed, path=source), guide)
+
+    return joined([(path, read(path)) for path in paths])
 
 
-def _records(table: Table, source: str) -> list[Record]:
-    if parameters_in(table):
-        _require_columns(table, "frequency")
-        return sweep_records(table, source)
-    if table.has("minimum"):
-        _require_columns(table, "sample", "frequency")
-    elif any(map(table.has, WAVES)) and not table.has("position"):
-        _require_columns(table, "sample", "length", "frequency")
-        return fabry_perot_records(table)
+def read_rows(
+    source: str,
+    rows: Iterable[Sequence[object]],
+    *,
+    columns: str | Mapping[str, str] | None = None,
+    guide: Guide | str | None = None,
+) -> list[Record]:
+    """As `read_records`, for `rows` of text and numbers with a header first, called `source`."""
+    header, *body = list(rows) or [[]]
+    numbered = [(0, [*map(str, header)]), *((n, [*map(_cell, r)]) for n, r in enumerate(body, 1))]
+    table = _table_of(source, numbered, ColumnMap.of(columns))
+    return joined([(Path(source), _records(table, guide))])
+
+
+def _records(table: Table, guide: Guide | str | None) -> list[Record]:
+    parameters = parameters_in(table)
+    # Beside a probe's readings, a column headed "phase" is a lock-in's.
+    by_detector = any(map(table.has, ("position", "load", *MINIMA, *WAVES)))
+    if parameters and not (by_detector and parameters == [UNNAMED]):
+        records = sweep_records(table)
+    elif any(map(table.has, WAVES)) and not (table.has("voltage") or table.has("minimum")):
+        table.require("sample", "length", "frequency")
+        records = fabry_perot_records(table)
     else:
-        _require_columns(table, "sample", "frequency", "position", "voltage")
-    return slotted_line_records(table)
+        records = slotted_line_records(
+            table, parse_guide(guide) if isinstance(guide, str) else guide
+        )
+    _account_for_columns(table)
+    return [replace(record, remarks=tuple(table.remarks)) for record in records]
 
 
-def _require_columns(table: Table, *roles: str) -> None:
-    if missing := [role for role in roles if not table.has(role)]:
-        raise InputError(f"{table.source} has no column for the {' or '.join(missing)}. {_HEADERS}")
+def _account_for_columns(table: Table) -> None:
+    """Name every column that was read on the strength of other words than ours, or not at all."""
+    said = " ".join(remark.message for remark in table.remarks)
+    guessed = [
+        f"{column.title!r} as the {column.role.replace('vswr', 'VSWR')}"
+        for _, column in sorted(table.used.items())
+        if column.match < Match.NAME and not column.parameter and repr(column.title) not in said
+    ]
+    if guessed:
+        table.remark("columns-recognised", f"Read {listed(guessed)}.")
+    unused = [
+        cells
+        for cells in table.cells
+        if cells.column.index not in (-1, *table.used)
+        and (cells.column.title or any(x.strip().casefold() not in BLANKS for x in cells.texts))
+    ]
+    if unused:
+        names = [
+            repr(c.column.title) if c.column.title else f"column {c.column.index + 1}"
+            for c in unused
+        ]
+        numeric = any(map(_may_be_readings, unused))
+        remedy = " To use one, give `columns` its heading and ours, as in Welle=vswr." * numeric
+        text = f"Not used: {listed(names)}.{remedy}"
+        table.remark("columns-unused", text, "warning" if numeric else "note")
 
 
-def _json_table(source: str, text: str) -> Table:
-    """The table under the key "readings"."""
+def _may_be_readings(cells: Cells) -> bool:
+    """Whether a column holds numbers that are not a row's own, another form of S, or set aside."""
+    column = cells.column
+    if column.parameter or column.title.startswith("#") or column.match == Match.USER:
+        return False
+    counts_rows = all(text.strip() == str(n) for n, text in enumerate(cells.texts, 1))
+    return any(map(split_numeral, cells.texts)) and not (counts_rows and len(cells.texts) > 1)
+
+
+def _table_of(source: str, rows: list[Row], mapping: ColumnMap) -> Table:
+    if not (layout := find_layout(rows, mapping)):
+        raise InputError(
+            f"{source} has no headings that we know among {', '.join(map(repr, rows[0][1]))}. "
+            "Head its columns like sample, length_mm, frequency_GHz and minimum_mm."
+        )
+    return replace(build_table(source, layout, rows, mapping, ragged=False), path=source)
+
+
+def _json_rows(source: str, text: str) -> list[Row]:
+    """The objects under the key "readings", below a header of their keys."""
     try:
         readings = json.loads(text)["readings"]
         keys = list(dict.fromkeys(chain.from_iterable(map(dict.keys, readings))))
     except (ValueError, KeyError, TypeError, RecursionError):
-        readings, keys = [], []
-    if not is_header(columns := parse_headings(keys)):
         raise InputError(
             f"{source} is not whole JSON with a list of readings. Export the run's readings."
-        )
-    rows = ((n, [_cell(r.get(key)) for key in keys]) for n, r in enumerate(readings, 1))
-    return build_table(source, Layout(columns, len(keys), 0, []), rows, ragged=False)
+        ) from None
+    rows = ((n, [_cell(row.get(key)) for key in keys]) for n, row in enumerate(readings, 1))
+    return [(0, keys), *rows]
 
 
 def _cell(value: Any) -> str:
     if isinstance(value, str):
         return guard(value)
-    return "" if value is None else Stored(value)
+    return (
+        "" if value is None or (isinstance(value, float) and math.isnan(value)) else Stored(value)
+    )

@@ -11,9 +11,10 @@ import numpy as np
 from ...models.arrays import Floats
 from ...models.errors import InputError, unknown_name
 from ..quantities import UNITS
-from .headings import is_header, parse_headings
+from .headings import UNNAMED, Match, is_header, is_small_header, parse_headings
 from .layout import HEAD_ROWS, MAX_COLUMNS, Layout, Row
-from .numerals import exact_value, is_number, split_numeral
+from .numerals import complex_value, exact_value, is_number, split_numeral
+from .vocabulary import fold
 
 _FORMATS = {
     "DB": "db dba dbang dbangle dbdeg log logmag",
@@ -30,7 +31,8 @@ _MEANING = {
     "MA": "magnitude and degrees",
     "RI": "real and imaginary parts",
 }
-_ORDERS = {3: ["s11"], 9: ["s11", "s21", "s12", "s22"]}
+_ORDERS = {2: [UNNAMED], 3: [UNNAMED], 5: ["s11", "s21"], 9: ["s11", "s21", "s12", "s22"]}
+_HOW_TO_MAP = "Or pair its own headings, as it spells them, with ours: `columns=CH2=voltage_V`."
 _HEADERS = {
     4: "sample,length_mm,frequency_GHz,minimum_mm",
     5: "sample,length_mm,frequency_GHz,position_mm,voltage_V",
@@ -69,19 +71,42 @@ def find_block(rows: Iterable[Row]) -> Block | None:
     return Block(readings, width, preamble)
 
 
+def outranks_list(layout: Layout, columns: str | None) -> bool:
+    """Whether a header is plain enough to be read though the user listed the `columns`."""
+    # A list cannot say that one trace is given in two forms.
+    parts = {column.role for column in layout.columns if column.parameter == UNNAMED}
+    named = [column for column in layout.columns if column.match >= Match.NAME]
+    return not columns or is_header(named) or len(parts) > 2
+
+
 def named_layout(source: str, block: Block, columns: str | None) -> Layout:
     """The layout that `columns` gives to `block`: a sweep's format, or a heading for each."""
     if columns is None:
-        raise InputError(f"{source} has no header that names its columns. {_advice(block)}")
+        advice = _advice(block)
+        if any(map(str.strip, block.preamble)):
+            advice = f"{advice.rstrip('.')}. {_HOW_TO_MAP}"
+        raise InputError(f"{source} has no header that names its columns in our words. {advice}")
     titles = re.split("[,;]", columns)
-    if len(titles) < block.width and is_header(parse_headings(titles)):
+    headed = parse_headings(titles)
+    is_list = (is_header(headed) or is_small_header(headed)) and not _is_format(columns)
+    if len(titles) < block.width and is_list:
         raise InputError(
             f"`columns` has {len(titles)} headings, but {source} has {block.width} columns. "
             "Give one for each, with nothing between the commas for a column to pass over."
         )
-    if not is_header(parse_headings(titles)):
+    if not is_list:
         titles = _sweep_titles(source, block, columns)
     return Layout(parse_headings(titles), len(titles), block.rows[0][0] - 1, block.preamble)
+
+
+def _is_format(columns: str) -> bool:
+    """Whether `columns` is like "GHz,RI,S11,S21", and not a heading for each column."""
+    items = [fold(item) for item in re.split("[,;]", columns)]
+    return (
+        any(_WORDS.get(item, [""])[0] == "unit" for item in items)
+        and any(_WORDS.get(re.sub(r"\W", "", item), [""])[0] == "format" for item in items)
+        and not any("_" in item or "(" in item for item in items)
+    )
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -90,27 +115,29 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _is_reading(cells: list[str]) -> bool:
-    numbers = sum(map(is_number, cells))
+    numbers = sum(is_number(cell) or complex_value(cell) is not None for cell in cells)
     words = sum(bool(cell.strip()) for cell in cells) - numbers
     return numbers >= 2 and words < numbers and not cells[0].lstrip().startswith(("#", "!", "%"))
 
 
 def _sweep_titles(source: str, block: Block, columns: str) -> list[str]:
     chosen, order = _parse_format(columns)
-    if block.width not in _ORDERS or not {"unit", "format"} <= set(chosen):
+    order = order or _ORDERS.get(block.width, [])
+    if not order or not {"unit", "format"} <= set(chosen):
         raise InputError(f"`columns={columns}` does not describe {source}. {_advice(block)}")
-    if order and sorted(order) != sorted(_ORDERS[block.width]):
-        raise InputError(
-            f"{source} has {block.width} columns, so `columns` must name each of "
-            f"{', '.join(_ORDERS[block.width]).upper()} once, or none of them."
-        )
     form, angle = chosen["format"], chosen.get("angle", "deg")
-    numbers = _numbers(block)
-    if numbers is not None and _evident_format(numbers) not in (None, form):
-        raise InputError(f"The numbers in {source} are not {_MEANING[form]}. {_advice(block)}")
     parts = {"DB": ("dB", angle), "MA": ("mag", angle), "RI": ("re", "im")}[form]
-    pairs = (f"{name}_{part}" for name in order or _ORDERS[block.width] for part in parts)
-    return [f"frequency_{chosen['unit']}", *pairs]
+    numbers = _numbers(block)
+    if block.width == 1 + len(order) and (form != "RI" or numbers is None):
+        parts = ("",) if numbers is None else parts[:1]
+    elif block.width != 1 + 2 * len(order) or len(set(order)) < len(order):
+        raise InputError(
+            f"{source} has {block.width} columns, so `columns` must name each of its "
+            f"{block.width // 2} parameter(s) once, in order, like GHz,RI,S11,S21."
+        )
+    elif numbers is not None and _evident_format(numbers) not in (None, form):
+        raise InputError(f"The numbers in {source} are not {_MEANING[form]}. {_advice(block)}")
+    return [f"frequency_{chosen['unit']}", *(f"{s}_{part}" for s in order for part in parts)]
 
 
 def _parse_format(columns: str) -> tuple[dict[str, str], list[str]]:
@@ -130,14 +157,14 @@ def _parse_format(columns: str) -> tuple[dict[str, str], list[str]]:
 
 def _advice(block: Block) -> str:
     numbers = _numbers(block)
-    if numbers is None or block.width not in _ORDERS:
+    if numbers is None or block.width not in _ORDERS or block.width == 2:
         header = _HEADERS.get(block.width, _HEADERS[5])
         return (
             f"Head its {block.width} columns with a row like {header}, or give such a list, with "
             "the file's own order and units, as `columns`."
         )
     unit, form = _evident_unit(numbers[:, 0]), _evident_format(numbers)
-    order = ", ".join(_ORDERS[block.width]).upper()
+    order = ", ".join(_ORDERS[block.width]).replace(UNNAMED, "one parameter").replace("s", "S")
     if unit and form:
         return (
             f"Its numbers look like frequency in {unit}, then {order} as {_MEANING[form]}: "

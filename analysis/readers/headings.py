@@ -1,59 +1,50 @@
-"""What a table's column headings mean, in any case, spacing or style of unit."""
+"""What a table's column headings mean, and which of its columns are to be read."""
 
 import difflib
 import re
-import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import IntEnum
 
 from ...models.errors import InputError
-from ..quantities import unit_factor
+from .vocabulary import (
+    EXACT_NAMES,
+    LEVELS,
+    ROLES,
+    fold,
+    ideas_in,
+    kind_of,
+    means_short,
+    plain_unit,
+    role_from_words,
+    unit_suits,
+    words_of,
+)
 
-# Each role's kind of quantity, and its other names.
-ROLES = {
-    "sample": ("text", "samples samplename sampleid specimen load name"),
-    "record": ("text", "tandeltarecord"),
-    "empty": ("text", ""),
-    "length": ("length", "samplelength thickness samplethickness"),
-    "backing": ("length", "backinglength"),
-    "offset1": ("length", ""),
-    "offset2": ("length", ""),
-    "frequency": ("frequency", "freq f"),
-    "position": ("length", "pos probeposition"),
-    "voltage": ("voltage", "detector detectorvoltage"),
-    "minimum": ("length", "minima min minimumposition"),
-    "vswr": ("fraction", "swr"),
-    "width": ("length", ""),
-    "transmitted": ("fraction", "transmittedpower transmittance"),
-    "reflected": ("fraction", "reflectedpower reflectance"),
-}
-_NAMES = {name: role for role, (_, others) in ROLES.items() for name in [role, *others.split()]}
-del _NAMES["record"]  # A user's own column of that name counts rows.
+UNNAMED = "s00"
+"""The parameter of a trace whose headings do not say which it is."""
+LABELS = ("material", "temperature", "gap")
+MINIMA = ("minimum", "maximum", "left", "right", "left_3db", "right_3db")
+
+# A row may hold several readings of these.
+_REPEATABLE = (*MINIMA, "vswr", "width", "vmin", "vmax")
 _EXAMPLE_UNITS = {"length": "_mm", "frequency": "_GHz", "voltage": "_V", "angle": "_deg"}
-_UNIT_KINDS = ("length", "frequency", "voltage", "angle", "level", "fraction")
-_UNIT_WORDS = {"degree": "deg", "degrees": "deg", "inches": "in", "mils": "mil", "percent": "%"}
-_UNIT_WORDS |= {"volt": "v", "volts": "v", "micron": "um", "microns": "um", "radians": "rad"}
-_UNIT_WORDS |= {"ratio": "", "linear": "", "lin": "", "dbv": "db", "millivolts": "mv"}
-# Any other sign stays in its word, so that a µm spoiled to "?m" is not taken for metres.
-_WORD = re.compile(r"""[^\s_()\[\]{}<>/,.:;*"'%\-–\u200b\ufeff]+|%""")
-_METRES = re.compile(r"(?:(m)illi|(c)enti)?met(?:er|re)s?")
-
 _PARTS = {
     "re": "r re real",
     "im": "i im imag imaginary",
-    "mag": "m mag magnitude abs linmag logmag amplitude",
+    "mag": "m mg mag magnitude abs linmag logmag amplitude",
     "phase": "p phase ph ang angle arg",
 }
 _PART_OF = {word: part for part, words in _PARTS.items() for word in words.split()}
 _S_PARAMETER = re.compile(r"(?<![a-z])(re|im|db|mag|ang)?s[\s_(\[]*(\d)[\s,_]*(\d)(?!\d)")
-
+_PIECE = re.compile(r"(?:\b[ldt] ?= ?)?(?<![^\W_])(\d+(?:[.,]\d+)?)[ _]?([^\W\d_]+)", re.I)
 _NEEDED = ("sample", "frequency", "position", "voltage", "minimum")
-# Other words for the columns that may be left out, and so would be lost without a word.
+# Other words for the columns that may be left out, and whose loss would change the answer.
 _HINTS = {
     "offset1": r"offset|distance",
     "backing": r"back|spacer|^air|gap|offset|shim",
     "vswr": r"swr|standingwave",
-    "width": r"width|deltax|^dx$",
+    "width": r"width",
     "transmitted": r"^trans",
     "reflected": r"^refl",
     "length": r"^len|thick",
@@ -62,43 +53,133 @@ _HINTS = {
 _SLIP = 0.74
 _LONGEST_HEADING = 100
 # A title may well hold two of our words.
-LEAST_COLUMNS = 3
+_LEAST_ROLES = 3
+
+
+class Match(IntEnum):
+    """What gave a column its role. Of two columns for one role, the surer is read."""
+
+    LETTER = 0
+    WORDS = 1
+    NAME = 2
+    USER = 3
 
 
 @dataclass(frozen=True)
 class Column:
-    """The column at `index`, headed `title`. `role` is "" if it is none of ours."""
+    """The column at `index`, headed `title`. `role` is "" if it is none of ours.
+
+    `order` numbers it among columns of one role, such as "d1" and "d2".
+    """
 
     index: int
     title: str
-    name: str
-    role: str
-    kind: str
-    unit: str
+    name: str = ""
+    role: str = ""
+    kind: str = "text"
+    unit: str = ""
+    order: str = ""
+    match: Match = Match.NAME
 
     @property
     def in_decibels(self) -> bool:
         """Whether the column holds a level in dB."""
-        return self.unit == "db"
+        return kind_of(self.unit) == "decibels"
+
+    @property
+    def parameter(self) -> str | None:
+        """The S-parameter that the column holds all or part of, such as "s21"."""
+        return self.role[:3] if self.role[1:3].isdigit() else None
+
+    def unread(self) -> "Column":
+        """This column with no role."""
+        return Column(self.index, self.title, unit=self.unit)
 
 
 def parse_headings(titles: Sequence[str]) -> list[Column]:
     """A column for each title that is not blank."""
-    return [_column(i, title.strip()) for i, title in enumerate(titles) if title.strip()]
+    return [parse_heading(i, title.strip()) for i, title in enumerate(titles) if title.strip()]
+
+
+def parse_heading(index: int, title: str, unit: str = "") -> Column:
+    """The column headed `title`, in the `unit` of a second row if the title has none."""
+    plain = fold(title[:_LONGEST_HEADING])
+    # The first heading may begin with the mark that makes the header a comment to other programs.
+    if plain.startswith("#") and index:
+        return Column(index, title)
+    plain = plain.lstrip("#%! ")
+    if match := _S_PARAMETER.search(plain):
+        rest = _S_PARAMETER.sub(r" \1 ", plain)
+        return _s_column(index, title, f"s{match[2]}{match[3]}", f"{rest} {unit}")
+    words = words_of(f"frequency {plain}" if kind_of(plain.strip("()[]")) == "frequency" else plain)
+    name, own_unit = _split_unit(words)
+    column = _worded_column(index, title, name, own_unit or unit)
+    if len(own_unit) == 1 and not column.role:  # A symbol, as in "Frequency f".
+        column = bare if (bare := _worded_column(index, title, words, unit)).role else column
+    if not column.role and len(plain) > 1:
+        trace = _s_column(index, title, UNNAMED, f"{plain} {unit}")
+        return replace(trace, match=Match.WORDS) if trace.kind in ("fraction", "angle") else column
+    return column
 
 
 def is_header(columns: Sequence[Column]) -> bool:
     """Whether a row's cells name enough of our columns to be a table's header."""
-    return len({column.role for column in columns} - {""}) >= LEAST_COLUMNS
+    return len({column.role for column in columns} - {"", *LABELS}) >= _LEAST_ROLES
 
 
-def plain_unit(text: str) -> str | None:
-    """The unit that `text` spells, in lower case; None if it is no unit."""
-    word = _plain(text).strip(" ()[]")
-    if metres := _METRES.fullmatch(word):
-        return f"{metres[1] or metres[2] or ''}m"
-    word = _UNIT_WORDS.get(word, word)
-    return word if any(unit_factor(word, kind) for kind in _UNIT_KINDS) else None
+def is_small_header(columns: Sequence[Column]) -> bool:
+    """Whether a row names just enough to be a header: one trace, one scan, or a load's minima."""
+    roles = {column.role for column in columns}
+    if any(column.parameter for column in columns):
+        return "frequency" in roles
+    if "position" in roles:
+        return bool(roles & {"voltage", "power"})
+    return bool(roles.intersection(MINIMA) and roles & {"sample", "length", "vswr", "width"})
+
+
+def load_columns(columns: Sequence[Column]) -> list[Column]:
+    """The columns, as loads where they hold one load each, which one headed "short" shows."""
+    if any(column.role == "sample" and column.match >= Match.NAME for column in columns):
+        return list(columns)
+    loads = {c.index: (*load_in(c.title), c.unit) for c in columns if c.title[:1] != "#"}
+    units = {i: own or (unit * (not length)) for i, (_, length, own, unit) in loads.items()}
+    short = next((c for c in columns if means_short(loads.get(c.index, [""])[0])), None)
+    if not short:
+        return list(columns)
+    usual = units[short.index]
+    of_minima = kind_of(usual) == "length"
+    if not (_names_minima(short.title) if of_minima else unit_suits(usual, LEVELS)):
+        return list(columns)
+
+    def as_load(column: Column) -> Column:
+        unit = units.get(column.index)
+        if unit is None or (column.role not in ("", "voltage", "power", "minimum")):
+            return column
+        alike = _names_minima(column.title) if of_minima else kind_of(unit) == kind_of(usual)
+        if not (column is short or (unit and alike) or (not unit and loads[column.index][1])):
+            return column
+        unit = unit or usual or "div"
+        kind = "length" if of_minima else _kind(unit, LEVELS)
+        return Column(column.index, column.title, "", "load", kind, unit, str(column.index))
+
+    return [as_load(column) for column in columns]
+
+
+def load_in(title: str) -> tuple[str, str, str]:
+    """The name, the length and the readings' unit in a title such as "A 7.1 mm (mV)"."""
+    title = title[:_LONGEST_HEADING]
+    pieces = [m for m in _PIECE.finditer(title) if kind_of(plain_unit(m[2]) or "") == "length"]
+    length = ""
+    if len(pieces) == 1:
+        length, title = f"{pieces[0][1]} {pieces[0][2]}", title.replace(pieces[0][0], " ")
+    words = re.findall(r"[^\s_()\[\],:;=/]+", title)
+    set_off = len(words) > 1 and (len(words[-1]) > 1 or re.search(r"[(\[/_] ?\w\W*$", title))
+    unit = plain_unit(words[-1]) if set_off or (length and len("".join(words[-1:])) > 1) else None
+    words = words[:-1] if unit else words
+    quantity = {"level", "power", "minimum"}
+    words = [word for word in words if not quantity.intersection(_ideas(word))]
+    words = words[1:] if len(words) > 1 and words[0] in ("V", "U", "I") else words
+    return " ".join(words).strip(" -–"), length, unit or ""
 
 
 def example_title(role: str, kind: str) -> str:
@@ -106,92 +187,115 @@ def example_title(role: str, kind: str) -> str:
     return role + _EXAMPLE_UNITS.get(kind, "")
 
 
-def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold().replace("μ", "u").strip()
-
-
-def _column(index: int, title: str) -> Column:
-    plain = _plain(title)[:_LONGEST_HEADING]
-    # The first heading may begin with the mark that makes the header a comment to other programs.
-    if plain.startswith("#") and index:
-        return Column(index, title, "", "", "", "")
-    plain = plain.lstrip("#%! ")
-    if match := _S_PARAMETER.search(plain):
-        return _s_column(index, title, f"s{match[2]}{match[3]}", _S_PARAMETER.sub(r" \1 ", plain))
-    name, unit = _split_unit(_WORD.findall(plain))
-    role = _NAMES.get(name, "")
-    kind = ROLES[role][0] if role else ""
-    if kind == "text" and unit:
-        role = kind = ""
-    return Column(index, title, name, role, kind, unit)
-
-
-def _split_unit(words: list[str]) -> tuple[str, str]:
-    """("length", "mm") from the words of "length_mm", "length in mm" or "lengthMM"."""
-    joined = "".join(words)
-    for role in ROLES:
-        # Not metres, because "minimu_mm" is a slip.
-        if joined.startswith(role) and (unit := plain_unit(joined[len(role) :])) and unit != "m":
-            return role, unit
-    if len(words) > 1 and (unit := plain_unit(words[-1])) is not None:
-        return "".join(words[:-2] if words[-2] == "in" else words[:-1]), unit
-    return joined, ""
-
-
-def _s_column(index: int, title: str, parameter: str, rest: str) -> Column:
-    """A part of an S-parameter, such as "s11r", "dB(S21)" or "S1,1 u(Phase) (°)"."""
-    rest = re.sub(r"trc\d+|\(u\)|(?:lin|log)\b(?=.mag)", " ", rest)
-    words = re.findall(r"[a-z]+|°", rest)
-    prefix = "u_" if "u" in words else ""
-    words = [word for word in words if word != "u"]
-    unit = next((u for u in map(plain_unit, words) if u in ("db", "deg", "°", "rad")), "") or ""
-    parts = {_PART_OF.get(word) for word in words if plain_unit(word) not in (unit, "")}
-    if not parts and unit:
-        parts = {"mag" if unit == "db" else "phase"}
-    if not parts and prefix:
-        return Column(index, title, parameter, f"u_{parameter}", "fraction", "")
-    if len(parts) != 1 or None in parts:
-        return Column(index, title, parameter, "", "", unit)
-    (part,) = parts
-    unit = unit or ("db" if re.search(r"log.?mag", title.casefold()) else "")
-    role = f"{prefix}{parameter}_{part}"
-    return Column(index, title, role, role, "angle" if part == "phase" else "fraction", unit)
-
-
 def select_columns(columns: Sequence[Column], where: str) -> list[Column]:
-    """Our `columns`, without the user's own. Refuses repeats, and what looks misspelled."""
-    own_names = {column.role for column in columns if column.name == column.role}
-    # Beside a column called "sample", one called "name" is the user's own.
-    ours = [
-        column
-        for column in columns
-        if column.role and not (column.kind == "text" and column.role in own_names - {column.name})
-    ]
-    seen: dict[tuple[str, bool], Column] = {}
-    for column in ours:
+    """All `columns`, with a role left only on those to read. Refuses repeats and misspellings."""
+    columns = _with_letters_placed(columns)
+    surest: dict[str, float] = {}
+    for column in columns:
+        surest[column.role] = max(surest.get(column.role, 0), _sureness(column))
+    kept = [c if not c.role or _sureness(c) == surest[c.role] else c.unread() for c in columns]
+    seen: dict[tuple[str, bool, str], Column] = {}
+    for column in kept:
+        if not column.role:
+            continue
         _check_unit(column, where)
-        first = seen.setdefault((column.role, column.in_decibels), column)
+        key = column.role, column.in_decibels and column.match >= Match.NAME, column.order
+        first = seen.setdefault(key, column)
         if first is not column:
             raise InputError(
                 f"{where}: columns {first.index + 1} ({first.title!r}) and {column.index + 1} "
                 f"({column.title!r}) both give the {column.role}. Delete one, or put # before "
                 "its heading."
             )
-    roles = {column.role for column in ours}
-    for column in columns:
-        if not column.role:
-            _check_unknown(column, roles, where)
-    return ours
+    for column in kept:
+        if column.name and not column.role:
+            _check_unknown(column, set(surest), where)
+    return kept
+
+
+def _ideas(word: str) -> list[str]:
+    folded = fold(word).strip(".")
+    return ideas_in(folded) or (["minimum"] if folded[1:] == "min" else [])
+
+
+def _names_minima(title: str) -> bool:
+    return any("minimum" in _ideas(word) for word in words_of(title))
+
+
+def _split_unit(words: list[str]) -> tuple[list[str], str]:
+    """(["length"], "mm") from the words of "length_mm", "length in mm" or "lengthMM"."""
+    joined = "".join(words)
+    if joined in EXACT_NAMES:
+        return words, ""
+    for role in ROLES:
+        # Not metres, because "minimu_mm" is a slip.
+        if joined.startswith(role) and (unit := plain_unit(joined[len(role) :])) and unit != "m":
+            return [role], unit
+    last = max((i for i, word in enumerate(words) if not word.isdecimal()), default=0)
+    if last and (unit := plain_unit(words[last])) is not None:
+        return words[: last - (words[last - 1] in ("in", "en", "em"))] + words[last + 1 :], unit
+    return words, ""
+
+
+def _worded_column(index: int, title: str, words: list[str], unit: str) -> Column:
+    name = "".join(words)
+    exact = EXACT_NAMES.get(name, "")
+    role, order, by_letter = role_from_words(words, unit) or (exact, "", False)
+    if exact and unit_suits(unit, ROLES[exact].kinds):
+        role, order = exact, ""
+    if not role or (ROLES[role].kinds == ("text",) and unit) or (order and role not in _REPEATABLE):
+        return Column(index, title, name, unit=unit)
+    match = Match.NAME if role == exact else Match.LETTER if by_letter else Match.WORDS
+    return Column(index, title, name, role, _kind(unit, ROLES[role].kinds), unit, order, match)
+
+
+def _kind(unit: str, kinds: tuple[str, ...]) -> str:
+    return next((kind for kind in kinds if kind == kind_of(unit)), kinds[0])
+
+
+def _s_column(index: int, title: str, parameter: str, rest: str) -> Column:
+    """An S-parameter or a part of one, such as "s11r", "dB(S21)" or "S1,1 u(Phase) (°)"."""
+    logarithmic = bool(re.search(r"log.?ma?g", rest))
+    words = re.findall(r"[a-z]+|°", re.sub(r"trc\d+|\(u\)|(?:lin|log)\b(?=.ma?g)", " ", rest))
+    prefix = "u_" if "u" in words else ""
+    words = [word for word in words if word != "u"]
+    unit = next((u for u in map(plain_unit, words) if u in ("db", "deg", "°", "rad")), "") or ""
+    parts = {_PART_OF.get(word) for word in words if plain_unit(word) not in (unit, "")}
+    if not parts and (unit or title.count("|") == 2):
+        parts = {"mag" if unit in ("db", "") else "phase"}
+    if not parts:
+        role = prefix + parameter
+        return Column(index, title, parameter, role, "fraction" if prefix else "complex")
+    if len(parts) != 1 or None in parts:
+        return Column(index, title, parameter, unit=unit)
+    (part,) = parts
+    role, kind = f"{prefix}{parameter}_{part}", "angle" if part == "phase" else "fraction"
+    return Column(index, title, role, role, kind, unit or "db" * logarithmic)
+
+
+def _with_letters_placed(columns: Sequence[Column]) -> list[Column]:
+    """A lone "d" or "l" is the sample's length, unless nothing else says where the probe was."""
+    if any(
+        c.parameter or c.role in ("position", "transmitted", "reflected", *MINIMA) for c in columns
+    ):
+        return list(columns)
+    letters = [c for c in columns if c.role == "length" and c.match == Match.LETTER]
+    return [replace(c, role="position") if c in letters[-1:] else c for c in columns]
+
+
+def _sureness(column: Column) -> float:
+    """Beside "sample", "name" is the user's own; beside "minimum", "minimum 2" is ours."""
+    if column.order and column.match == Match.WORDS:
+        return Match.NAME
+    return column.match + (column.kind == "text" and column.name == column.role) / 2
 
 
 def _check_unit(column: Column, where: str) -> None:
-    if not column.unit:
-        return
-    if column.in_decibels:
-        fits = column.kind in ("fraction", "voltage") and not column.role.endswith(("_re", "_im"))
-    else:
-        fits = unit_factor(column.unit, column.kind) is not None
-    if not fits:
+    kinds = ROLES[column.role].kinds if column.role in ROLES else (column.kind, *LEVELS)
+    if column.parameter or column.role.startswith("u_s"):
+        kinds = () if column.role.endswith(("_re", "_im")) else (column.kind,)
+    # In French, a TOS in per cent is |Γ|.
+    if not unit_suits(column.unit, kinds) or (column.role, column.unit) == ("vswr", "%"):
         raise InputError(
             f"{where}: column {column.title!r} has the wrong kind of unit for the {column.role}. "
             f"Head it like {example_title(column.role, column.kind)!r}."
@@ -202,36 +306,31 @@ def _check_unknown(column: Column, present: set[str], where: str) -> None:
     """Refuse a column of none of our names that was probably meant to be read."""
     if not (meant := _likely_role(column, present)):
         return
-    title = example_title(meant, ROLES[meant][0])
-    if column.name.rstrip("0123456789") in present:
-        advice = f"Give each reading a row of its own, under {title!r}"
-    elif column.name.startswith(meant) and not column.unit:
-        advice = f"Did you mean {title!r}? Rename it with its unit (um for µm)"
-    else:
-        advice = f"Did you mean {title!r}? Rename it"
+    title = example_title(meant, ROLES[meant].kinds[0])
+    how = " with its unit (um for µm)" if column.name.startswith(meant) and not column.unit else ""
     raise InputError(
-        f"{where}: column {column.title!r} is not known. {advice}, or put # before its heading "
-        "to have it passed over."
+        f"{where}: column {column.title!r} is not known. Did you mean {title!r}? Rename it{how}, "
+        f"map it with `columns={column.title}={title}`, or put # before its heading to have it "
+        "passed over."
     )
 
 
 def _likely_role(column: Column, present: set[str]) -> str | None:
-    if (stem := column.name.rstrip("0123456789")) in present & {"minimum", "vswr", "width"}:
-        return stem
-    if any(role[1:3].isdigit() for role in present):
+    if any(role[1:3].isdigit() and not role.startswith(UNNAMED) for role in present):
         optional = ["offset1", "length", "backing"]
-    elif "minimum" in present:
+    elif present.intersection(MINIMA):
         optional = ["length", "backing", "vswr", "width"]
     else:
-        optional = ["length", "backing"] + ["transmitted", "reflected"] * ("voltage" not in present)
+        has_levels = bool(present & {"voltage", "power", "load"})
+        optional = ["length", "backing"] + ["transmitted", "reflected"] * (not has_levels)
     # A ratio may have a second column, in dB.
     taken = present - {"vswr", "transmitted", "reflected"} if column.in_decibels else present
     absent = [role for role in (*_NEEDED, *optional) if role not in taken]
     if near := difflib.get_close_matches(column.name, absent, n=1, cutoff=_SLIP):
         return near[0]
-    is_length = unit_factor(column.unit, "length") is not None
+    is_length = kind_of(column.unit) == "length"
     for role in optional:
-        same_kind = is_length == (ROLES[role][0] == "length") or column.name.startswith(role)
+        same_kind = is_length == ("length" in ROLES[role].kinds) or column.name.startswith(role)
         if role in absent and same_kind and re.search(_HINTS[role], column.name):
             return role
     return None

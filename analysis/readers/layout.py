@@ -11,9 +11,20 @@ from typing import TypeAlias
 import numpy as np
 
 from ...models.errors import InputError
-from .headings import LEAST_COLUMNS, Column, is_header, parse_headings, plain_unit, select_columns
-from .numerals import BLANKS, is_number, split_numeral
+from .headings import (
+    Column,
+    Match,
+    is_header,
+    is_small_header,
+    load_columns,
+    parse_heading,
+    parse_headings,
+    select_columns,
+)
+from .mapping import ColumnMap
+from .numerals import BLANKS, is_number, is_reading, split_numeral
 from .table import Cells, Table, Uncalculated
+from .vocabulary import plain_unit
 
 MAX_ROWS = 2_000_000
 HEAD_ROWS = 300
@@ -40,25 +51,43 @@ class Layout:
     preamble: list[str]
 
 
-def find_layout(rows: Iterable[Row]) -> Layout | None:
+def find_layout(rows: Iterable[Row], mapping: ColumnMap) -> Layout | None:
     """The layout that the first header among `rows` gives, if there is one near the top."""
     head = ((n, cells[:MAX_COLUMNS]) for n, cells in islice(rows, HEAD_ROWS) if any(cells))
+    padded = chain(head, [(0, []), (0, [])])
     preamble = []
-    for (number, cells), (below, units) in pairwise(chain(head, [(0, [])])):
-        if (columns := _headings(cells)) and not _headings(units):
-            if _is_unit_row(units):
-                number, columns = below, [_with_unit(column, units) for column in columns]
-            return Layout(columns, len(cells), number, preamble)
+    for ((number, cells), (below, second)), (_, (_, third)) in pairwise(pairwise(padded)):
+        has_units = _is_unit_row(second)
+        units, first_reading = (second, third) if has_units else ([], second)
+        columns = _headings(cells, units, first_reading, mapping)
+        if columns and (has_units or not _headings(second, [], third, mapping)):
+            return Layout(columns, len(cells), below if has_units else number, preamble)
         preamble.append(" ".join(cells))
     return None
 
 
-def build_table(source: str, layout: Layout, rows: Iterable[Row], *, ragged: bool) -> Table:
+def build_table(
+    source: str, layout: Layout, rows: Iterable[Row], mapping: ColumnMap, *, ragged: bool
+) -> Table:
     """The readings among `rows`. If `ragged`, cells beyond the header's width are no fault."""
-    columns = select_columns(layout.columns, f"{source}, row {layout.last_row}")
+    where = f"{source}, row {layout.last_row}"
+    constants = mapping.constants(layout.columns, where)
+    headed = {column.index: column for column in select_columns(layout.columns, where)}
+    columns = [headed.get(index) or Column(index, "") for index in range(layout.width)]
     body = (row for row in rows if row[0] > layout.last_row)
-    readings = _readings(source, replace(layout, columns=columns), body, ragged)
-    return replace(collect(source, columns, readings), preamble=layout.preamble)
+    beyond: dict[int, str] = {}
+    readings = _readings(source, replace(layout, columns=columns), body, ragged, beyond)
+    table = collect(source, columns, readings)
+    codes = np.zeros(len(table.rows), np.intp)
+    extra = [Cells(Column(index, ""), [text], codes) for index, text in beyond.items()]
+    table = replace(table, cells=[*table.cells, *extra], preamble=layout.preamble)
+    for column, value in constants:
+        cells = [
+            replace(c, column=c.column.unread()) if c.column.role == column.role else c
+            for c in table.cells
+        ]
+        table = replace(table, cells=cells).with_constant(column, value)
+    return table
 
 
 def collect(source: str, columns: Sequence[Column], readings: Iterator[Row]) -> Table:
@@ -98,17 +127,32 @@ def too_many_cells(source: str, row: int, cells: int, width: int) -> InputError:
     )
 
 
-def _headings(cells: list[str]) -> list[Column]:
+def _headings(
+    cells: list[str], units: list[str], below: list[str], mapping: ColumnMap
+) -> list[Column]:
     """The columns, if this row is a header and not, say, "Sample, A, Length, 2, Frequency, 9"."""
-    if len(cells) < LEAST_COLUMNS or sum(bool(split_numeral(cell)) for cell in cells) > 1:
+    if len(cells) < 2 or sum(map(is_number, cells)) > 1:
         return []
-    columns = parse_headings(cells)
-    return columns if is_header(columns) else []
+    columns = load_columns(mapping.apply([_with_unit(c, units) for c in parse_headings(cells)]))
+    loads = sum(column.role == "load" for column in columns)
+    if not loads and sum(bool(split_numeral(cell)) for cell in cells) > 1:
+        return []
+    # Two of our words may be a title's, unless numbers stand right under them.
+    ours = [column.index for column in columns if column.role and column.kind != "text"]
+    numbers = [i for i, cell in enumerate(below) if is_reading(cell)]
+    over_numbers = bool(set(ours) & set(numbers)) and numbers[-1] < len(cells)
+    small = over_numbers and (is_small_header(columns) or loads > 1)
+    return columns if is_header(columns) or small or mapping.names_any(columns) else []
 
 
-def _readings(source: str, layout: Layout, rows: Iterable[Row], ragged: bool) -> Iterator[Row]:
+def _readings(
+    source: str, layout: Layout, rows: Iterable[Row], ragged: bool, beyond: dict[int, str]
+) -> Iterator[Row]:
+    """The rows that hold readings. `beyond` gathers a cell of each column past the header's end."""
     numeric = [column for column in layout.columns if column.kind != "text"]
-    key = next((c.index for c in numeric if c.role == "frequency"), 0)
+    key = next(
+        (c.index for c in numeric if c.role == "frequency"), numeric[0].index if numeric else 0
+    )
     width, numbers_seen, first_cells = layout.width, set(), set()
     commented: list[Row] = []
     for row in rows:
@@ -124,11 +168,12 @@ def _readings(source: str, layout: Layout, rows: Iterable[Row], ragged: bool) ->
         if not continues and _is_remark(f"{source}, row {number}", cells, layout, numeric):
             continue
         if _COMMENT.match(cells[0]):
-            if is_number(cells[key]):
+            if any(is_number(cells[column.index]) for column in numeric):
                 commented.append(row)
             continue
         if not ragged and any(map(split_numeral, cells[width:])):
             raise too_many_cells(source, number, len(cells), width)
+        beyond.update((i, cell) for i, cell in enumerate(cells[width:], width) if cell.strip())
         if is_number(cells[key]):
             numbers_seen.add(cells[key])
         first_cells.add(cells[0])
@@ -153,10 +198,12 @@ def _is_remark(where: str, cells: list[str], layout: Layout, numeric: list[Colum
     if any(split_numeral(cell) or isinstance(cell, Uncalculated) for cell in own):
         return False
     if _is_unit_row(cells):
-        again = [_with_unit(replace(column, unit=""), cells) for column in numeric]
+        again = [replace(column, unit=plain_unit(cells[column.index]) or "") for column in numeric]
     elif not is_header(again := parse_headings(cells[:MAX_COLUMNS])):
         return commented or not any(re.match(r"\s*[-+=]?[.,]?\d|#", cell) for cell in own)
     meant = {(c.index, c.role, unit) for c in layout.columns for unit in (c.unit, "")}
+    read = {column.index for column in numeric}
+    again = [column for column in again if column.index in read or column.match >= Match.NAME]
     if any(c.role and c.kind != "text" and (c.index, c.role, c.unit) not in meant for c in again):
         raise InputError(
             f"{where}, begins a table with other columns or units than the first. "
@@ -184,5 +231,9 @@ def _is_unit_row(cells: list[str]) -> bool:
 
 def _with_unit(column: Column, units: list[str]) -> Column:
     cell = next(chain(units[column.index :], [""]))
-    unit = plain_unit(cell) if column.kind != "text" else None
-    return replace(column, unit=unit) if unit and not column.unit else column
+    unit = plain_unit(cell)
+    if not unit or (column.role and column.kind == "text"):
+        return column
+    if column.unit:  # It may be that of a length in the heading, as in "A 7.1 mm".
+        return column if column.role else parse_heading(column.index, f"{column.title} ({cell})")
+    return parse_heading(column.index, column.title, unit)

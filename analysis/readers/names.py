@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from pathlib import PurePath
 
 from ..records import REFERENCE
 
@@ -22,6 +23,11 @@ def guard(text: str) -> str:
 def sample_name(cell: str) -> str:
     """The name in a `cell`: what `guard` was given, or else tidied, with "Short" as "short"."""
     return cell[1:] if cell.startswith("'") and _needs_guard(cell[1:]) else _tidy(cell)
+
+
+def file_sample(path: str) -> str:
+    """The name for the sample of a file that does not name it."""
+    return PurePath(path).stem.encode("utf-8", "replace").decode("utf-8")
 
 
 def is_summary(cell: str) -> bool:

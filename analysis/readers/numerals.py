@@ -18,6 +18,8 @@ _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,
 _UNGROUPED = re.compile(r"[-+]?\d*[.,]?\d*")
 _PLAIN = b"0123456789eE+-. "
 _LONGEST = 100
+_REAL = r"(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?"
+_COMPLEX = re.compile(rf"\(?([-+]?{_REAL})?(?:\+?(-)|\+|^)(?:({_REAL})\*?[ij]|[ij]\*?({_REAL}))\)?")
 
 
 class Stored(str):
@@ -54,6 +56,20 @@ def is_number(text: str) -> bool:
     """Whether a cell holds a number and nothing else."""
     numeral = split_numeral(text)
     return numeral is not None and not numeral[2]
+
+
+def is_reading(text: str) -> bool:
+    """Whether a cell holds a number of any kind: plain, with a unit, or complex."""
+    return bool(split_numeral(text)) or complex_value(text) is not None
+
+
+def complex_value(text: str) -> complex | None:
+    """A cell such as "(0.5+0.4j)", "0,5 - 0,4i" or "0.5+j0.4"; None if it is not one."""
+    match = _COMPLEX.fullmatch("".join(text[:_LONGEST].casefold().replace("−", "-").split()))
+    if not match:
+        return None
+    parts = match[1] or "0", (match[2] or "") + (match[3] or match[4])
+    return complex(*(float(part.replace(",", ".")) for part in parts))
 
 
 def ambiguous_mark(text: str) -> str | None:

@@ -1,4 +1,4 @@
-"""What the lines above a sweep, or its comments, say about the sample and where it sits."""
+"""What the lines above a table, or a sweep's comments, say about the sample and the frequency."""
 
 import json
 import re
@@ -9,13 +9,17 @@ from decimal import Decimal
 from ...models.errors import InputError
 from ..quantities import unit_factor
 from ..records import NetworkSweep
-from .headings import plain_unit
+from .headings import parse_heading
 from .numerals import ambiguous_mark, exact_value, split_numeral
 from .table import SMALL_UNITS
+from .vocabulary import kind_of, plain_unit
 
 _KEYS = {
     "sample length": "length",
     "sample thickness": "length",
+    "thickness": "length",
+    "slab thickness": "length",
+    "specimen thickness": "length",
     "sample holder length": "holder",
     "distance to sample": "offset1",
     "sample offset 1": "offset1",
@@ -26,6 +30,9 @@ _STATEMENT = re.compile(
     r"[\s!#%\"]*([a-z][a-z\s_]*[12]?)\s*(?:[(\[](\w+)[)\]]\s*)?[=:,;\t](.*)", re.I
 )
 _VALUE = re.compile(r'[\s";,]*([-+−]?[\d.,]*\d(?:[eE][-+]?\d+)?)[\s";,]*(?:([^\W\d]+)|$)')
+_LABELLED = re.compile(
+    r"([^\W\d][^\d=:;,.!#%]*)[=:;,\s]*(\d+(?:[.,]\d+)?(?:e\+?\d+)?)(?![\d.,]*\d| \d) ?([^\W\d]*)"
+)
 _LONGEST_STATEMENT = 200
 _EMPTY = re.compile(r"\s*!\s*Sample holder = empty\s*")
 _NAME = re.compile(r'\s*!\s*Sample name = ("(?:[^"\\]|\\.)*")\s*')
@@ -58,6 +65,30 @@ def with_statements(sweep: NetworkSweep, lines: Iterable[str], source: str) -> N
         offsets=sweep.offsets or tuple(offsets[: sweep.ports]) or None,
         backing=sweep.backing or float(stated.get("backing", 0)),
     )
+
+
+def stated_frequency(lines: Iterable[str]) -> str | None:
+    """The one frequency that `lines` give by name, as in "f = 9.45 GHz"."""
+    return _only_value(lines, "frequency", by_letter=True)
+
+
+def stated_length(lines: Iterable[str]) -> str | None:
+    """The one length that `lines` give for the sample, as in "Thickness: 6.2 mm"."""
+    return _only_value(lines, "length", by_letter=False)
+
+
+def _only_value(lines: Iterable[str], role: str, *, by_letter: bool) -> str | None:
+    found = set()
+    for line in lines:
+        for label, number, after in _LABELLED.findall(line[:_LONGEST_STATEMENT]):
+            column = parse_heading(0, label)
+            unit = column.unit or (after if plain_unit(after) else "")
+            named = column.role == role and (by_letter or len(column.name) > 1)
+            if named and kind_of(plain_unit(unit) or "") == role:
+                # 9,375 MHz could be either; asking is better than guessing.
+                unclear = ambiguous_mark(number) and plain_unit(unit) in SMALL_UNITS
+                found.add(None if unclear else f"{number} {unit}")
+    return found.pop() if len(found) == 1 else None
 
 
 def _name(quoted: str) -> str | None:

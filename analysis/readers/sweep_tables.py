@@ -1,52 +1,75 @@
 """Tables of S-parameters, such as those of METAS VNA Tools, as records."""
 
 import math
+import re
 from dataclasses import replace
-from pathlib import PurePath
 
 import numpy as np
 
 from ...models.arrays import Complexes, Floats
 from ...models.errors import InputError
 from ..records import NetworkSweep, Record
-from .detector_tables import require_constant
 from .headerless import ONLY_DEGREES, ONLY_HERTZ
+from .headings import UNNAMED
+from .labels import or_none, read_labels
+from .names import file_sample
+from .numerals import complex_value, is_number
 from .statements import with_statements
-from .table import Table
+from .table import Table, listed
 
 # In the order of s[frequency, to, from].
 TWO_PORT = ("s11", "s12", "s21", "s22")
 
 # Far above any noise or fault of calibration in a passive sample.
 _LARGEST_MAGNITUDE = 10
+_BELOW_ANY_NOISE = 1.01e-10
+_NAMED = re.compile(r"(?<![a-z])s(11|21|12|22)(?!\d)", re.IGNORECASE)
 _TRUTH = {"": False, "0": False, "false": False, "no": False, "1": True, "true": True, "yes": True}
 
 
 def parameters_in(table: Table) -> list[str]:
     """The S-parameters that `table` has columns for, such as "s11"."""
-    return sorted({c.column.role[:3] for c in table.cells if c.column.role[1:3].isdigit()})
+    return sorted({c.column.parameter or "" for c in table.cells if any(c.texts)} - {""})
 
 
-def sweep_records(table: Table, path: str) -> list[Record]:
-    """One sweep for each sample in `table`, or one named after its file's `path`."""
-    parameters = parameters_in(table)
-    if parameters not in (["s11"], ["s22"], list(TWO_PORT)):
+def parameter_named_in(text: str) -> str | None:
+    """The S-parameter that `text` names, if it names one and no other."""
+    named = set(_NAMED.findall(text))
+    return f"s{named.pop()}" if len(named) == 1 else None
+
+
+def without_parameter(name: str) -> str:
+    """A file's `name`, less any S-parameter in it."""
+    return re.sub(r"([-_. ])[-_. ]+", r"\1", _NAMED.sub("", name)).strip("-_. ")
+
+
+def sweep_records(table: Table) -> list[Record]:
+    """One sweep for each sample in `table`, or one named after its file."""
+    table.require("frequency")
+    table = _with_evident_units(_with_trace_named(table))
+    parameters = [name for name in parameters_in(table) if name != UNNAMED]
+    if not set(parameters) <= set(TWO_PORT):
         raise InputError(
-            f"{table.source} has {', '.join(parameters).upper()}. Save S11 alone for a shorted "
-            "sample, or all of S11, S21, S12 and S22 for a two-port holder."
+            f"{table.source} has {', '.join(parameters).upper()}. Save the sample's two ports as "
+            "ports 1 and 2."
         )
-    table = _with_evident_units(table)
-    shape = (len(table.rows), math.isqrt(len(parameters)), math.isqrt(len(parameters)))
-    s = np.stack([_parameter(table, name) for name in parameters], axis=-1)
-    pairs = [_uncertainties(table, name, s[:, i]) for i, name in enumerate(parameters)]
-    u_s, u_magnitude = np.stack(pairs, axis=-1).reshape(2, *shape)
-    s = s.reshape(shape)
+    ports = 1 if parameters == ["s11"] else 2
+    s = np.zeros((len(table.rows), ports**2), complex)
+    u = np.zeros((2, *s.shape))
+    for name in parameters:
+        s[:, TWO_PORT.index(name)] = values = _parameter(table, name)
+        u[:, :, TWO_PORT.index(name)] = _uncertainties(table, name, values)
+    _check_phases(table, parameters)
+    s = without_fillers(table, s).reshape(-1, ports, ports)
+    u_s, u_magnitude = u.reshape(2, *s.shape)
     frequency = table.required("frequency")
     names, sample = table.names("sample")
-    groups = table.groups([sample, table.names("record")[1]])
+    pieces = [sample, table.names("record")[1]]
+    labels = read_labels(table, table.groups(pieces))
+    groups = table.groups([*pieces, *labels.keys])
     stated = {role: table.numbers(role) for role in ("length", "offset1", "offset2", "backing")}
     for role, values in stated.items():
-        require_constant(table, role, values, groups)
+        table.require_constant(role, values, groups)
     table.refuse(stated["length"] <= 0, "length", "is not above zero. Correct it.")
     empty = _flags(table, "empty")
 
@@ -55,23 +78,33 @@ def sweep_records(table: Table, path: str) -> list[Record]:
         rows = rising(table, frequency, group)
         length, *offsets, backing = (float(values[rows[0]]) for values in stated.values())
         sweep = NetworkSweep(
-            names[sample[rows[0]]] if table.has("sample") else file_sample(path),
+            names[sample[rows[0]]] if table.has("sample") else file_sample(table.path),
             frequency[rows],
             s[rows],
             u_s=_if_complete(u_s[rows]),
             u_magnitude=_if_complete(u_magnitude[rows]),
-            length=None if math.isnan(length) else length,
+            length=or_none(length),
             offsets=tuple(offset for offset in offsets if not math.isnan(offset)) or None,
             backing=0.0 if math.isnan(backing) else backing,
             empty=bool(empty[rows[0]]),
+            gap=or_none(labels.gap[rows[0]]),
+            **labels.of(rows[0]),
         )
         records.append(with_statements(sweep, table.preamble, table.source))
     return records
 
 
-def file_sample(source: str) -> str:
-    """The name for the sample of a file that does not name it."""
-    return PurePath(source).stem.encode("utf-8", "replace").decode("utf-8")
+def without_fillers(table: Table, s: Complexes) -> Complexes:
+    """`s[frequency, parameter]`, with zeros for what an analyser wrote for lack of a measurement.
+
+    That is a zero; or in dB, where there is none, 0 dB at 0° or a level far below any noise.
+    """
+    fixed = (s == s[0]).all(axis=0)
+    filler = fixed & ((abs(s[0]) <= _BELOW_ANY_NOISE) | (s[0] == 1))
+    if fixed.all() or not s[:, filler].any():
+        return s
+    table.remark("fillers", "A parameter that is 0 dB or nil throughout is taken as not measured.")
+    return np.where(filler, 0, s)
 
 
 def rising(table: Table, frequency: Floats, rows: Floats) -> Floats:
@@ -107,14 +140,58 @@ def magnitudes(table: Table, role: str) -> Floats:
     return magnitude
 
 
+def _with_trace_named(table: Table) -> Table:
+    """A trace whose headings name no parameter is the one that its file names, or else S11."""
+    if parameters_in(table) != [UNNAMED]:
+        return table
+    name = parameter_named_in(" ".join(table.preamble))
+    name = name or parameter_named_in(file_sample(table.path))
+    remedy = "" if name else " If it is not, add its name to `columns` or to the file's name."
+    name = name or "s11"
+    table.remark("trace-named", f"The one trace is taken to be {name.upper()}.{remedy}")
+    return table.with_role(UNNAMED, name)
+
+
+def _has_phase(table: Table, name: str) -> bool:
+    return any(map(table.has, (name, f"{name}_re", f"{name}_im", f"{name}_phase")))
+
+
+def _check_phases(table: Table, parameters: list[str]) -> None:
+    lacking = [name.upper() for name in parameters if not _has_phase(table, name)]
+    if 0 < len(lacking) < len(parameters):
+        raise InputError(
+            f"{table.source} has no phase for {listed(lacking)}, though it has for the others. "
+            "Add it, or put # before the heading of the magnitude."
+        )
+
+
+def _complex_cells(table: Table, name: str) -> Complexes:
+    (cells,) = table.use(name)
+    values = [complex_value(text) for text in cells.texts]
+    for code, text in enumerate(cells.texts):
+        # A program may write a number with no imaginary part, such as 0, as a real one.
+        if values[code] is None and is_number(text) and (any(values) or cells.texts == ["0"]):
+            values[code] = complex_value(f"{text}+0j")
+        if values[code] is None:
+            raise table.text_error(
+                cells,
+                code,
+                f"is not a complex number like 0.5+0.4j. For a magnitude alone, head the column "
+                f"'{name}_dB' or '{name}_mag'.",
+            )
+    return np.array(values)[cells.codes]
+
+
 def _parameter(table: Table, name: str) -> Complexes:
-    re, im, mag, phase = (f"{name}_{part}" for part in ("re", "im", "mag", "phase"))
-    if table.has(re) and table.has(im):
-        s = np.column_stack([table.required(re), table.required(im)]).view(complex)[:, 0]
-        require_plausible(table, re, s)
-    elif table.has(mag) and table.has(phase):
-        s = magnitudes(table, mag) * np.exp(1j * table.required(phase))
+    real, imag, mag, phase = (f"{name}_{part}" for part in ("re", "im", "mag", "phase"))
+    if table.has(real) and table.has(imag):
+        s = np.column_stack([table.required(real), table.required(imag)]).view(complex)[:, 0]
+        require_plausible(table, real, s)
+    elif table.has(mag) and (table.has(phase) or not _has_phase(table, name)):
+        s = magnitudes(table, mag) * np.exp(1j * (table.required(phase) if table.has(phase) else 0))
         require_plausible(table, mag, s)
+    elif table.has(name):
+        require_plausible(table, name, s := _complex_cells(table, name))
     else:
         raise InputError(
             f"{table.source} has only half of {name.upper()}. It needs columns like {name}_re "
@@ -126,7 +203,7 @@ def _parameter(table: Table, name: str) -> Complexes:
 def _uncertainties(table: Table, name: str, s: Complexes) -> tuple[Floats, Floats]:
     """The root mean square of those of the real and imaginary parts, and that of |S|."""
     radial = np.full(len(s), np.nan)
-    for cells in table.find(f"u_{name}_mag"):
+    for cells in table.use(f"u_{name}_mag"):
         slope = np.abs(s) * np.log(10) / 20 if cells.column.in_decibels else 1
         radial = table.values(cells) * slope
     if table.has(f"u_{name}"):

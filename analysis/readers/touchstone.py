@@ -16,9 +16,10 @@ from ..records import NetworkSweep
 from .delimited import SPACES, require_whole_last_line
 from .headings import Column, is_header, parse_headings
 from .layout import HEAD_ROWS, HEAD_WIDTH, Row
+from .names import file_sample
 from .numerals import is_number
 from .statements import with_statements
-from .sweep_tables import file_sample, magnitudes, require_plausible, rising
+from .sweep_tables import magnitudes, require_plausible, rising, without_fillers
 from .table import Cells, Table
 
 _CHOICES = {
@@ -31,7 +32,8 @@ _KEYWORD = re.compile(r"\[([^\]]*)\]\s*(.*)")
 _SUFFIX = re.compile(r"\.(s\d+p|ts)$", re.IGNORECASE)
 _EXAMPLE = "Write it like '# GHz S RI R 50'."
 # Which of a point's pairs of numbers stands at each place of the matrix, by the count of pairs.
-_PLACES = {1: [[0]], 3: [[0, 1], [1, 2]], 4: [[0, 2], [1, 3]]}
+# An analyser with one path saves S11 and S21; a place past the last pair holds zero.
+_PLACES = {1: [[0]], 2: [[0, 2], [1, 2]], 3: [[0, 1], [1, 2]], 4: [[0, 2], [1, 3]]}
 _NUMBERS_OF_NOISE = 5
 # Some analysers list their whole state above the option line.
 _MOST_COMMENTS = 3000
@@ -80,7 +82,9 @@ def read_touchstone(source: str, lines: Sequence[str], decimal: str | None) -> N
     s = _scattering(table, parts)
     require_plausible(table, "frequency", np.abs(s).max(axis=(1, 2)))
     rows = rising(table, frequency, np.arange(len(frequency)))
-    sweep = NetworkSweep(file_sample(source), frequency[rows], s[rows])
+    sweep = NetworkSweep(
+        file_sample(source), frequency[rows], s[rows], remarks=tuple(table.remarks)
+    )
     return with_statements(sweep, parts.comments, source)
 
 
@@ -151,13 +155,15 @@ def _point_size(source: str, parts: _Parts) -> int:
     # In version 1 a point begins with an odd count of numbers, and goes on in pairs.
     counts = [len(words) for _, words in parts.data[:HEAD_ROWS]]
     size = sum(counts[: next((i for i, n in enumerate(counts) if i and n % 2), len(counts))])
+    if size == 5 and parts.options["parameter"] == "s" and matrix == "full":
+        return size
     ports = parts.keywords.get("number of ports", f"{np.sqrt((size - 1) / 2):g}")
     if ports.isdecimal() and ports not in ("0", "1", "2"):
         raise InputError(f"{source} has {ports} ports. Save the one or two that hold the sample.")
     if ports not in ("1", "2"):
         raise InputError(
             f"{source}, line {parts.data[0][0]}, has {counts[0]} numbers, but one port takes 3 "
-            "and two ports take 9. Check that the file was saved whole."
+            "and two ports 9, or 5 for S11 and S21. Check that the file was saved whole."
         )
     return 3 if ports == "1" else 9 if matrix == "full" else 7
 
@@ -180,7 +186,7 @@ def _table(source: str, parts: _Parts, size: int, decimal: str | None) -> Table:
     columns = [Column(0, "frequency", "", "frequency", "frequency", parts.options["unit"])]
     columns += [Column(i, str(i + 1), "", str(i), "fraction", "") for i in range(1, size)]
     cells = [Cells(c, words[c.index :: size], np.arange(len(starts))) for c in columns]
-    return Table(source, cells, np.array(starts), decimal=decimal)
+    return Table(source, cells, np.array(starts), decimal=decimal, path=source)
 
 
 def _without_noise(data: list[Row]) -> list[Row]:
@@ -202,7 +208,8 @@ def _scattering(table: Table, parts: _Parts) -> Complexes:
     form, count = parts.options["format"], len(table.cells) // 2
     pairs = np.column_stack([_pair(table, form, 2 * i + 1) for i in range(count)])
     places = np.array(_PLACES[count])
-    matrix = pairs[:, places.T if order == "12_21" else places]
+    pairs = np.pad(without_fillers(table, pairs), ((0, 0), (0, 1)))
+    matrix = pairs[:, places.T if order == "12_21" and count == 4 else places]
     return matrix if parts.options["parameter"] == "s" else _converted(table.source, parts, matrix)
 
 

@@ -9,8 +9,9 @@ from itertools import islice, repeat
 from typing import Any
 
 from ...models.errors import InputError, unknown_name
-from .headerless import find_block, named_layout
+from .headerless import find_block, named_layout, outranks_list
 from .layout import MAX_COLUMNS, Row, build_table, find_layout, require_within_rows
+from .mapping import ColumnMap
 from .numerals import Stored
 from .table import Table, Uncalculated
 from .text import require_within_size
@@ -27,14 +28,16 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_OFFICE))
 
 
-def read_workbook(source: str, data: bytes, sheet: str | None, columns: str | None) -> Table:
+def read_workbook(
+    source: str, data: bytes, sheet: str | None, columns: str | None, mapping: ColumnMap
+) -> Table:
     """The table on `sheet` (a name, or a number from 1), or on the only sheet that has one."""
     if data.startswith(_OLD_OFFICE):
         raise InputError(f"{source} is an old .xls workbook, or has a password. {_REMEDY}")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, which we do not use.
-            return _table(source, _sheets(source, data), sheet, columns)
+            return _table(source, _sheets(source, data), sheet, columns, mapping)
     except InputError:
         raise
     except Exception as error:  # A damaged archive raises whatever its parser happens to meet.
@@ -46,12 +49,13 @@ def _table(
     sheets: dict[str, tuple[bool, Callable[[], Iterator[Row]]]],
     sheet: str | None,
     columns: str | None,
+    mapping: ColumnMap,
 ) -> Table:
     if sheet is not None:
         names = [_sheet_name(sheet, list(sheets))]
     else:
         visible = {name: rows for name, (shown, rows) in sheets.items() if shown}
-        names = [name for name, rows in visible.items() if find_layout(rows())]
+        names = [name for name, rows in visible.items() if find_layout(rows(), mapping)]
         names = names or [name for name, rows in visible.items() if find_block(rows())]
     if len(names) > 1:
         raise InputError(
@@ -60,11 +64,11 @@ def _table(
         )
     for name in names:
         where, rows = f"{source}, sheet {name!r}", sheets[name][1]
-        layout = find_layout(rows())
-        if not layout and (block := find_block(rows())):
+        layout = find_layout(rows(), mapping)
+        if not (layout and outranks_list(layout, columns)) and (block := find_block(rows())):
             layout = named_layout(where, block, columns)
         if layout:
-            return build_table(where, layout, rows(), ragged=True)
+            return build_table(where, layout, rows(), mapping, ragged=True)
     raise InputError(f"{source} has no sheet with a table of readings. Check the file and `sheet`.")
 
 

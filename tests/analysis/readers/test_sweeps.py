@@ -172,7 +172,7 @@ def test_columns_may_give_the_order_and_is_passed_over_by_a_file_with_a_header(r
         ("Hz,RI", "not real and imaginary.*`columns=Hz,DB`"),
         ("Hz,DB,MA", "both DB and MA"),
         ("Hzz,DB", "Did you mean 'Hz'"),
-        ("Hz,DB,S11,S21", "each of S11, S21, S12, S22"),
+        ("Hz,DB,S11,S21", "each of its 4 parameter"),
     ],
 )
 def test_columns_that_cannot_be_right_are_refused(read, columns, message):
@@ -233,7 +233,9 @@ def test_preamble_gives_what_it_states_and_no_more(read, preamble, length, offse
         ("frequency,s11r,s11i\n9,0.1,0.2", "'frequency'.*no unit"),
         ("frequency_GHz,s11_mag,s11_phase\n9,0.1,2", "'s11_phase'.*no unit"),
         ("frequency_GHz,s11_mag,s11_deg\n9,-3,20", "negative magnitude"),
-        ("frequency_GHz,s11r,s11i,s21r,s21i\n9,0,0,1,0", "all of S11, S21, S12 and S22"),
+        ("frequency_GHz,s31r,s31i\n9,1,0", "ports 1 and 2"),
+        ("frequency_GHz,s11r,s11i,s21_dB\n9,0.1,0.2,-3", "no phase for S21"),
+        ("frequency_GHz,s21\n9,-3", "row 2.*not a complex number.*s21_dB"),
         ("frequency_GHz,s11r,s11_deg\n9,0,0", "only half of S11"),
         ("frequency_GHz,s11r,s11i\n#DIV/0!,0,0\n9,0,0", "row 2, column 'frequency_GHz'"),
         ("Distance to sample = 3\nfrequency_GHz,s11r,s11i\n9,0,0", "with its unit"),
@@ -242,6 +244,101 @@ def test_preamble_gives_what_it_states_and_no_more(read, preamble, length, offse
 def test_ambiguous_table_is_refused(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+ONE_PATH = S * [[1, 0], [1, 0]]
+FORWARD = S * [[0, 0], [1, 0]]
+
+
+def rows(header, cell, entries=ENTRIES, delimiter=";"):
+    lines = (
+        delimiter.join([f"{f:.0f}", *map(cell, s)])
+        for f, *s in zip(FREQUENCY, *entries, strict=True)
+    )
+    return "\n".join([header, *lines, ""])
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "s"),
+    [
+        ("# GHz S RI\n" + numbers(entries=ENTRIES[:2]), None, ONE_PATH),
+        (numbers(entries=ENTRIES[:2]), "GHz,RI", ONE_PATH),
+        (numbers("DB", entries=ENTRIES[1::-1]), "GHz,DB,S21,S11", ONE_PATH),
+        (numbers(entries=ENTRIES[1:2]), "GHz,RI,S21", FORWARD),
+        ("f_GHz S21(dB) S21(deg)\n" + numbers("DB", entries=ENTRIES[1:2]), None, FORWARD),
+        ("% FREQ S21\n% GHz Re. Im.\n" + numbers(entries=ENTRIES[1:2]), None, FORWARD),
+        ("f S21 S21\nGHz dB deg\n" + numbers("DB", entries=ENTRIES[1:2]), None, FORWARD),
+        ("% freq re im\n" + numbers(entries=ENTRIES[:1]), "GHz,RI", S[:, :1, :1]),
+        ("f_GHz s22r s22i\n" + numbers(entries=ENTRIES[3:]), None, S[:, 1:, 1:]),
+        *(
+            (
+                head + numbers(form, entries=ENTRIES[:2]).replace("\n", filler * 2 + "\n"),
+                None,
+                ONE_PATH,
+            )
+            for head, form, filler in [
+                ("# GHz S MA\n", "MA", " 0 0"),
+                ("# GHz S DB\n", "DB", " 0 0"),
+                ("# GHz S DB\n", "DB", " -200 0"),
+            ]
+        ),
+        (rows("Frequency;S11;S21;S12;S22", str), None, S),
+        (
+            rows(
+                "Frequency;S21", lambda s: f"{s.real} + {s.imag}i".replace(".", ","), ENTRIES[1:2]
+            ),
+            None,
+            FORWARD,
+        ),
+        (rows("", str, delimiter=" "), "Hz,RI,S11,S21,S12,S22", S),
+        (rows("Frequency;|S21|", lambda s: str(abs(s)), ENTRIES[1:2]), None, abs(FORWARD)),
+        (rows("", lambda s: str(20 * np.log10(abs(s))), ENTRIES[1:2]), "Hz,DB,S21", abs(FORWARD)),
+    ],
+    ids=lambda value: value[:24] if isinstance(value, str) else "",
+)
+def test_sweep_has_what_was_measured_and_zeros_for_the_rest(read, text, columns, s):
+    sweep = read(text, "slab.txt", columns=columns)
+    assert_is_the_sweep(sweep, s)
+    assert len(sweep.measured) == np.count_nonzero(s[0])
+    assert sweep.magnitude_only == np.isrealobj(s)
+
+
+def split_files(folder, stem, head, suffix, names=("11", "21", "12", "22")):
+    paths = [folder / f"{stem}_S{name}{suffix}" for name in names]
+    for path, name in zip(paths, names, strict=True):
+        entry = S[:, int(name[0]) - 1, int(name[1]) - 1]
+        path.write_text(head.format(name) + numbers(entries=[entry]))
+    return paths
+
+
+@pytest.mark.parametrize(
+    ("head", "suffix"),
+    [("f_GHz s{0}r s{0}i\n", ".csv"), ("# GHz S RI\n", ".s1p"), ("f_GHz real imag\n", ".txt")],
+)
+def test_files_of_one_parameter_each_are_joined_by_name(tmp_path, head, suffix):
+    other = split_files(tmp_path, "other", head, suffix, ("21", "11"))
+    one_path, slab = read_records([*other, *split_files(tmp_path, "slab", head, suffix)[::-1]])
+    assert_is_the_sweep(slab)
+    assert (one_path.sample, one_path.measured) == ("other", ("s11", "s21"))
+    other[0].write_text(other[0].read_text().replace("8.2", "8.1", 1))
+    with pytest.raises(InputError, match="frequencies differ"):
+        read_records(other)
+
+
+def test_reflections_of_two_shorted_samples_stay_apart(tmp_path):
+    paths = split_files(tmp_path, "slab", "f_GHz s{0}r s{0}i\n", ".csv", ("11", "22"))
+    assert [sweep.ports for sweep in read_records(paths)] == [1, 1]
+
+
+def test_real_partial_sweeps():
+    (ptfe,) = read_records(measured("vivaldi-free-space/PTFE.s2p"))
+    assert (ptfe.length, ptfe.measured) == (3.16e-3, ("s11", "s21"))
+    for name, parameter in (("Figure6b", "s21"), ("Figure23", "s21"), ("Table6c27", "s11")):
+        path = measured(f"npl-q/{name}.txt")
+        (trace,), (ghz, real, imag, *_) = read_records(path), np.loadtxt(path, comments="%").T
+        assert trace.measured == (parameter,)
+        np.testing.assert_allclose(trace.frequency, ghz * 1e9)
+        np.testing.assert_allclose(trace.s.sum(axis=(1, 2)), real + 1j * imag)
 
 
 def test_real_touchstone_agrees_with_scikit_rf():

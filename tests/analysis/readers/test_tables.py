@@ -108,7 +108,7 @@ VARIANTS = {
     "row commented out": lambda t: after_row_2(t, "#" + t.splitlines()[1]),
     "repeated header": lambda t: after_row_2(t, t.splitlines()[0]),
     "own columns": lambda t: in_header(
-        each_line(t, lambda line: line + ',"a, b",21.5,Ann'), '"a, b".*', "notes,temp_C,name"
+        each_line(t, lambda line: line + ',"a, b",21.5,Ann'), '"a, b".*', "notes,humidity,name"
     ),
     "Short": lambda t: t.replace("short", "Short", 1).replace("short", "SHORT "),
     "short of no length": lambda t: t.replace("short,,", "short,0,"),
@@ -213,14 +213,13 @@ def test_sample_may_be_numbered_with_a_hash(read):
     ("table", "old", "new", "message"),
     [
         (HAND, "vswr", "vsrw", "'vsrw' is not known. Did you mean 'vswr'"),
-        (HAND, "vswr", "VSWR measured", "Did you mean 'vswr'"),
+        (HAND, "vswr", "VSWR guessed", "Did you mean 'vswr'"),
         (HAND, "backing_mm", "baking_mm", "Did you mean 'backing_mm'"),
-        (HAND, "backing_mm", "spacer (mm)", "Did you mean 'backing_mm'"),
-        (HAND, "width_mm", "3 dB width (mm)", "Did you mean 'width_mm'"),
+        (HAND, "backing_mm", "air gap (mm)", "Did you mean 'backing_mm'"),
+        (HAND, "width_mm", "dip width (mm)", "Did you mean 'width_mm'"),
         (HAND, "minimum_mm", "minimu_mm", "Did you mean 'minimum_mm'"),
         (HAND, "length_mm", "lenght_mm", "Did you mean 'length_mm'"),
         (HAND, "length_mm", "length (?m)", "is not known.*um for µm"),
-        (HAND, "width_mm", "minimum2_mm", "a row of its own"),
         (HAND, "width_mm", "vsrw_dB", "Did you mean 'vswr'"),
         (HAND, "48.4,", "48.4,∞", "row 2, column 'vswr'.*clear the cell"),
         (HAND, "1.5,0,9.375,71.5,12.7", "x,x,x,x,x", "row 5, column 'frequency_GHz'"),
@@ -232,7 +231,6 @@ def test_sample_may_be_numbered_with_a_hash(read):
         (HAND, "1.5,0,9.375,71.5", ",0,9.375,71.5", "row 5, column 'length_mm'"),
         (HAND, "12.3,9.375,80.2", ",9.375,80.2", "row 7, column 'backing_mm'.*Write 0"),
         (HAND, "short,,,", "short,2,,", "row 2, column 'length_mm'.*reference"),
-        (HAND, "short,,,", "short,,2,", "row 2, column 'backing_mm'.*reference"),
         (HAND, "12.5", "0.08", "row 4, column 'vswr'.*inverse"),
         (HAND, "46.9", '"46,900"', "row 4, column 'minimum_mm'.*ambiguous"),
         (HAND, "46.9", "46.9.1", "row 4, column 'minimum_mm'"),
@@ -255,7 +253,7 @@ def test_sample_may_be_numbered_with_a_hash(read):
         (SCAN, "voltage_V", "CH2", "no column for the voltage"),
         (POWER, "0.20", "20", "row 2, column 'transmitted'.*ratio"),
         (POWER, "reflected_dB", "reflected", "row 2, column 'reflected'.*reflected_dB"),
-        (POWER, "reflected_dB", "reflected_dBm", "Did you mean 'reflected'"),
+        (POWER, "reflected_dB", "reflected_dBm", "wrong kind of unit"),
     ],
     ids=lambda value: value[:20],
 )

@@ -1,0 +1,117 @@
+"""What a table says of each reading's piece: its name, material, temperature and air gap."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...models.arrays import Floats
+from ...models.errors import InputError
+from ..quantities import parse_temperature
+from .numerals import BLANKS, exact_value, split_numeral
+from .table import Table
+
+# A thermometer read on every row wanders by this much (K) with no change of setting.
+_CREEP = 1.0
+# No sample is measured this hot in °C without the sheet saying so; in kelvin, most are.
+_HIGHEST_UNMARKED = 200
+# Air beside a sample is thinner than this (m), and air behind it is seldom given in µm.
+_WIDEST_GAP = 1e-3
+
+
+@dataclass(frozen=True)
+class Labels:
+    """For each reading, its index among `materials`, its `temperature` and its `gap`, or NaN."""
+
+    materials: list[str]
+    material: Floats
+    temperature: Floats
+    gap: Floats
+
+    @property
+    def keys(self) -> list[Floats]:
+        """What readings must share to be in one record."""
+        return [self.material, np.nan_to_num(self.temperature, nan=-1e3), self.gap]
+
+    def of(self, row: int) -> dict[str, Any]:
+        """The keywords that label a record."""
+        material = None if math.isnan(code := self.material[row]) else self.materials[int(code)]
+        return {"material": material, "temperature_c": or_none(self.temperature[row])}
+
+
+def read_labels(
+    table: Table, pieces: list[Floats], reference: NDArray[np.bool_] | None = None
+) -> Labels:
+    """The labels in `table`. One given once for one of the `pieces` holds for all its rows."""
+    materials, codes = table.names("material")
+    blank = np.array([name.casefold() in BLANKS for name in materials])[codes]
+    material, gap = np.where(blank, np.nan, codes), _gaps(table)
+    if reference is not None:
+        # Otherwise it is the short's own metal.
+        material[reference & ~np.isin(material, material[~reference])] = np.nan
+        gap[reference] = np.nan
+    columns = material, _temperatures(table), gap
+    for rows in pieces:
+        for values in columns:
+            if len(given := np.unique(values[rows][~np.isnan(values[rows])])) == 1:
+                values[rows] = given[0]
+    return Labels(materials, *columns)
+
+
+def or_none(value: float) -> float | None:
+    """`value`, or None for a blank."""
+    return None if math.isnan(value) else float(value)
+
+
+def _gaps(table: Table) -> Floats:
+    gap = table.numbers("gap")
+    table.refuse(gap < 0, "gap", "is below zero. Correct it.")
+    if any(
+        cells.column.unit != "um" and cells.column.title != "gap_m" for cells in table.find("gap")
+    ):
+        table.refuse(
+            gap >= _WIDEST_GAP,
+            "gap",
+            "is wide for a gap beside the sample. If it is that, head it 'gap_um'; if it is the "
+            "air behind the sample, 'backing_mm'.",
+        )
+    return gap
+
+
+def _temperatures(table: Table) -> Floats:
+    if not table.has("temperature"):
+        return np.full(len(table.rows), np.nan)
+    (cells,) = table.use("temperature")
+    problem = "is not a temperature with its unit. Write it like 23, under 'temperature_C'."
+    values = []
+    for code, text in enumerate(cells.texts):
+        try:
+            values.append(_celsius(text, cells.column.unit))
+        except InputError:
+            raise table.text_error(cells, code, problem) from None
+    if not cells.column.unit and any(text.strip()[-1:].isdigit() for text in cells.texts):
+        table.remark("celsius-assumed", f"{cells.column.title!r} is taken to be in °C.")
+    temperature = np.array(values)[cells.codes]
+    read = np.unique(temperature[~np.isnan(temperature)])
+    for run in np.split(read, np.flatnonzero(np.diff(read) >= _CREEP) + 1):
+        if len(run) > 1 and "record" not in table.roles:
+            within = np.isin(temperature, run)
+            temperature[within] = mean = round(temperature[within].mean(), 1)
+            table.remark(
+                "temperatures-pooled",
+                f"Readings from {run[0]:g} to {run[-1]:g} °C are taken together, as {mean:g} °C.",
+                "warning" if run[-1] - run[0] > 2 * _CREEP else "note",
+            )
+    return temperature
+
+
+def _celsius(text: str, unit: str) -> float:
+    if text.strip().casefold() in BLANKS:
+        return math.nan
+    if not (numeral := split_numeral(text.replace("° ", "°"))):
+        raise InputError(text)
+    number = exact_value(numeral[0], numeral[1], grouped=False)
+    unit = numeral[2].strip("°") or unit or "c" * (number < _HIGHEST_UNMARKED)
+    return parse_temperature(f"{number}{unit}")

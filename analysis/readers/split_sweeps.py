@@ -1,0 +1,99 @@
+"""Sweeps that were saved as one file for each parameter."""
+
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...models.errors import InputError
+from ..records import NetworkSweep, Record, Remark, remarks_of
+from .names import file_sample
+from .sweep_tables import TWO_PORT, parameter_named_in, without_parameter
+from .table import listed
+
+# Files of one sweep may round its frequencies differently, by this share.
+_SAME_FREQUENCY = 1e-7
+_STATED = ("length", "offsets", "backing", "empty", "gap", "material", "temperature_c")
+
+
+def joined(files: list[tuple[Path, list[Record]]]) -> list[Record]:
+    """The records of all `files`, with sweeps that complete each other as one.
+
+    Those are in one folder, have no parameter in common, and differ in name only by a parameter,
+    if their names have one.
+    """
+    families: dict[tuple[Path, str | None], dict[Path, NetworkSweep]] = defaultdict(dict)
+    for path, records in files:
+        if len(records) == 1 and isinstance(records[0], NetworkSweep):
+            stem = without_parameter(path.stem) if parameter_named_in(path.stem) else None
+            families[path.parent, stem][path] = records[0]
+    found = dict(files)
+    for family in families.values():
+        names = [name for path, sweep in family.items() for name in _parameters(path, sweep)]
+        if len(family) > 1 and len(set(names)) == len(names) and {"s21", "s12"} & set(names):
+            found |= {path: [] for path in family} | {next(iter(family)): [_join(family)]}
+    return [_settled(path, record) for path, records in found.items() for record in records]
+
+
+def _parameters(path: Path, sweep: NetworkSweep) -> tuple[str, ...]:
+    """A one-port file cannot say that it holds S21, except by its name."""
+    return sweep.measured if sweep.ports == 2 else (parameter_named_in(path.stem) or "s11",)
+
+
+def _join(family: dict[Path, NetworkSweep]) -> NetworkSweep:
+    (path, first), sweeps = next(iter(family.items())), list(family.values())
+    files = listed([path.name for path in family])
+    for sweep in sweeps:
+        alike = sweep.frequency.shape == first.frequency.shape
+        if not (alike and np.allclose(sweep.frequency, first.frequency, _SAME_FREQUENCY, 0)):
+            raise InputError(f"{files} are parts of one sweep, but their frequencies differ.")
+    if len({sweep.magnitude_only for sweep in sweeps}) > 1:
+        raise InputError(f"{files} are parts of one sweep, but only some have a phase.")
+    stated: dict[str, Any] = {}
+    for name in _STATED:
+        values = {getattr(sweep, name) for sweep in sweeps} - {getattr(NetworkSweep, name)}
+        if len(values) > 1:
+            raise InputError(f"{files} are parts of one sweep, but differ in their {name}.")
+        stated |= dict.fromkeys([name] * len(values), next(iter(values), None))
+    for name in ("s", "u_s", "u_magnitude"):
+        if all(getattr(sweep, name) is not None for sweep in sweeps):
+            stated[name] = sum(_as_two_port(*pair, name) for pair in family.items())
+    sample = first.sample
+    if sample == file_sample(str(path)):
+        sample = without_parameter(sample) or path.resolve().parent.name or sample
+    parts = (
+        f"{'+'.join(_parameters(*pair)).upper()} from {pair[0].name}" for pair in family.items()
+    )
+    remarks = [r for r in remarks_of(sweeps) if r.code != "trace-named"]
+    remarks.append(Remark("files-joined", f"One sweep is made of {listed([*parts])}."))
+    return NetworkSweep(sample, first.frequency, **stated, remarks=tuple(remarks))
+
+
+def _as_two_port(path: Path, sweep: NetworkSweep, name: str) -> Any:
+    places = np.isin(TWO_PORT, _parameters(path, sweep)).reshape(2, 2)
+    return getattr(sweep, name) * places
+
+
+def _settled(path: Path, record: Record) -> Record:
+    """A sweep that no other file completes, with a word on what it lacks."""
+    if not isinstance(record, NetworkSweep):
+        return record
+    remark = None
+    if record.measured == ("s22",):
+        arrays = {name: getattr(record, name) for name in ("s", "u_s", "u_magnitude")}
+        record = replace(record, **{k: v[:, 1:, 1:] for k, v in arrays.items() if v is not None})
+        remark = Remark("one-port", f"{path.name}: S22 alone is taken as a one-port sweep.")
+    elif record.ports == 1 and _parameters(path, record)[0] in ("s21", "s12"):
+        text = (
+            f"{path.name} is named for a transmission, but is read as a reflection, which is what "
+            "it says it holds. If the name is right, give it together with the other parameters."
+        )
+        remark = Remark("one-port", text, "warning")
+    elif record.ports == 2 and (
+        lacking := [x.upper() for x in TWO_PORT if x not in record.measured]
+    ):
+        text = f"{path.name}: being absent or zero, {listed(lacking)} count as not measured."
+        remark = Remark("parameters-unmeasured", text)
+    return replace(record, remarks=(*record.remarks, remark)) if remark else record
