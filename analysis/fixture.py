@@ -94,6 +94,11 @@ class Fixture:
         return [self._placed(sweep, lengths[i % len(lengths)]) for i, sweep in enumerate(sweeps)]
 
     def _placed(self, sweep: NetworkSweep, length: float | None) -> NetworkSweep:
+        if sweep.magnitude_only:
+            raise InputError(
+                f"{sweep.sample!r} has magnitudes only, and this method needs the phase too. Save "
+                "both; or give the power in a Fabry–Perot table, under transmitted or reflected."
+            )
         if length is None:
             raise InputError(f"The length of {sweep.sample!r} is not known. Give `lengths`.")
         offsets = self.offsets or sweep.offsets or (0.0,) * sweep.ports

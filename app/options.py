@@ -104,7 +104,8 @@ class FileOptions:
     """How to read a file that does not say so itself."""
 
     columns: Annotated[
-        str | None, option("FORMAT", "For an analyser file with no header, such as Hz,DB.")
+        str | None,
+        option("MAP", "Lage=minimum_mm,frequency=9.4GHz; or with no header, such as Hz,DB."),
     ] = None
     encoding: Annotated[str | None, option("NAME", "The text encoding, such as cp1251.")] = None
     decimal: Annotated[str | None, option("MARK", "The decimal mark: point or comma.")] = None

@@ -62,12 +62,11 @@ def uncertainties_from(given: UncertaintyOptions, logged: Uncertainties) -> Unce
     return replace(logged, **changes)
 
 
-def read_files(paths: list[Path], how: FileOptions, empty: Path | None = None) -> list[Record]:
+def read_files(
+    paths: list[Path], how: FileOptions, guide: str | None, empty: Path | None = None
+) -> list[Record]:
     """The records of all the files, with the `empty` holder's last."""
-    resolved = [path.resolve() for path in paths]
-    if twice := next((p for p in resolved if resolved.count(p) > 1), None):
-        raise InputError(f"{twice.name} is named twice, which would count its readings twice.")
-    records = [record for path in paths for record in read_records(path, **asdict(how))]
+    records = read_records(paths, guide=guide, **asdict(how))
     return with_empty_holder(records, read_empty_holder(empty, how) if empty else None)
 
 

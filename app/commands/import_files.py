@@ -42,7 +42,7 @@ def import_files(
     from ..settings import fixture_from, options_from, read_files
     from ..terminal.output import command_line, print_json, print_warnings, say
 
-    records = read_files(files, how, given.empty)
+    records = read_files(files, how, given.guide, given.empty)
     fixture, options = fixture_from(given), options_from(given, uncertainties)
     stated = labels_from(labels)
     groups = split_groups(_labelled(records, stated), fixture)

@@ -37,16 +37,19 @@ def reflection(
     Example: tandelta reflection loads.csv --scale toward-short --z0 50
     """
     from ....analysis.quantities import parse_guide, parse_walls
+    from ....analysis.records import remarks_of
     from ....analysis.standing_wave import reflections
     from ...settings import given_quantity, read_files
     from .text import show_reflections
 
+    records = read_files(files, how, guide)
     found = reflections(
-        read_files(files, how),
+        records,
         None if guide is None else parse_guide(guide),
         mount=cast(Any, mount and mount.casefold()),
         scale=cast(Any, scale.casefold()),
         walls=parse_walls(walls),
         line_length=given_quantity(line_length, "length", "--line-length"),
     )
-    show_reflections(found, z0, at_faces=(mount or "").casefold() == "insert", as_json=as_json)
+    at_faces = (mount or "").casefold() == "insert"
+    show_reflections(found, remarks_of(records), z0, at_faces=at_faces, as_json=as_json)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ....analysis.records import Remark
 from ....analysis.reflection import Reflection
 from ....analysis.serialization import to_json
 from ....models.errors import require_positive
@@ -12,20 +13,28 @@ from ...terminal.output import print_json, print_table, print_warnings, say
 
 
 def show_reflections(
-    reflections: Sequence[Reflection], z0: float | None, *, at_faces: bool, as_json: bool
+    reflections: Sequence[Reflection],
+    remarks: Sequence[Remark],
+    z0: float | None,
+    *,
+    at_faces: bool,
+    as_json: bool,
 ) -> None:
     """Print each load; with the line's impedance `z0`, in ohms too."""
     if z0 is not None:
         require_positive("line's impedance, --z0,", z0)
-    warnings = [warning for each in reflections for warning in each.warnings]
+    warnings, notes = ([r.message for r in remarks if r.severity == s] for s in ("warning", "note"))
+    warnings += [warning for each in reflections for warning in each.warnings]
     if as_json:
-        print_json({"loads": [_json(each, z0) for each in reflections], "warnings": warnings})
+        loads = [_json(each, z0) for each in reflections]
+        print_json({"loads": loads, "warnings": warnings, "notes": notes})
         return
     header = ["sample", "frequency", "λg (mm)", "VSWR", "|Γ|", "phase (deg)", "Z/Z₀"]
     print_table(header + ["Z (Ω)"] * bool(z0), [_row(each, z0) for each in reflections])
     plane = "each sample's face" if at_faces else "the plane of the reference short"
     say(f"\nThe VSWR is at the probe. Γ and Z are at {plane}, without the line's loss.")
     print_warnings(warnings)
+    print_warnings(notes, "Note")
 
 
 def _json(reflection: Reflection, z0: float | None) -> dict[str, Any]:

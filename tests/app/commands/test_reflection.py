@@ -1,7 +1,7 @@
 import pytest
 
 from support.cli import tandelta, tandelta_json
-from support.data import SCANS
+from support.data import DATA, SCANS
 
 TEXTBOOK = """sample,frequency_GHz,minimum_cm,vswr
 short,7.5,0.2,
@@ -54,3 +54,8 @@ def test_bad_options(textbook, options, message):
     outcome = tandelta("reflection", textbook, *options)
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def test_what_the_reader_assumed_is_shown():
+    outcome = tandelta("reflection", DATA / "sheets" / "no-frequency.csv", "--guide", "WR90")
+    assert "Note: no-frequency.csv: No frequency is given" in outcome.text
