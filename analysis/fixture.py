@@ -1,16 +1,17 @@
 """The line and the way that samples sit in it."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from ..models.air_gap.layers import gap_fraction
+from ..models.air_gap.layers import Gap, gap_fraction
 from ..models.errors import InputError, require_choice, require_non_negative, require_positive
 from ..models.metal_guide import Guide
 from ..models.metals import CONDUCTIVITY, conductivity_of
 from ..models.units import Metres
-from .records import NetworkSweep
+from .records import NetworkSweep, PowerReadings, Record
 
 Mount: TypeAlias = Literal["wafer", "insert"]
 Scale: TypeAlias = Literal["toward-source", "toward-short"]
@@ -27,6 +28,8 @@ class Fixture:
     walls: a metal's name, "perfect", a conductivity in S/m, or "measured" from the reference short.
     line_length: from the zero of the position scale to the reference short.
     gap: one air gap along a broad wall, or in coax on each conductor.
+    gaps: in its place, one for each piece, in the order in which the readings first name them.
+    outer_gap: in coax, the gap on the outer conductor. The others are then on the inner one.
     lengths: for network-analyser sweeps, the sample's length: one for all, or one for each.
     offsets: for such sweeps, the air from each port's reference plane to the sample's face.
     backing: for one-port sweeps, the air between the sample and the short.
@@ -43,6 +46,8 @@ class Fixture:
     lengths: tuple[Metres, ...] | None = None
     offsets: tuple[Metres, ...] | None = None
     backing: Metres | None = None
+    gaps: tuple[Metres, ...] | None = None
+    outer_gap: Metres | None = None
 
     def __post_init__(self) -> None:
         if self.mount is not None:
@@ -64,17 +69,41 @@ class Fixture:
         require_non_negative("backing", self.backing or 0.0)
         if not np.isfinite(self.offsets or ()).all():
             raise InputError("The offsets must be finite numbers.")
-        self._check_gap()
+        for gap in (self.gap, *(self.gaps or ())):
+            self.gap_of(gap)
 
-    def _check_gap(self) -> None:
-        require_non_negative("air gap", self.gap)
-        if not self.gap:
-            return
-        if gap_fraction(self.guide, self.gap) > 1 / 3:
+    def gap_of(self, own: float | None) -> Gap:
+        """The gap of a piece whose record has this gap of its `own`, or none."""
+        gap = self.gap if own is None else own
+        if self.outer_gap is not None:
+            gap = (gap, self.outer_gap)
+        require_non_negative("air gap", gap)
+        if not np.any(gap):
+            return 0.0
+        if gap_fraction(self.guide, gap) > 1 / 3:
             raise InputError(
                 "The air gap is over a third of the guide's height, which is beyond the model. "
                 "Check its unit."
             )
+        return gap
+
+    def with_gaps(self, records: Sequence[Record]) -> tuple[list[Record], "Fixture"]:
+        """The `records`, each with its own one of the `gaps`, and the fixture that then remains."""
+        if not self.gaps:
+            return list(records), self
+        pieces = [_piece(record) for record in records]
+        distinct = list(dict.fromkeys(piece for piece in pieces if piece is not None))
+        if len(distinct) == 1 and len(self.gaps) == 2 and self.guide.width is None:
+            inner, outer = self.gaps
+            return list(records), replace(self, gap=inner, outer_gap=outer, gaps=None)
+        if len(distinct) != len(self.gaps):
+            raise InputError(
+                f"There are {len(self.gaps)} gaps for {len(distinct)} named piece(s). "
+                "Give `gap`: one for all, or one for each."
+            )
+        own = dict(zip(distinct, self.gaps, strict=True))
+        gapped = [_with_gap(r, own.get(piece)) for r, piece in zip(records, pieces, strict=True)]
+        return gapped, replace(self, gaps=None)
 
     @property
     def conductivity(self) -> float | None:
@@ -112,3 +141,20 @@ class Fixture:
             )
         backing = sweep.backing if self.backing is None else self.backing
         return replace(sweep, length=length, offsets=offsets, backing=backing)
+
+
+def _piece(record: Record) -> Hashable:
+    """Each analyser file has a gap as it has a length, and so has each sample of a table."""
+    if isinstance(record, PowerReadings):
+        return None
+    if isinstance(record, NetworkSweep):
+        return None if record.empty else id(record)
+    return None if record.load.is_reference else (record.load.sample, record.material)
+
+
+def _with_gap(record: Record, gap: float | None) -> Record:
+    if gap is None or isinstance(record, PowerReadings):
+        return record
+    if isinstance(record, NetworkSweep):
+        return replace(record, gap=gap)
+    return replace(record, load=replace(record.load, gap=gap))

@@ -66,6 +66,7 @@ def by_condition(items: Sequence[T]) -> dict[Condition, list[T]]:
 
 def split_groups(records: Sequence[Record], fixture: Fixture) -> list[Group]:
     """A group for each material and temperature among the samples in `records`."""
+    records, fixture = fixture.with_gaps(records)
     found = by_condition([record for record in records if not is_reference(record)])
     if len(found) <= 1:
         condition = next(iter(found), Condition())

@@ -12,7 +12,7 @@ from .shorted import invert_one_port, invert_slotted_line
 
 def invert(records: Iterable[Record], fixture: Fixture, options: Options | None = None) -> Result:
     """Permittivity of the one material that all `records` measured, by the method they suit."""
-    records, options = list(records), options or Options()
+    (records, fixture), options = fixture.with_gaps(list(records)), options or Options()
     method = check_records(records, fixture, options)
     sweeps = [r for r in records if isinstance(r, NetworkSweep)]
     if method == "slotted-line":
@@ -42,6 +42,7 @@ def check_records(records: list[Record], fixture: Fixture, options: Options) -> 
             f"These readings mix methods ({', '.join(sorted(methods))}). Analyse each kind apart."
         )
     (method,) = methods
+    fixture.with_gaps(records)
     for record in records:
         own = isinstance(record, NetworkSweep | PowerReadings)
         fixture.guide.require_propagating(record.frequency if own else record.load.frequency)

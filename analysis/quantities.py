@@ -109,15 +109,18 @@ def parse_temperature(text: object, name: str = "The temperature") -> float:
 
 
 def parse_guide(text: str) -> Guide:
-    """A guide from its name ("WR10", "coax") or its inner size ("22.86x10.16mm")."""
-    size = re.fullmatch(rf"({_NUMBER})\s*([^\dxX×]*?)\s*[xX×]\s*({_NUMBER})\s*(.*)", _plain(text))
+    """A guide from its name ("WR10", "7mm") or its size ("22.86x10.16mm", "coax:3.04x7mm")."""
+    pair = rf"({_NUMBER})\s*([^\dxX×]*?)\s*[xX×]\s*({_NUMBER})\s*(.*)"
+    size = re.fullmatch(rf"((?i:coax)\s*:?\s*)?{pair}", _plain(text))
     if not size:
         return Guide.named(text)
-    width, width_unit, height, unit = size.groups()
-    return Guide(
-        height=parse_quantity(height + unit, "length", "The guide's height"),
-        width=parse_quantity(width + (width_unit or unit), "length", "The guide's width"),
-    )
+    coax, first, first_unit, second, unit = size.groups()
+    names = ("diameter", "diameter") if coax else ("width", "height")
+    last = parse_quantity(second + unit, "length", f"The guide's {names[1]}")
+    other = parse_quantity(first + (first_unit or unit), "length", f"The guide's {names[0]}")
+    if coax:
+        return Guide(inner_diameter=min(other, last), outer_diameter=max(other, last))
+    return Guide(other, last)
 
 
 def parse_walls(text: str) -> str | float:

@@ -146,7 +146,9 @@ class FixtureOptions:
 
     guide: Annotated[
         str | None,
-        option("GUIDE", "The line: a name like WR10, 22.86x10.16mm, or coax.", "--guide"),
+        option(
+            "GUIDE", "The line: WR10, 22.86x10.16mm, coax, coax:7mm or coax:3.04x7mm.", "--guide"
+        ),
     ] = None
     mount: Annotated[
         str | None,
@@ -167,9 +169,14 @@ class FixtureOptions:
     line_length: Annotated[
         str | None, option("LENGTH", "From the zero of the position scale to the reference short.")
     ] = None
-    gap: Annotated[str | None, option("LENGTH", "One air gap along a broad wall, such as 5um.")] = (
-        None
-    )
+    gap: Annotated[
+        str | None,
+        option(
+            "LENGTH",
+            "Air along a broad wall, or on each conductor of coax: 5um. For each piece: 5um,8um. "
+            "On the inner and the outer conductor: 10um/30um.",
+        ),
+    ] = None
     gap_model: Annotated[str | None, option("MODEL", "full-wave (default) or capacitor.")] = None
     length: Annotated[
         list[str] | None,

@@ -23,12 +23,11 @@ def fixture_from(given: FixtureOptions, logged: Fixture | None = None) -> Fixtur
         scale=_parsed(given.scale, str.casefold),
         walls=_parsed(given.walls, parse_walls),
         line_length=given_quantity(given.line_length, "length", "--line-length"),
-        gap=given_quantity(given.gap, "length", "--gap"),
         gap_model=_parsed(given.gap_model, str.casefold),
         lengths=_lengths(given.length, "--length"),
         offsets=_lengths(None if given.offsets is None else [given.offsets], "--offsets"),
         backing=given_quantity(given.backing, "length", "--backing"),
-    )
+    ) | _gaps(given.gap)
     if logged:
         return replace(logged, **changes)
     if given.guide is None:
@@ -89,6 +88,19 @@ def _present(**values: Any) -> dict[str, Any]:
 
 def _parsed(text: str | None, parse: Callable[[str], Any]) -> Any:
     return None if text is None else parse(text)
+
+
+def _gaps(text: str | None) -> dict[str, Any]:
+    """The fixture's fields for "5um", "5um,8um" or "10um/30um", which replace all logged gaps."""
+    if text is None:
+        return {}
+    listed, slash, outer = text.partition("/")
+    gaps = parse_quantities(listed, "length", "--gap")
+    return {
+        "gap": gaps[0] if len(gaps) == 1 else 0.0,
+        "gaps": gaps if len(gaps) > 1 else None,
+        "outer_gap": parse_quantity(outer, "length", "--gap after its /") if slash else None,
+    }
 
 
 def _lengths(texts: list[str] | None, flag: str) -> tuple[float, ...] | None:

@@ -48,10 +48,13 @@ def fixture_text(fixture: Fixture, result: Result) -> str:
     parts = [f"{_METHODS[result.method]} method in {fixture.guide.name}"]
     if result.method == "slotted-line":
         parts += [f"{fixture.mount} mount", f"scale rising {fixture.scale.replace('-', ' the ')}"]
-    if fixture.guide.width is not None:
+    if fixture.guide.spacing is not None:
         parts.append(f"{walls} walls")
-        gap = f"{format_length(fixture.gap)} air gap ({fixture.gap_model} model)"
-        parts.append(gap if fixture.gap else "no air gap")
+        gap = f"{' and '.join(map(format_length, fixture.gaps or [fixture.gap]))} air gap"
+        if fixture.outer_gap is not None:
+            gap += f" on the inner conductor and {format_length(fixture.outer_gap)} on the outer"
+        stated = fixture.gap or fixture.gaps or fixture.outer_gap
+        parts.append(f"{gap} ({fixture.gap_model} model)" if stated else "no air gap")
     if fixture.offsets:
         parts.append(f"offsets {' and '.join(map(format_length, fixture.offsets))}")
     return ", ".join(parts)
