@@ -1,10 +1,10 @@
 """From a bench file to a plan and its instruments. No instrument is touched."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
-from typing import Any, get_args, get_type_hints
+from typing import Any, TypeVar, get_args, get_type_hints
 
 from ...analysis.fixture import Fixture
 from ...analysis.options import Options, Uncertainties
@@ -12,30 +12,42 @@ from ...analysis.quantities import parse_guide, parse_quantity, parse_temperatur
 from ...bench import Instruments, MinimaSearch, Operator, Plan, ProbeScan, Sample
 from ...bench.drivers import DRIVERS
 from ...bench.drivers.operator.manual_roles import MANUAL
+from ...bench.procedures.analyser.analyser_control import ROLES as ANALYSER_ROLES
+from ...bench.procedures.analyser.analyser_control import AnalyserBench
+from ...bench.procedures.analyser.analyser_plan import AnalyserPlan, Calibration, HeldSample, Sweeps
 from ...bench.procedures.slotted_line.instrument_set import ROLES
 from ...bench.procedures.slotted_line.scan_plan import Placement
 from ...bench.roles import settings_of
 from ...db import Labels
 from ...models.errors import InputError
-from ...models.units import Hertz
+from ...models.units import Hertz, Metres
 from .document import read_document
 from .plugins import load_class
 from .table import Table, plain, spelled_as
 
-_NEEDED = ("fixture", "scan", "samples", "source", "carriage", "readout")
+S = TypeVar("S", bound=Sample)
+
+_SLOTTED_LINE = ("fixture", "scan", "samples", "source", "carriage", "readout")
+_ANALYSER = ("fixture", "sweep", "calibration", "samples", "analyser")
 _OPTIONAL = ("changer", "analysis", "uncertainties", "run")
-# Fields that the file has no key for: they are for network-analyser files.
+# Fields that have no key: each sample says these for itself.
 _NOT_IN_FIXTURE = ("lengths", "offsets", "backing")
-_NOT_IN_ANALYSIS = ("magnetic", "uncertainties")
-_NOT_IN_UNCERTAINTIES = ("offset", "s")
+# Keys of only one kind of bench.
+_SLOTTED_LINE_ONLY = ("mount", "scale", "line_length")
+_ANALYSER_ONLY = ("magnetic", "offset", "s")
 
 
-def read_bench_file(path: Path, operator: Operator) -> tuple[Plan, Instruments]:
+def read_bench_file(
+    path: Path, operator: Operator
+) -> tuple[Plan, Instruments] | tuple[AnalyserPlan, AnalyserBench]:
     """What the file at `path` describes. Its manual roles will prompt `operator`."""
     document = read_document(path)
     try:
         tables = _tables(document)
-        return _plan(tables), _instruments(tables, path.parent, operator)
+        if "analyser" in tables:
+            plan = _analyser_plan(tables)
+            return plan, AnalyserBench(**_drivers(ANALYSER_ROLES, tables, path.parent, operator))
+        return _plan(tables), Instruments(**_drivers(ROLES, tables, path.parent, operator))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 
@@ -44,12 +56,14 @@ def bench_file_keys() -> dict[str, str]:
     """Where the file sets each parameter that a message may name."""
     tables = [
         ("[run]", "", Plan, ("fixture", "samples", "scan", "options")),
-        ("[[samples]]", "", Sample, ()),
+        ("[[samples]]", "", HeldSample, ()),
+        ("[sweep]", "sweep.", Sweeps, ()),
+        ("[calibration]", "calibration.", Calibration, ()),
         ("[scan]", "", ProbeScan, ()),
         ("[scan]", "", MinimaSearch, ()),
         ("[fixture]", "", Fixture, _NOT_IN_FIXTURE),
-        ("[analysis]", "", Options, _NOT_IN_ANALYSIS),
-        ("[uncertainties]", "u_", Uncertainties, _NOT_IN_UNCERTAINTIES),
+        ("[analysis]", "", Options, ("uncertainties",)),
+        ("[uncertainties]", "u_", Uncertainties, ()),
     ]
     return {
         prefix + field.name: f"{heading} {field.name}"
@@ -64,11 +78,18 @@ def _tables(document: Mapping[str, Any]) -> dict[str, Any]:
     for written, entries in document.items():
         if not isinstance(entries, dict | list):
             raise InputError(f"The key {written} stands above every [table]. Move it into its own.")
-        name = spelled_as(written, (*_NEEDED, *_OPTIONAL), "table")
+        known = dict.fromkeys((*_SLOTTED_LINE, *_ANALYSER, *_OPTIONAL))
+        name = spelled_as("analyser" if plain(written) == "analyzer" else written, known, "table")
         if name in tables:
             raise InputError(f"The table {name} is spelled in two ways. Keep to one.")
         tables[name] = entries
-    if absent := [name for name in _NEEDED if name not in tables]:
+    needed = _ANALYSER if tables.keys() & {"analyser", "sweep", "calibration"} else _SLOTTED_LINE
+    for name in sorted(tables.keys() - {*needed, *_OPTIONAL}):
+        raise InputError(
+            f"[{name}] is for a slotted line, and cannot go with an analyser's tables."
+        )
+    # With its own calibration, an analyser needs no word about the sweep.
+    if absent := [name for name in needed if name not in (*tables, "sweep")]:
         headings = ["[[samples]]" if name == "samples" else f"[{name}]" for name in absent]
         raise InputError(f"A bench file needs {', '.join(headings)}. See docs/bench-file.md.")
     return {"changer": {"driver": "manual"}, **tables}
@@ -86,12 +107,30 @@ def _plan(tables: Mapping[str, Any]) -> Plan:
         "fixture": _fixture(_table(tables, "fixture")),
         "frequencies": scan.value("frequencies", frequencies, tuple[Hertz, ...]),
         "scan": _scan(scan),
-        "samples": _samples(tables["samples"]),
-        "options": _options(_table(tables, "analysis"), _table(tables, "uncertainties")),
+        "samples": _samples(tables["samples"], Sample),
+        "options": _options(tables, omit=_ANALYSER_ONLY),
     }
-    run = _table(tables, "run")
-    parts["labels"] = _labels(run)
-    return Plan(**parts, **run.arguments(Plan, omit=parts))
+    return Plan(**_with_run(Plan, parts, _table(tables, "run")))
+
+
+def _analyser_plan(tables: Mapping[str, Any]) -> AnalyserPlan:
+    fixture = _table(tables, "fixture")
+    if (holder := fixture.take("holder")) is None:
+        raise fixture.missing("holder")
+    parts = {
+        "holder": fixture.value("holder", holder, Metres),
+        "fixture": _fixture(fixture, omit=_SLOTTED_LINE_ONLY),
+        "sweep": Sweeps(**_table(tables, "sweep").arguments(Sweeps)),
+        "calibration": Calibration(**_table(tables, "calibration").arguments(Calibration)),
+        "samples": _samples(tables["samples"], HeldSample),
+        "options": _options(tables, omit=()),
+    }
+    return AnalyserPlan(**_with_run(AnalyserPlan, parts, _table(tables, "run")))
+
+
+def _with_run(kind: type, parts: dict[str, Any], run: Table) -> dict[str, Any]:
+    parts = {**parts, "labels": _labels(run)}
+    return parts | run.arguments(kind, omit=parts)
 
 
 def _labels(run: Table) -> Labels:
@@ -101,9 +140,9 @@ def _labels(run: Table) -> Labels:
     return Labels(**texts)
 
 
-def _fixture(table: Table) -> Fixture:
+def _fixture(table: Table, omit: tuple[str, ...] = ()) -> Fixture:
     parsers = {"guide": lambda x: parse_guide(str(x)), "walls": lambda x: parse_walls(str(x))}
-    return Fixture(**table.arguments(Fixture, omit=_NOT_IN_FIXTURE, parsers=parsers))
+    return Fixture(**table.arguments(Fixture, omit=_NOT_IN_FIXTURE + omit, parsers=parsers))
 
 
 def _scan(table: Table) -> ProbeScan | MinimaSearch:
@@ -114,13 +153,14 @@ def _scan(table: Table) -> ProbeScan | MinimaSearch:
     return ProbeScan(method=method, **table.arguments(ProbeScan, omit=["method"]))
 
 
-def _samples(entries: object) -> tuple[Sample, ...]:
+def _samples(entries: object, kind: type[S]) -> tuple[S, ...]:
     listed = entries if isinstance(entries, list) else [entries]
     tables = [Table(f"[[samples]] #{number}", entry) for number, entry in enumerate(listed, 1)]
-    return tuple(Sample(**table.arguments(Sample)) for table in tables)
+    return tuple(kind(**table.arguments(kind)) for table in tables)
 
 
-def _options(analysis: Table, uncertainties: Table) -> Options:
+def _options(tables: Mapping[str, Any], omit: tuple[str, ...]) -> Options:
+    analysis, uncertainties = _table(tables, "analysis"), _table(tables, "uncertainties")
     # A key may be written as its flag is, u-length, or without the prefix.
     entries = {plain(key).removeprefix("u_"): v for key, v in uncertainties.entries.items()}
     if len(entries) < len(uncertainties.entries):
@@ -131,15 +171,18 @@ def _options(analysis: Table, uncertainties: Table) -> Options:
         for key, hint in get_type_hints(Uncertainties, include_extras=True).items()
         if float in get_args(hint)
     }
-    given = uncertainties.arguments(Uncertainties, omit=_NOT_IN_UNCERTAINTIES, parsers=fractions)
-    choices = analysis.arguments(Options, omit=_NOT_IN_ANALYSIS)
+    given = uncertainties.arguments(Uncertainties, omit=omit, parsers=fractions)
+    choices = analysis.arguments(Options, omit=(*omit, "uncertainties"))
     return Options(**choices, uncertainties=Uncertainties(**given))
 
 
-def _instruments(tables: Mapping[str, Any], folder: Path, operator: Operator) -> Instruments:
-    made = {role: _driver(role, _table(tables, role), folder, operator) for role in ROLES}
+def _drivers(
+    roles: Iterable[str], tables: Mapping[str, Any], folder: Path, operator: Operator
+) -> dict[str, Any]:
+    """By role, and under "keys" what describes them."""
+    made = {role: _driver(role, _table(tables, role), folder, operator) for role in roles}
     drivers = {role: driver for role, (driver, _) in made.items()}
-    return Instruments(**drivers, keys={role: keys for role, (_, keys) in made.items()})
+    return drivers | {"keys": {role: keys for role, (_, keys) in made.items()}}
 
 
 def _driver(role: str, table: Table, folder: Path, operator: Operator) -> tuple[Any, dict]:
@@ -149,7 +192,7 @@ def _driver(role: str, table: Table, folder: Path, operator: Operator) -> tuple[
     if ":" in str(name):
         kind = load_class(str(name), folder)
     else:
-        known = {**DRIVERS[role], "manual": MANUAL[role]}
+        known = DRIVERS[role] | ({"manual": MANUAL[role]} if role in MANUAL else {})
         name = spelled_as(name, [*known, "file.py:Class"], f"[{role}] driver")
         kind = known[name]
     supplied = {"operator": operator} if name == "manual" else {}

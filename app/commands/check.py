@@ -21,15 +21,23 @@ def check(
 
     Example: tandelta check bench.toml
     """
-    from ...bench import InstrumentError, Operator
+    from ...bench import InstrumentError, Instruments, Operator
     from ...bench import check as examine
+    from ...bench.procedures.analyser.analyser_control import AnalyserBench, AnalyserControl
+    from ...bench.procedures.analyser.analyser_plan import AnalyserPlan
     from ..bench_file import read_bench_file
     from ..live.keyboard import read_line, tell
     from ..terminal.output import print_json, print_table, say
 
     with redirect_stdout(sys.stderr):
         plan, instruments = read_bench_file(bench, Operator(read_line, tell))
-        findings = examine(plan, instruments)
+        if isinstance(plan, AnalyserPlan):
+            assert isinstance(instruments, AnalyserBench)
+            settings = plan.settings(one_path=instruments.analyser.one_path)
+            findings = AnalyserControl(settings, instruments, retries=0, wait=0).examine()
+        else:
+            assert isinstance(instruments, Instruments)
+            findings = examine(plan, instruments)
     problems = [finding.problem for finding in findings if finding.problem]
     if as_json:
         listed = [

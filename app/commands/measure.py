@@ -18,10 +18,12 @@ def measure(
     """Measure on a bench, log the readings and analyse them.
 
     Each reading is in the log before it is shown. Progress and prompts go to standard error.
-    Ctrl-C switches RF off and stops the carriage, and --resume then carries on.
+    Ctrl-C switches RF off and stops the carriage, or puts an analyser back as it was found, and
+    --resume then carries on.
 
     Example: tandelta measure bench.toml --db lab.sqlite
     """
+    from ...bench import Plan
     from ..files import check_destinations
     from ..live.measuring import acquire_file
     from ..results.logged import analyse_run
@@ -37,7 +39,9 @@ def measure(
             logged = log.run(run)
             if overlaid(logged.labels, stated) != logged.labels:
                 log.amend(run, labels=stated, why="Given on resuming")
-            result = analyse_run(log, run, logged.fixture, plan.options)
+            # An analyser's run has logged the file's options, with what its verification found.
+            options = plan.options if isinstance(plan, Plan) else None
+            result = analyse_run(log, run, logged.fixture, options)
     except BaseException as error:
         command = command_line("analyze", run, "--db", db)
         error.add_note(f"The run is complete and logged. Analyse it with: {command}")

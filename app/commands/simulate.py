@@ -10,13 +10,23 @@ import typer
 
 from ..options import Json, option
 
+ANALYSERS = "pna, zna, ena, cmt, fieldfox, librevna, hp8720, nanovna-h or nanovna-v2"
+
 
 def simulate(
+    context: typer.Context,
     write: Annotated[Path, option("BENCH.toml", "The bench file to write, once listening.")],
     eps: Annotated[float, option("X", "The simulated material's ε′.")] = 31.6,
     tan_delta: Annotated[float, option("X", "Its loss tangent.")] = 0.017,
     seed: Annotated[int, option("N", "Seeds the noise.")] = 0,
-    delay: Annotated[str, option("TIME", "Added to each reading, such as 20ms.")] = "0ms",
+    delay: Annotated[str, option("TIME", "Added to each reading or sweep, such as 20ms.")] = "0ms",
+    analyser: Annotated[
+        str | None, option("MODEL", f"Serve this in place of the slotted line: {ANALYSERS}.")
+    ] = None,
+    calibration: Annotated[
+        str | None, option("METHOD", "An analyser's: trl, solt, one-path, sol or instrument.")
+    ] = None,
+    points: Annotated[int, option("N", "Of an analyser's sweep.")] = 201,
     source: Annotated[str, option("MODEL", "e8257d, sma100b, smb100a or hp8350b.")] = "e8257d",
     carriage: Annotated[str, option("MODEL", "esp300, esp301 or zaber.")] = "esp300",
     readout: Annotated[str, option("MODEL", "sr830 or 34401a.")] = "sr830",
@@ -27,7 +37,8 @@ def simulate(
         option(
             "ROLE:KIND[:AFTER][:always]",
             "Inject late, half, drop, garbage, dead, reject, overload, unlock or stall after that "
-            "many operations, such as readout:late:40. May be repeated.",
+            "many operations, such as readout:late:40; for an analyser also zeros, unfinished, "
+            "uncorrected or retuned. May be repeated.",
         ),
     ] = None,
     instant: Annotated[
@@ -38,7 +49,7 @@ def simulate(
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Serve a virtual W-band bench until stopped.
+    """Serve a virtual W-band slotted line, or a network analyser, until stopped.
 
     Its instruments speak their real protocols on this computer's loopback address. Measure it
     from another terminal, and stop it with Ctrl-C.
@@ -47,26 +58,46 @@ def simulate(
     """
     from ...analysis.quantities import parse_quantity
     from ...bench.signals import StopSignals
+    from ...models.errors import InputError
     from ...simulators import Setup
-    from ..live.simulation import parse_fault, refusing_bad_values, simulated_bench
+    from ...simulators.analysers import AnalyserSetup
+    from ..live.simulation import (
+        parse_fault,
+        refusing_bad_values,
+        simulated_analyser,
+        simulated_bench,
+    )
     from ..terminal.output import command_line, print_json, print_table, say
 
-    with refusing_bad_values():
-        setup = Setup(
-            eps=eps,
-            tan_delta=tan_delta,
-            seed=seed,
-            delay=parse_quantity(delay, "time", "--delay"),
-            source=source.casefold(),
-            carriage=carriage.casefold(),
-            readout=readout.casefold(),
-            noise=parse_quantity(noise, "fraction", "--noise"),
-            drift=parse_quantity(drift, "fraction", "--drift"),
-            realtime=not instant,
-            serial=serial,
-        )
+    def is_given(name: str) -> bool:
+        source = context.get_parameter_source(name)
+        return source is not None and source.name == "COMMANDLINE"
+
+    others = ("source", "carriage", "readout", "serial") if analyser else ("calibration", "points")
+    for name in filter(is_given, others):
+        raise InputError(f"--{name} {'does not go with' if analyser else 'needs'} --analyser.")
+    truth = {"eps": eps, "tan_delta": tan_delta, "seed": seed}
+    truth["delay"] = parse_quantity(delay, "time", "--delay")
+    for name, text in {"noise": noise, "drift": drift}.items():
+        # An analyser is far quieter than a diode, and has defaults of its own.
+        if is_given(name) or not analyser:
+            truth[name] = parse_quantity(text, "fraction", f"--{name}")
     faults = [parse_fault(text) for text in fault or ()]
-    serving = simulated_bench(write, setup, faults=faults)
+    with refusing_bad_values():
+        if analyser:
+            method = calibration and calibration.casefold()
+            setup = AnalyserSetup(model=analyser.casefold(), **truth)
+            serving = simulated_analyser(write, setup, method=method, points=points, faults=faults)
+        else:
+            setup = Setup(
+                source=source.casefold(),
+                carriage=carriage.casefold(),
+                readout=readout.casefold(),
+                realtime=not instant,
+                serial=serial,
+                **truth,
+            )
+            serving = simulated_bench(write, setup, faults=faults)
     with suppress(KeyboardInterrupt), StopSignals(final=True), serving as bench:
         if as_json:
             print_json({"bench_file": str(write), "resources": bench.resources})

@@ -5,7 +5,9 @@ from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 
-from ...bench import Operator, Plan, acquire
+from ...bench import Instruments, Operator, Plan, acquire
+from ...bench.procedures.analyser.analyser_control import AnalyserBench
+from ...bench.procedures.analyser.analyser_plan import AnalyserPlan
 from ...bench.signals import StopSignals
 from ...db import Labels
 from ..bench_file import read_bench_file
@@ -21,16 +23,23 @@ def acquire_file(
     resume: int | None = None,
     each_reading: bool = True,
     labels: Labels | None = None,
-) -> tuple[int, Plan]:
+) -> tuple[int, Plan | AnalyserPlan]:
     """Measure the `bench` file into the log `db`, and return the run's id and its plan."""
     display = Display(each_reading=each_reading)
     # Whatever a lab's own driver prints must stay out of the JSON.
     with StopSignals(final=True), redirect_stdout(sys.stderr), display:
         plan, instruments = read_bench_file(bench, Operator(display.prompt, display.noted))
         plan = replace(plan, labels=overlaid(plan.labels, labels or Labels()))
-        display.suit(plan, instruments)
         try:
             with open_log(db, create=resume is None) as log:
+                if isinstance(plan, AnalyserPlan):
+                    from ...bench.procedures.analyser.acquisition import acquire_sweeps
+
+                    assert isinstance(instruments, AnalyserBench)
+                    run = acquire_sweeps(plan, instruments, log, resume=resume, observer=display)
+                    return run, plan
+                assert isinstance(instruments, Instruments)
+                display.suit(plan, instruments)
                 return acquire(plan, instruments, log, resume=resume, observer=display), plan
         except BaseException as error:
             if display.run is not None:

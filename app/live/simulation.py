@@ -1,18 +1,24 @@
-"""The virtual bench, and the bench file that measures it."""
+"""The virtual benches, and the bench files that measure them."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from ...analysis.fixture import Fixture
+from ...analysis.quantities import parse_walls
 from ...bench import Plan, ProbeScan, Sample
 from ...bench.drivers import DRIVERS
+from ...bench.procedures.analyser.analyser_plan import AnalyserPlan, Calibration, HeldSample, Sweeps
+from ...models.constants import SPEED_OF_LIGHT
 from ...models.errors import InputError
 from ...models.metal_guide import Guide
 from ...models.metals import CONDUCTIVITY
 from ...simulators import Fault, Setup, VirtualBench
+from ...simulators.analysers import AnalyserSetup, VirtualAnalyser
 from ..bench_file.writer import table_text
 from ..files import check_destination, write_file
 
@@ -25,6 +31,18 @@ SAMPLES = (
 )
 FREQUENCIES = (84e9, 94.75e9, 105e9)
 SCAN = ProbeScan(start=1e-3, stop=7e-3, points=32)
+
+POINTS = 201
+# An analyser's holder and its two samples, in wavelengths at the top of the band.
+_WAVELENGTHS = (1.3, 0.09, 0.31)
+# The usual calibration of the models that seldom use TRL, or cannot.
+_METHODS = {
+    "ena": "solt",
+    "fieldfox": "solt",
+    "hp8720": "solt",
+    "nanovna-h": "one-path",
+    "nanovna-v2": "one-path",
+}
 
 _PREAMBLE = "# A simulated bench. Its addresses hold only while the simulator runs.\n"
 
@@ -41,13 +59,47 @@ def simulated_bench(
     name: str = "",
 ) -> Iterator[VirtualBench]:
     """Serve `setup` for the length of a `with` block. Once it listens, its bench file appears."""
-    _check_replaceable(path)
-    with VirtualBench(setup) as bench:
-        for fault in faults:
-            with refusing_bad_values():
-                bench.inject(fault)
-        write_file(path, _bench_text(bench, name, samples, frequencies, scan))
+    tables = _slotted_line_tables(setup, samples, frequencies, scan)
+    with _serving(path, bench := VirtualBench(setup), tables, faults, name):
         yield bench
+
+
+@contextmanager
+def simulated_analyser(
+    path: Path,
+    setup: AnalyserSetup,
+    *,
+    method: str | None = None,
+    points: int = POINTS,
+    faults: Sequence[Fault] = (),
+    name: str = "",
+) -> Iterator[VirtualAnalyser]:
+    """Likewise for an analyser, whose bench file calibrates by `method` or as suits the model."""
+    tables = _analyser_tables(analyser_plan(setup, method, points))
+    with _serving(path, bench := VirtualAnalyser(setup), tables, faults, name):
+        yield bench
+
+
+def analyser_plan(setup: AnalyserSetup, method: Any = None, points: int = POINTS) -> AnalyserPlan:
+    """A kit, a holder and two samples that suit the band of the simulated analyser."""
+    line = setup.line
+    guide, method = Guide(line.width, line.height), method or _METHODS.get(setup.model, "trl")
+    quarter_wave = round(0.5 / float(sum(1 / guide.wavelength([line.start, line.stop]))), 5)
+    reflection = {"open": 0.0} if guide.width is None else {"offset_short": quarter_wave}
+    kit: Any = {"trl": {"line": quarter_wave}, "instrument": {}}.get(method, reflection)
+    holder, *lengths = (round(part * SPEED_OF_LIGHT / line.stop, 4) for part in _WAVELENGTHS)
+    plan = AnalyserPlan(
+        fixture=Fixture(guide, walls=parse_walls(_walls(setup.conductivity))),
+        holder=holder,
+        samples=tuple(
+            HeldSample(name=name, length=length)
+            for name, length in zip(("thin", "thick"), lengths, strict=True)
+        ),
+        sweep=Sweeps(start=line.start, stop=line.stop, points=points),
+        calibration=Calibration(method=method, **kit),
+    )
+    plan.settings(one_path=DRIVERS["analyser"][setup.model].one_path)
+    return plan
 
 
 def parse_fault(text: str) -> Fault:
@@ -77,14 +129,31 @@ def _check_replaceable(path: Path) -> None:
         )
 
 
-def _bench_text(
-    bench: VirtualBench,
+@contextmanager
+def _serving(
+    path: Path,
+    bench: VirtualBench | VirtualAnalyser,
+    tables: list[str],
+    faults: Sequence[Fault],
     name: str,
-    samples: Sequence[Sample],
-    frequencies: Sequence[float],
-    scan: ProbeScan,
-) -> str:
-    setup = bench.setup
+) -> Iterator[None]:
+    _check_replaceable(path)
+    with bench:
+        for fault in faults:
+            with refusing_bad_values():
+                bench.inject(fault)
+        run = [table_text("[run]", {"name": name}, Plan)] if name else []
+        drivers = [
+            table_text(f"[{role}]", keys, DRIVERS[role][keys["driver"]])
+            for role, keys in bench.tables.items()
+        ]
+        write_file(path, "\n".join([_PREAMBLE, *run, *tables, *drivers]))
+        yield
+
+
+def _slotted_line_tables(
+    setup: Setup, samples: Sequence[Sample], frequencies: Sequence[float], scan: ProbeScan
+) -> list[str]:
     fixture = {
         "guide": Guide(setup.width, setup.height).name,
         "mount": setup.mount,
@@ -92,17 +161,22 @@ def _bench_text(
         "walls": _walls(setup.conductivity),
         "line_length": setup.line_length,
     }
-    tables = [
-        *([table_text("[run]", {"name": name}, Plan)] if name else []),
+    return [
         table_text("[fixture]", fixture, Fixture),
         table_text("[scan]", {"frequencies": tuple(frequencies), **asdict(scan)}, Plan, ProbeScan),
         *(table_text("[[samples]]", asdict(sample), Sample) for sample in samples),
-        *(
-            table_text(f"[{role}]", keys, DRIVERS[role][keys["driver"]])
-            for role, keys in bench.tables.items()
-        ),
     ]
-    return "\n".join([_PREAMBLE, *tables])
+
+
+def _analyser_tables(plan: AnalyserPlan) -> list[str]:
+    walls = _walls(plan.fixture.conductivity or math.inf)
+    fixture = {"guide": plan.fixture.guide.name, "walls": walls, "holder": plan.holder}
+    return [
+        table_text("[fixture]", fixture, AnalyserPlan),
+        table_text("[sweep]", asdict(plan.sweep), Sweeps),
+        table_text("[calibration]", asdict(plan.calibration), Calibration),
+        *(table_text("[[samples]]", asdict(sample), HeldSample) for sample in plan.samples),
+    ]
 
 
 def _walls(conductivity: float) -> str:

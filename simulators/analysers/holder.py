@@ -7,7 +7,7 @@ import re
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from skrf import Frequency, Network
 from skrf.media import DefinedGammaZ0, Freespace, RectangularWaveguide
 
@@ -50,7 +50,8 @@ def scattering(setup: AnalyserSetup, assembly: Assembly, hertz: NDArray) -> NDAr
     chain = _network(frequency, [[0, 1], [1, 0]])
     for kind, length in assembly.sections:
         filled = _medium(setup, frequency, fillings[kind]) if kind in fillings else empty
-        medium = DefinedGammaZ0(frequency, gamma=filled.gamma, z0=filled.z0 / empty.z0, z0_port=1)
+        impedance = np.asarray(filled.z0) / np.asarray(empty.z0)
+        medium = DefinedGammaZ0(frequency, gamma=filled.gamma, z0=impedance, z0_port=1)
         chain **= medium.line(length, "m")
         if kind == "ISOLATOR":
             chain **= _network(frequency, _ISOLATOR)
@@ -63,7 +64,7 @@ def scattering(setup: AnalyserSetup, assembly: Assembly, hertz: NDArray) -> NDAr
     return s if assembly.port == 1 else s[:, ::-1, ::-1]
 
 
-def _network(frequency: Frequency, s: object) -> Network:
+def _network(frequency: Frequency, s: ArrayLike) -> Network:
     return Network(frequency=frequency, s=np.tile(s, (len(frequency), 1, 1)), z0=1)
 
 

@@ -111,7 +111,7 @@ class PNA(_NamedTraces):
         for parameter in PARAMETERS:
             values = self.data(parameter)
             if self.values["MMEM:STOR:TRAC:FORM:SNP"] == "RI":
-                columns += [values.real, values.imag]
+                columns += [np.real(values), np.imag(values)]
             else:
                 columns += [abs(values), np.angle(values, deg=True)]
         return self.encoded(np.array(columns))

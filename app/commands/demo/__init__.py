@@ -10,6 +10,9 @@ def demo(
     out: Annotated[Path, option("DIR", "Where to leave lab.sqlite and report.html.")] = Path(
         "tandelta-demo"
     ),
+    analyser: Annotated[
+        str | None, option("MODEL", "Calibrate and measure on this analyser, as for 'simulate'.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Run the whole chain on a simulated bench.
@@ -19,4 +22,4 @@ def demo(
     """
     from .chain import demonstrate
 
-    demonstrate(out, as_json=as_json)
+    demonstrate(out, analyser, as_json=as_json)

@@ -8,9 +8,10 @@ from ....bench import Sample
 from ....db import Log
 from ....models.errors import InputError
 from ....simulators import Setup
+from ....simulators.analysers import AnalyserSetup
 from ...files import check_destination, write_file
 from ...live.measuring import acquire_file
-from ...live.simulation import simulated_bench
+from ...live.simulation import refusing_bad_values, simulated_analyser, simulated_bench
 from ...report.outlook import Geometry, outlook
 from ...report.page import report_page
 from ...results.logged import current_analysis
@@ -34,14 +35,15 @@ _NAME = "Three KRS-5 wafers on the simulated bench"
 _FREQUENCIES = (94.75e9,)
 
 
-def demonstrate(folder: Path, *, as_json: bool) -> None:
+def demonstrate(folder: Path, analyser: str | None, *, as_json: bool) -> None:
     """Run the demo, adding its run to the log in `folder`."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give --out a folder.")
+    with refusing_bad_values():
+        truth = Setup() if analyser is None else AnalyserSetup(model=analyser.casefold())
     folder.mkdir(parents=True, exist_ok=True)
     db, page = folder / "lab.sqlite", folder / "report.html"
     check_destination(page)
-    truth = Setup()
     run = _measure(truth, db)
     with Log(db) as log:
         analysis = current_analysis(log, run)
@@ -63,10 +65,16 @@ def demonstrate(folder: Path, *, as_json: bool) -> None:
     say(f"\nReport: {page}\nLog:    {db}\nNext:   {command_line('analyze', run, '--db', db)}")
 
 
-def _measure(truth: Setup, db: Path) -> int:
+def _measure(truth: Setup | AnalyserSetup, db: Path) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         bench = Path(scratch, "bench.toml")
-        with simulated_bench(bench, truth, samples=_WAFERS, frequencies=_FREQUENCIES, name=_NAME):
+        if isinstance(truth, AnalyserSetup):
+            serving = simulated_analyser(bench, truth, name=_name(truth))
+        else:
+            serving = simulated_bench(
+                bench, truth, samples=_WAFERS, frequencies=_FREQUENCIES, name=_NAME
+            )
+        with serving:
             try:
                 return acquire_file(bench, db, each_reading=False)[0]
             except BaseException as error:
@@ -74,8 +82,14 @@ def _measure(truth: Setup, db: Path) -> int:
                 raise
 
 
-def _print_beside_truth(result: Result, truth: Setup) -> None:
-    say(f"\n{_NAME}, in WR-10\n")
+def _name(truth: Setup | AnalyserSetup) -> str:
+    if isinstance(truth, Setup):
+        return f"{_NAME}, in WR-10"
+    return f"Two pieces of KRS-5 on the simulated {truth.model}"
+
+
+def _print_beside_truth(result: Result, truth: Setup | AnalyserSetup) -> None:
+    say(f"\n{_name(truth)}\n")
     known = (truth.eps, truth.tan_delta)
     rows = [[*line, f"{value:g}"] for line, value in zip(headline(result), known, strict=True)]
     print_table(["", "measured", "simulator's truth"], rows)

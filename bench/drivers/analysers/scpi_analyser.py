@@ -176,7 +176,8 @@ class ScpiAnalyser(SettableAnalyser):
     def _correction(self) -> Correction:
         query, meanings = self.DIALECT.correction
         reply = self._word(query)
-        meaning = next((m for word, m in meanings.items() if re.fullmatch(word, reply)), "off")
+        known = next((word for word in meanings if re.fullmatch(word, reply)), "")
+        meaning: Correction = meanings.get(known, "off")
         if "interpolated" in meanings.values():
             return meaning
         return self._presumed(corrected=meaning == "on")

@@ -7,7 +7,7 @@ from ....analysis.quantities import format_frequency, format_length
 from ....models.errors import InputError
 from ...drivers.operator.manual_roles import Manual
 from ...drivers.readouts.lock_ins import LockIn
-from ...roles import Carriage, Changer, Instrument, Readout, Source, settings_of
+from ...roles import Carriage, Changer, Instrument, Readout, Source, require_role, settings_of
 from ..supervision import Finding, Station
 from .scan_plan import MinimaSearch, Plan, ProbeScan
 
@@ -35,13 +35,7 @@ class Instruments:
 
     def __post_init__(self) -> None:
         for role, protocol in ROLES.items():
-            driver = self.driver(role)
-            methods = [name for name in dir(protocol) if not name.startswith("_")]
-            if missing := [name for name in methods if not callable(getattr(driver, name, None))]:
-                raise InputError(
-                    f"{type(driver).__name__} cannot be the {role}: it lacks "
-                    f"{', '.join(f'{name}()' for name in missing)}."
-                )
+            require_role(role, self.driver(role), protocol)
 
     @property
     def typed(self) -> bool:

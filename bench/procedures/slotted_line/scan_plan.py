@@ -70,8 +70,8 @@ class ProbeScan:
                 "The scan's stop must be above its start: the probe always reads moving up its "
                 "scale. If that is toward the short, say so with the fixture's scale."
             )
-        _require_within("number of points", self.points, FEWEST_POINTS, MOST_POINTS)
-        _require_within("number of repeats", self.repeats or 0, 0, _MOST_COUNT)
+        require_within("number of points", self.points, FEWEST_POINTS, MOST_POINTS)
+        require_within("number of repeats", self.repeats or 0, 0, _MOST_COUNT)
         require_non_negative("approach", self.approach)
         if self.u_reflection is not None:
             require_positive("requested uncertainty, u_reflection,", self.u_reflection)
@@ -87,7 +87,7 @@ class MinimaSearch:
     depth: Depth = "width"
 
     def __post_init__(self) -> None:
-        _require_within("number of minima", self.minima, 1, _MOST_COUNT)
+        require_within("number of minima", self.minima, 1, _MOST_COUNT)
         require_choice("depth", self.depth, get_args(Depth))
 
 
@@ -114,9 +114,8 @@ class Plan:
         self.fixture.guide.require_propagating(self.frequencies)
         for frequency in _repeated(self.frequencies):
             raise InputError(f"{format_frequency(frequency)} is listed twice. List it once.")
-        for name in _repeated(tuple(sample.name for sample in self.samples)):
-            raise InputError(f"Two samples are named {name!r}. Give each its own name.")
-        _require_within("number of retries", self.retries, 0, _MOST_COUNT)
+        require_distinct(self.samples)
+        require_within("number of retries", self.retries, 0, _MOST_COUNT)
         require_non_negative("wait before a retry", self.retry_wait)
         self._check_analysis()
         if isinstance(self.scan, ProbeScan):
@@ -165,7 +164,14 @@ class Plan:
             )
 
 
-def _require_within(name: str, value: int, lowest: int, highest: int) -> None:
+def require_distinct(samples: tuple[Sample, ...]) -> None:
+    """Refuse two samples of one name."""
+    for name in _repeated(tuple(sample.name for sample in samples)):
+        raise InputError(f"Two samples are named {name!r}. Give each its own name.")
+
+
+def require_within(name: str, value: int, lowest: int, highest: int) -> None:
+    """Refuse a count outside its range."""
     if not lowest <= value <= highest:
         raise InputError(f"The {name} must be from {lowest} to {highest}, not {value}.")
 

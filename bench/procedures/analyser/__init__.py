@@ -1,0 +1,1 @@
+"""Measuring with a network analyser: its calibration, a verification, and the samples."""

@@ -1,0 +1,56 @@
+"""An analyser's bench file, through the commands."""
+
+import pytest
+
+from support.cli import tandelta, tandelta_json
+from tandelta.app.live.simulation import simulated_analyser
+from tandelta.simulators.analysers import AnalyserSetup
+
+
+@pytest.mark.parametrize(("model", "method"), [("zna", None), ("nanovna-v2", "sol")])
+def test_measure_analyze_and_recalibrate_agree_with_the_truth(model, method, tmp_path):
+    bench, db = tmp_path / "bench.toml", ("--db", tmp_path / "lab.sqlite")
+    setup = AnalyserSetup(model=model, eps=4.4, tan_delta=0.02)
+    with simulated_analyser(bench, setup, method=method, points=41) as sim:
+        before = sim.panel
+        assert tandelta_json("check", bench)["ok"]
+        measured = tandelta_json("measure", bench, *db, "--material", "FR-4")
+        assert sim.panel == before
+    assert measured["eps"] == pytest.approx(4.4, rel=2e-3)
+    assert measured["tan_delta"] == pytest.approx(0.02, abs=1e-3)
+    for again in (tandelta_json("analyze", 1, *db), tandelta_json("recalibrate", 1, bench, *db)):
+        assert (again["eps"], again["u_eps"]) == (measured["eps"], measured["u_eps"])
+    assert tandelta_json("show", 2, *db)["material"] == "FR-4"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("line =", "offset_short =", "no use for [calibration] offset_short"),
+        ("points = 201", "", "[sweep] points together"),
+        ("holder =", "holdr =", "Did you mean 'holder'"),
+        ("[analyser]", '[source]\ndriver = "manual"\n[analyser]', "is for a slotted line"),
+        ('"pna"', '"nanovna-h"', '[calibration] method = "one-path"'),
+    ],
+)
+def test_a_faulty_bench_file_names_its_key(old, new, words, tmp_path):
+    bench = tmp_path / "bench.toml"
+    with simulated_analyser(bench, AnalyserSetup()):
+        bench.write_text(bench.read_text("utf-8").replace(old, new), "utf-8")
+        outcome = tandelta("check", bench)
+    assert outcome.status == 2
+    assert words in outcome.text
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("--analyser", "vna"), "one of pna, zna"),
+        (("--analyser", "pna", "--carriage", "zaber"), "--carriage does not go with --analyser"),
+        (("--calibration", "trl"), "--calibration needs --analyser"),
+    ],
+)
+def test_simulate_refuses_what_it_would_ignore(arguments, words, tmp_path):
+    outcome = tandelta("simulate", "--write", tmp_path / "bench.toml", *arguments)
+    assert outcome.status == 2
+    assert words in outcome.text
