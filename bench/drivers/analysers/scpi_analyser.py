@@ -114,11 +114,8 @@ class ScpiAnalyser(SettableAnalyser):
         self._await_sweep()
         rows = []
         for parameter, (select, name) in self._traces.items():
-            if select:
-                self.link.write(select)
-            query = ((raw and dialect.raw_data) or dialect.data).format(
-                name=name, parameter=parameter
-            )
+            query = (raw and dialect.raw_data) or dialect.data
+            query = ";:".join(filter(None, [select, query.format(name=name, parameter=parameter)]))
             rows.append(self._numbers(query, 2 if dialect.axis else 3))
         hertz = self._numbers(dialect.axis, 1)[:, 0] if dialect.axis else self._refined(rows[0])
         correction = "off" if raw and dialect.raw_data else self._correction()
@@ -157,16 +154,14 @@ class ScpiAnalyser(SettableAnalyser):
 
     def _block(self, query: str, size: int) -> bytes:
         with self.link.reply_to(query) as port:
-            header = port.receive_bytes(2)
-            if re.fullmatch(rb"#[1-9]", header):
-                header += port.receive_bytes(int(header[1:]))
-            if not header[2:].isdigit() or int(header[2:]) != size:
-                cause = f"its reply begins {header!r}, not as a block of {size} bytes does."
-                raise self.link.failure(query, cause)
-            block = port.receive_bytes(size)
-            if port.receive():
-                raise self.link.failure(query, "its block is longer than it says.")
-        return block
+            if not re.fullmatch(rb"#[1-9]", header := port.receive_bytes(2)):
+                raise self.link.failure(query, f"its reply begins {header!r}, not as a block does.")
+            digits = int(header[1:])
+            block = port.receive_bytes(digits + size + 1)
+            ended = block.endswith(b"\n") or (block.endswith(b"\r") and not port.receive())
+        if block[:digits] != b"%0*d" % (digits, size) or not ended:
+            raise self.link.failure(query, f"its block is not of {size} bytes.")
+        return block[digits:-1]
 
     def _refined(self, rows: Floats) -> Floats:
         """The frequencies in the first column, with all their digits if the sweep is linear."""
