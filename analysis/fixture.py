@@ -9,8 +9,10 @@ import numpy as np
 from ..models.air_gap.layers import Gap, gap_fraction
 from ..models.errors import InputError, require_choice, require_non_negative, require_positive
 from ..models.metal_guide import Guide
-from ..models.metals import CONDUCTIVITY, conductivity_of
+from ..models.metals import conductivity_of
 from ..models.units import Metres
+from .arguments import accept_fields
+from .quantities import parse_walls
 from .records import NetworkSweep, PowerReadings, Record
 
 Mount: TypeAlias = Literal["wafer", "insert"]
@@ -21,6 +23,8 @@ GapModel: TypeAlias = Literal["full-wave", "capacitor"]
 @dataclass(frozen=True)
 class Fixture:
     """Everything about the set-up that the readings do not say. Lengths are in metres.
+
+    The guide may be given by name, and a length as text with its unit: "WR90", "5um".
 
     mount: where the reference short stood: at the sample's front face ("wafer") or at its back
         face ("insert"). Needed for slotted-line readings.
@@ -50,13 +54,14 @@ class Fixture:
     outer_gap: Metres | None = None
 
     def __post_init__(self) -> None:
+        accept_fields(self)
         if self.mount is not None:
             require_choice("mount", self.mount, get_args(Mount))
         require_choice("scale direction", self.scale, get_args(Scale))
         require_choice("gap model", self.gap_model, get_args(GapModel))
         if isinstance(self.walls, str):
-            require_choice("walls", self.walls, [*CONDUCTIVITY, "measured"])
-        else:
+            object.__setattr__(self, "walls", parse_walls(self.walls))
+        if not isinstance(self.walls, str):
             require_positive("walls' conductivity", self.walls)
         if self.line_length is not None:
             require_positive("line length", self.line_length)

@@ -1,13 +1,15 @@
 """Readings of different materials or temperatures, kept apart."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Protocol, TypeVar
 
+from ..models.errors import InputError
 from .fixture import Fixture
 from .records import Load, NetworkSweep, Record, Remark
+from .result import Result
 
 # A thermometer noted with each row wanders by tenths of a degree, which is no new condition.
 SAME_TEMPERATURE_K = 1.0
@@ -83,6 +85,30 @@ def split_groups(records: Sequence[Record], fixture: Fixture) -> list[Group]:
         suited = replace(fixture, lengths=lengths) if fixture.lengths and lengths else fixture
         groups.append(Group(condition, _remarked(own, remarks), suited))
     return groups
+
+
+def analysed_apart(groups: Sequence[Group], analyse: Callable[[Group], Result]) -> Result:
+    """The labelled result of the only group, or the first one's with all of them as `groups`."""
+    results = []
+    for group in groups:
+        try:
+            results.append(replace(analyse(group), **vars(group.condition)))
+        except InputError as error:
+            if len(groups) == 1:
+                raise
+            raise InputError(f"For {group.condition}: {error}") from error
+    first = results[0]
+    if len(results) == 1:
+        return first
+    warning = (
+        f"The readings are of {len(groups)} materials or temperatures, which were analysed apart. "
+        f"This result is of {groups[0].condition} alone; the others are under 'groups'."
+    )
+    return replace(first, groups=tuple(results), warnings=(warning, *first.warnings))
+
+
+def condition_of(labelled: HasLabels) -> Condition:
+    return Condition(labelled.material, labelled.temperature_c)
 
 
 def _folded(material: str | None) -> str:

@@ -1,18 +1,38 @@
 """The one entry from records to a result."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 
 from ..models.errors import InputError
+from .arguments import accepted
 from .fixture import Fixture
+from .groups import Group, analysed_apart, split_groups
 from .options import Options
-from .records import NetworkSweep, PowerReadings, Record
+from .records import NetworkSweep, PowerReadings, Record, remarks_of
 from .result import Method, Result
 from .shorted import invert_one_port, invert_slotted_line
+from .sources import Source, as_records
 
 
-def invert(records: Iterable[Record], fixture: Fixture, options: Options | None = None) -> Result:
-    """Permittivity of the one material that all `records` measured, by the method they suit."""
-    (records, fixture), options = fixture.with_gaps(list(records)), options or Options()
+def invert(records: Source, fixture: Fixture, options: Options | None = None) -> Result:
+    """Permittivity of what `records` measured, by the method that they suit.
+
+    `records` may also be paths, scikit-rf `Network`s or pandas `DataFrame`s, one or a list.
+    Different materials and temperatures are analysed apart, as the result's `groups`.
+    """
+    fixture = accepted("fixture", fixture, Fixture)
+    options = accepted("options", options, Options | None) or Options()
+    groups = split_groups(as_records(records, fixture.guide), fixture)
+    return analysed_apart(groups, lambda group: _invert_group(group, options))
+
+
+def _invert_group(group: Group, options: Options) -> Result:
+    result = _dispatch(group.records, group.fixture, options)
+    remarks = remarks_of(group.records)
+    warnings, notes = ([r.message for r in remarks if r.severity == s] for s in ("warning", "note"))
+    return replace(result, warnings=(*warnings, *result.warnings), notes=(*notes, *result.notes))
+
+
+def _dispatch(records: list[Record], fixture: Fixture, options: Options) -> Result:
     method = check_records(records, fixture, options)
     sweeps = [r for r in records if isinstance(r, NetworkSweep)]
     if method == "slotted-line":

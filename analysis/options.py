@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 
 from ..models.errors import InputError, require_non_negative, require_positive
 from ..models.units import Hertz, Metres
+from .arguments import accept_fields
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +36,7 @@ class Uncertainties:
     s: float | None = None
 
     def __post_init__(self) -> None:
+        accept_fields(self, "uncertainties.")
         for entry in fields(self):
             require_non_negative(f"uncertainty of the {entry.name}", getattr(self, entry.name) or 0)
 
@@ -56,6 +58,7 @@ class Options:
     uncertainties: Uncertainties = field(default_factory=Uncertainties)
 
     def __post_init__(self) -> None:
+        accept_fields(self)
         require_positive("top of the search, --eps-max,", self.eps_max)
         if self.eps_max <= 1:
             raise InputError(f"--eps-max is {self.eps_max:g}, but it must be above 1.")

@@ -1,10 +1,12 @@
 """What an analysis found. Every method returns this, and the log stores it as JSON."""
 
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from ..models.units import Hertz, Metres, SiemensPerMetre
+from .display import result_frame, result_html
 from .reflection import Reflection
+from .serialization import to_json
 
 Method: TypeAlias = Literal["slotted-line", "one-port", "two-port", "fabry-perot"]
 LossStatus: TypeAlias = Literal["measured", "unresolved", "upper-bound", "unknown"]
@@ -107,6 +109,8 @@ class Result(Estimate):
     short_stayed: an insert's backing was found to move the sample forward, not the short back.
     budget: by falling share.
     notes: assumptions and remarks that need no action, unlike `warnings`.
+    groups: if the readings are of several materials or temperatures, the result of each. The
+        other fields are then the first one's.
     """
 
     method: Method
@@ -123,8 +127,18 @@ class Result(Estimate):
     monte_carlo: MonteCarlo | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = ()
+    material: str | None = field(default=None, repr=False)
+    temperature_c: float | None = field(default=None, repr=False)
+    groups: tuple["Result", ...] = field(default=(), repr=False)
 
     @property
     def ambiguous(self) -> bool:
         """Whether several permittivities fit, so that there is no answer."""
         return self.eps is None
+
+    def to_dataframe(self, part: str = "points") -> Any:
+        """For pandas: "points", "candidates", "budget", "corrections", "groups" or "joint"."""
+        return result_frame(to_json(self), part)
+
+    def _repr_html_(self) -> str:
+        return result_html(to_json(self))

@@ -10,19 +10,26 @@ from ..files import save_figure, write_csv
 from ..options import OutputOptions
 from ..terminal.output import print_json, print_titled, print_warnings, say
 from . import tables
+from .groups import group_rows, print_groups
 
 
 def show_result(result: Result, fixture: Fixture, output: OutputOptions, **extra: Any) -> None:
     """Save and print the result, with `extra` keys in its JSON. If it is ambiguous, then raise."""
-    if output.csv:
+    if output.csv and result.groups:
+        write_csv(output.csv, group_rows(result))
+    elif output.csv:
         rows, lists = to_json(result.points or result.candidates), ("covariance", "branches")
         write_csv(output.csv, ({k: v for k, v in row.items() if k not in lists} for row in rows))
     if output.plot:
+        from ..plots.groups import groups_figure
         from ..plots.result import result_figure
 
-        save_figure(result_figure(result), output.plot)
+        save_figure((groups_figure if result.groups else result_figure)(result), output.plot)
     if output.as_json:
         print_json({**extra, **result_json(result, fixture)})
+    elif result.groups:
+        say(tables.fixture_text(fixture, result))
+        print_groups(result)
     else:
         _print_result(result, fixture)
     require_single_answer(result)

@@ -1,0 +1,51 @@
+"""Plots of a result that has several materials or temperatures."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ...analysis.groups import Condition
+from ...analysis.result import Result
+from ...models.errors import require_choice
+from .axes import axes_or_new, literal, new_figure, short_legend
+from .result import SYMBOLS
+
+__all__ = ["plot_groups"]
+
+
+def plot_groups(result: Result, constant: str = "eps", *, ax: Axes | None = None) -> Axes:
+    """Each material's `constant` against temperature, with ±u; side by side if one has none."""
+    require_choice("constant", constant, SYMBOLS)
+    ax = axes_or_new(ax)
+    groups = [g for g in result.groups or [result] if getattr(g, constant) is not None]
+    degrees = [g.temperature_c for g in groups if g.temperature_c is not None]
+    by_temperature = len(degrees) == len(groups) and len(set(degrees)) > 1
+    places = degrees if by_temperature else list(range(len(groups)))
+    for material in dict.fromkeys(group.material for group in groups):
+        own = sorted(
+            (place, getattr(group, constant), getattr(group, f"u_{constant}") or 0.0)
+            for place, group in zip(places, groups, strict=True)
+            if group.material == material
+        )
+        x, y, u = zip(*own, strict=True)
+        label = literal(material) if material and by_temperature else None
+        ax.errorbar(
+            x, y, u, fmt="o-" if by_temperature else "o", lw=1, ms=4, capsize=3, label=label
+        )
+    if not by_temperature:
+        names = [literal(str(Condition(g.material, g.temperature_c))) for g in groups]
+        ax.set_xticks(places, names, fontsize="small", rotation=20, ha="right")
+    ax.set(xlabel="Temperature (°C)" if by_temperature else "Group", ylabel=SYMBOLS[constant])
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.grid(alpha=0.3)
+    short_legend(ax)
+    return ax
+
+
+def groups_figure(result: Result) -> Figure:
+    """A panel for each constant that some group has."""
+    known = [key for key in SYMBOLS if any(getattr(g, key) is not None for g in result.groups)]
+    constants = known or ["eps"]
+    figure = new_figure(height=3 * len(constants))
+    for row, constant in enumerate(constants, 1):
+        plot_groups(result, constant, ax=figure.add_subplot(len(constants), 1, row))
+    return figure

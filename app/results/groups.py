@@ -1,0 +1,49 @@
+"""Showing the results of several materials or temperatures."""
+
+from typing import Any
+
+from ...analysis.groups import condition_of
+from ...analysis.result import Result
+from ..rounding import UNKNOWN
+from ..terminal.output import Table, print_titled, print_warnings, say
+from . import tables
+from .notebook import temperature_text
+
+_CONSTANTS = ("eps", "tan_delta", "mu", "mu_tan_delta")
+
+
+def group_rows(result: Result) -> list[dict[str, Any]]:
+    """One flat row for each group."""
+    constants = _CONSTANTS if any(g.mu is not None for g in result.groups) else _CONSTANTS[:2]
+    keys = ["material", "temperature_c", *(p + c for c in constants for p in ("", "u_")), "loss"]
+    return [{key: getattr(group, key) for key in keys} for group in result.groups]
+
+
+def groups_table(result: Result) -> Table:
+    headlines = [
+        {"ε′": "several fit"} if g.ambiguous else dict(tables.headline(g)) for g in result.groups
+    ]
+    symbols = list(dict.fromkeys(symbol for headline in headlines for symbol in headline))
+    rows = [
+        [
+            *(group.material or UNKNOWN, temperature_text(group.temperature_c) or UNKNOWN),
+            *(headline.get(symbol, UNKNOWN) for symbol in symbols),
+        ]
+        for group, headline in zip(result.groups, headlines, strict=True)
+    ]
+    return Table("Each analysed apart", ["material", "temperature", *symbols], rows)
+
+
+def print_groups(result: Result) -> None:
+    print_titled(groups_table(result))
+    say("\n± is one standard uncertainty. --json has each group's points and budget.")
+    for key, label in (("warnings", "Warning"), ("notes", "Note")):
+        said = [(str(condition_of(group)), getattr(group, key)) for group in result.groups]
+        print_warnings(
+            (
+                text if all(text in others for _, others in said) else f"For {name}: {text}"
+                for name, texts in said
+                for text in texts
+            ),
+            label,
+        )
