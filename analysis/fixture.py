@@ -75,40 +75,7 @@ class Fixture:
         if not np.isfinite(self.offsets or ()).all():
             raise InputError("The offsets must be finite numbers.")
         for gap in (self.gap, *(self.gaps or ())):
-            self.gap_of(gap)
-
-    def gap_of(self, own: float | None) -> Gap:
-        """The gap of a piece whose record has this gap of its `own`, or none."""
-        gap = self.gap if own is None else own
-        if self.outer_gap is not None:
-            gap = (gap, self.outer_gap)
-        require_non_negative("air gap", gap)
-        if not np.any(gap):
-            return 0.0
-        if gap_fraction(self.guide, gap) > 1 / 3:
-            raise InputError(
-                "The air gap is over a third of the guide's height, which is beyond the model. "
-                "Check its unit."
-            )
-        return gap
-
-    def with_gaps(self, records: Sequence[Record]) -> tuple[list[Record], "Fixture"]:
-        """The `records`, each with its own one of the `gaps`, and the fixture that then remains."""
-        if not self.gaps:
-            return list(records), self
-        pieces = [_piece(record) for record in records]
-        distinct = list(dict.fromkeys(piece for piece in pieces if piece is not None))
-        if len(distinct) == 1 and len(self.gaps) == 2 and self.guide.width is None:
-            inner, outer = self.gaps
-            return list(records), replace(self, gap=inner, outer_gap=outer, gaps=None)
-        if len(distinct) != len(self.gaps):
-            raise InputError(
-                f"There are {len(self.gaps)} gaps for {len(distinct)} named piece(s). "
-                "Give `gap`: one for all, or one for each."
-            )
-        own = dict(zip(distinct, self.gaps, strict=True))
-        gapped = [_with_gap(r, own.get(piece)) for r, piece in zip(records, pieces, strict=True)]
-        return gapped, replace(self, gaps=None)
+            gap_of(self, gap)
 
     @property
     def conductivity(self) -> float | None:
@@ -146,6 +113,41 @@ class Fixture:
             )
         backing = sweep.backing if self.backing is None else self.backing
         return replace(sweep, length=length, offsets=offsets, backing=backing)
+
+
+def gap_of(fixture: Fixture, own: float | None) -> Gap:
+    """The gap of a piece whose record has this gap of its `own`, or none."""
+    gap = fixture.gap if own is None else own
+    if fixture.outer_gap is not None:
+        gap = (gap, fixture.outer_gap)
+    require_non_negative("air gap", gap)
+    if not np.any(gap):
+        return 0.0
+    if gap_fraction(fixture.guide, gap) > 1 / 3:
+        raise InputError(
+            "The air gap is over a third of the guide's height, which is beyond the model. "
+            "Check its unit."
+        )
+    return gap
+
+
+def with_gaps(records: Sequence[Record], fixture: Fixture) -> tuple[list[Record], Fixture]:
+    """The `records`, each with its own of the fixture's `gaps`, and the fixture that remains."""
+    if not fixture.gaps:
+        return list(records), fixture
+    pieces = [_piece(record) for record in records]
+    distinct = list(dict.fromkeys(piece for piece in pieces if piece is not None))
+    if len(distinct) == 1 and len(fixture.gaps) == 2 and fixture.guide.width is None:
+        inner, outer = fixture.gaps
+        return list(records), replace(fixture, gap=inner, outer_gap=outer, gaps=None)
+    if len(distinct) != len(fixture.gaps):
+        raise InputError(
+            f"There are {len(fixture.gaps)} gaps for {len(distinct)} named piece(s). "
+            "Give `gap`: one for all, or one for each."
+        )
+    own = dict(zip(distinct, fixture.gaps, strict=True))
+    gapped = [_with_gap(r, own.get(piece)) for r, piece in zip(records, pieces, strict=True)]
+    return gapped, replace(fixture, gaps=None)
 
 
 def _piece(record: Record) -> Hashable:

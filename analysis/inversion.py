@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..models.errors import InputError
 from .arguments import accepted
-from .fixture import Fixture
+from .fixture import Fixture, with_gaps
 from .groups import Group, analysed_apart, split_groups
 from .options import Options
 from .records import NetworkSweep, PowerReadings, Record, remarks_of
@@ -62,7 +62,7 @@ def check_records(records: list[Record], fixture: Fixture, options: Options) -> 
             f"These readings mix methods ({', '.join(sorted(methods))}). Analyse each kind apart."
         )
     (method,) = methods
-    fixture.with_gaps(records)
+    with_gaps(records, fixture)
     for record in records:
         own = isinstance(record, NetworkSweep | PowerReadings)
         fixture.guide.require_propagating(record.frequency if own else record.load.frequency)

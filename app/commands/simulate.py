@@ -20,6 +20,9 @@ def simulate(
     tan_delta: Annotated[float, option("X", "Its loss tangent.")] = 0.017,
     seed: Annotated[int, option("N", "Seeds the noise.")] = 0,
     delay: Annotated[str, option("TIME", "Added to each reading or sweep, such as 20ms.")] = "0ms",
+    flaws: Annotated[
+        str, option("none|ordinary", "The small flaws of any real bench, drawn from the seed.")
+    ] = "none",
     analyser: Annotated[
         str | None, option("MODEL", f"Serve this in place of the slotted line: {ANALYSERS}.")
     ] = None,
@@ -58,8 +61,8 @@ def simulate(
     """
     from ...analysis.quantities import parse_quantity
     from ...bench.signals import StopSignals
-    from ...models.errors import InputError
-    from ...simulators import Setup
+    from ...models.errors import InputError, require_choice
+    from ...simulators import Flaws, Setup
     from ...simulators.analysers import AnalyserSetup
     from ..live.simulation import (
         parse_fault,
@@ -82,10 +85,13 @@ def simulate(
         # An analyser is far quieter than a diode, and has defaults of its own.
         if is_given(name) or not analyser:
             truth[name] = parse_quantity(text, "fraction", f"--{name}")
+    require_choice("flaws", flaws.casefold(), ("none", "ordinary"))
+    drawn = Flaws.ordinary(Setup.width, seed) if flaws.casefold() == "ordinary" else Flaws()
     faults = [parse_fault(text) for text in fault or ()]
     with refusing_bad_values():
         if analyser:
             method = calibration and calibration.casefold()
+            truth |= {"residual": drawn.directivity, "flex": drawn.cable_phase}
             setup = AnalyserSetup(model=analyser.casefold(), **truth)
             serving = simulated_analyser(write, setup, method=method, points=points, faults=faults)
         else:
@@ -95,6 +101,7 @@ def simulate(
                 readout=readout.casefold(),
                 realtime=not instant,
                 serial=serial,
+                flaws=drawn,
                 **truth,
             )
             serving = simulated_bench(write, setup, faults=faults)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tandelta.analysis import Fixture, HandReadings, Load, NetworkSweep
+from tandelta.analysis.fixture import gap_of, with_gaps
 from tandelta.analysis.quantities import parse_guide
 from tandelta.analysis.serialization import from_json, to_json
 from tandelta.app.options import FixtureOptions
@@ -25,17 +26,17 @@ def test_coax_by_its_diameters_or_its_name(text):
 def test_each_piece_of_a_table_takes_its_gap_in_order():
     names = ["short", "b", "a", "b"]
     records = [HandReadings(Load(sample=name, frequency=9e9), [0.01]) for name in names]
-    gapped, rest = fixture("WR90", "5um,8um").with_gaps(records)
-    assert [rest.gap_of(record.load.gap) for record in gapped] == [0, 5e-6, 8e-6, 5e-6]
+    gapped, rest = with_gaps(records, fixture("WR90", "5um,8um"))
+    assert [gap_of(rest, record.load.gap) for record in gapped] == [0, 5e-6, 8e-6, 5e-6]
     with pytest.raises(InputError, match="3 gaps for 2"):
-        fixture("WR90", "5um,8um,9um").with_gaps(records)
+        with_gaps(records, fixture("WR90", "5um,8um,9um"))
 
 
 @pytest.mark.parametrize("gap", ["10um/30um", "10um,30um"])
 def test_one_ring_takes_an_inner_and_an_outer_gap(gap):
     stated = from_json(Fixture, json.loads(json.dumps(to_json(fixture("7mm", gap)))))
-    (sweep,), rest = stated.with_gaps([SWEEP])
-    assert rest.gap_of(sweep.gap) == (10e-6, 30e-6)
+    (sweep,), rest = with_gaps([SWEEP], stated)
+    assert gap_of(rest, sweep.gap) == (10e-6, 30e-6)
     assert fixture(None, "4um", stated) == Fixture(Guide.named("7mm"), gap=4e-6)
 
 

@@ -65,7 +65,7 @@ def test_a_stated_uncertainty_reaches_the_budget():
         ((KRS5[0], "--mount", "wafer"), "--guide"),
         ((*KRS5, "--mount", "waver"), "Did you mean 'wafer'"),
         ((*KRS5, "--gap", "5"), "no unit"),
-        ((*KRS5, "--gap", "5mm"), "third of the guide"),
+        ((*KRS5, "--gap", "1mm"), "third of the guide"),
         ((*KRS5, "--walls", "measured"), "--line-length"),
         ((*KRS5, "--u-length", "-1um"), "zero or more"),
         ((*KRS5, "--eps-near", "nan"), "finite"),

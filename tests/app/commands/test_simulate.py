@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from support.cli import COMMAND, tandelta
+from tandelta.simulators import Flaws, VirtualBench
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGTERM")
@@ -36,6 +37,7 @@ def test_the_simulator_is_measured_unattended_and_stops_cleanly(tmp_path):
         (["--eps", "nan"], "finite"),
         (["--tan-delta", "-1"], "zero or more"),
         (["--readout", "sr380"], "sr830"),
+        (["--flaws", "ordinery"], "Did you mean 'ordinary'"),
         (["--fault", "late"], "readout:late:40"),
         (["--fault", "source:stall"], "no fault 'stall'"),
     ],
@@ -51,3 +53,16 @@ def test_a_real_bench_file_is_not_overwritten(tmp_path):
     path.write_text('[source]\ndriver = "manual"\n', encoding="utf-8")
     assert "not overwritten" in tandelta("simulate", "--write", path).err
     assert "manual" in path.read_text(encoding="utf-8")
+
+
+def test_ordinary_flaws_reach_the_bench(tmp_path, monkeypatch):
+    served = []
+
+    def interrupted(bench):
+        served.append(bench.setup.flaws)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(VirtualBench, "__enter__", interrupted)
+    for flags in ([], ["--flaws", "ordinary", "--seed", "3"]):
+        tandelta("simulate", "--write", tmp_path / "bench.toml", *flags)
+    assert served == [Flaws(), Flaws.ordinary(2.54e-3, 3)]
