@@ -6,7 +6,8 @@ from .mode import RectFields, RectMode, RectModes
 from .section import CrossSection, Rectangle
 from .slab import SlabMode, slab_modes
 from .solve import fundamental_mode, rect_modes
-from .sweep import RectSweep, Track, sweep_modes
+from .sweep import RectSweep, sweep_modes
+from .tracks import Track
 
 __all__ = [
     "CrossSection",

@@ -53,7 +53,15 @@ class Barrier:
     @property
     def nepers(self) -> float:
         """The decay from the face to the caustic, by the WKB approximation."""
-        depth = math.acosh(max(1, self.caustic / self.face))
+        return self._nepers_from(self.face)
+
+    @property
+    def from_centre(self) -> float:
+        """The same if the core had no width. It is in proportion to the radius."""
+        return self._nepers_from(self.radius)
+
+    def _nepers_from(self, radius: float) -> float:
+        depth = math.acosh(max(1, self.caustic / radius))
         return self.n * self.radius * (depth - math.tanh(depth))
 
     def decay(self, radius: complex) -> complex:
@@ -67,7 +75,7 @@ def bend_axes(barrier: Barrier, level: int, count: int, decay: float) -> tuple[A
     x, y = plan_mesh(layout, level, count, decay)
     if barrier.nepers > OPAQUE_BARRIER:
         return mesh_axis(layout.x, x), mesh_axis(layout.y, y)
-    first, reach = layout.first_element(), decay_lengths(level) / decay
+    first, reach = layout.corner, decay_lengths(level) / decay
     outside = outside_elements(layout.x, level, first, reach)
     start = mesh_axis(layout.x, x).edges[0]
     x = x[: -len(outside)] + _outward(barrier, outside, level)

@@ -1,5 +1,6 @@
 """The full-vector method: survey every symmetry class, then refine the modes that are wanted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from .edge_field import EdgeField
 from .grid import Grid
-from .layout import Layout
+from .layout import HEAVY_LOSS, Layout
 from .mode import RectMode
 from .sizing import WEAKEST_B, TooLargeError, decay_at, grid_for, most_modes, plan_mesh
 from .spectrum import Found, binding, leading_modes
@@ -20,29 +21,46 @@ _WELL_GUIDED, _WEAKLY_GUIDED = 0.1, 2e-4
 _SURVEY_MARGIN = 0.01
 # A mode that the survey puts this close to cutoff is looked for on finer meshes.
 _CUTOFF_MARGIN = 0.007
-# With more loss than this, on the scale of b, modes cannot be counted.
-_HEAVY_LOSS = 0.1
 # Beyond this loss tangent the mesh must resolve a skin, and the search takes minutes.
 _GREATEST_TANGENT = 1e3
 # A level gains a factor of about 10. Two levels that agree far better do so by chance.
 _BEST_GAIN = 60
+# From this ratio of εμ on, a dispersion curve may fold back.
+_FOLDING_RATIO = 20
+# From this loss on, on the scale of b, the count of modes may be one short.
+_BLURRING_LOSS = 0.02
+# On the next mesh a mode keeps at least this share of its decay rate.
+_SLOWER = 0.7
+# The loss of a weak mode is in proportion to b, so one more level may go to reach this share of b.
+_WEAK_SHARE = 0.01
+# No n² is better than this share of the greatest εμ.
+_ROUNDING = 1e-12
 
 
 @dataclass
 class _Class:
-    """The search in one symmetry class. `history` holds the n² found at each level."""
+    """The search in one symmetry class. `history` holds the n² found at each level.
+
+    Of the modes `wanted`, so many are `certain` to be guided, though they may not be found yet.
+    """
 
     walls: str
     wanted: int = 0
+    certain: int = 0
     history: list[list[complex]] = field(default_factory=list)
     fields: list[EdgeField] = field(default_factory=list)
     complex_pair: bool = False
 
 
-def full_vector(layout: Layout, count: int, tolerance: float) -> tuple[list[RectMode], list[str]]:
-    """At least the first `count` modes, if so many are guided, and warnings."""
+def full_vector(
+    layout: Layout, count: int, tolerance: float, like: Sequence[RectMode] | None = None
+) -> tuple[list[RectMode], list[str]]:
+    """At least the first `count` modes, if so many are guided, and warnings.
+
+    Given the modes of a guide `like` this one, it looks for those alone, and spares the survey.
+    """
     _refuse_metal(layout)
-    classes = _survey(layout, count)
+    classes = _survey(layout, count) if like is None else _revisit(layout, like)
     for search in classes:
         _refuse_if_too_large(layout, search)
     for level in range(1, _LAST_LEVEL + 1):
@@ -81,6 +99,10 @@ def _refuse_metal(layout: Layout) -> None:
 
 def _survey(layout: Layout, count: int) -> list[_Class]:
     """Each class with the number of its modes that may be among the first `count`."""
+    if count == 1 and (walls := layout.fundamental_class) is not None:
+        _look(layout, [search := _Class(walls)], 1, _WELL_GUIDED)
+        if search.wanted:
+            return [search]
     each = min(count, most_modes(layout))
     classes = [_Class(walls) for walls in layout.distinct_classes]
     _look(layout, classes, each, _WELL_GUIDED)
@@ -90,25 +112,38 @@ def _survey(layout: Layout, count: int) -> list[_Class]:
     return classes
 
 
+def _revisit(layout: Layout, modes: Sequence[RectMode]) -> list[_Class]:
+    classes = []
+    for walls in layout.distinct_classes:
+        if own := [mode for mode in modes if mode.symmetry == walls]:
+            search = _Class(walls, len(own))
+            weakest_b = max(min(own[-1].b / 2, _WELL_GUIDED), _WEAKLY_GUIDED)
+            _look(layout, [search], len(own), weakest_b)
+            classes.append(replace(search, wanted=len(own)))
+    return classes
+
+
 def _look_deeper(layout: Layout, classes: list[_Class], count: int) -> None:
     """Add the weak modes. Counting them first spares most of the search."""
-    if layout.relative_loss > _HEAVY_LOSS:
+    if layout.relative_loss > HEAVY_LOSS:
         _look(layout, classes, count, WEAKEST_B)
         return
     grid = grid_for(layout, 0, count, decay_at(layout, WEAKEST_B))
     for search in classes:
-        bound = _nearly_bound(grid, search.walls, count, 0)
+        search.certain, bound = _count_bound(grid, search.walls, count, 0)
         # The count misses a backward wave with its forward partner, and loss blurs it.
-        unusual = abs(layout.peak) > 20 * layout.cutoff.real or layout.relative_loss > 0.02
+        folds = abs(layout.peak) > _FOLDING_RATIO * layout.cutoff.real
+        unusual = folds or layout.relative_loss > _BLURRING_LOSS
         if unusual or bound > search.wanted:
             _look(layout, [search], count, _WEAKLY_GUIDED)
         search.wanted = max(search.wanted, bound)
 
 
-def _nearly_bound(grid: Grid, walls: str, count: int, level: int) -> int:
-    """How many modes, up to `count`, are guided or within this level's error of it."""
+def _count_bound(grid: Grid, walls: str, count: int, level: int) -> tuple[int, int]:
+    """How many modes, up to `count`, are guided: at least and at most, for this level's error."""
     strengths = binding(grid, walls, count, decay_at(grid.layout, WEAKEST_B))
-    return int(np.count_nonzero(strengths > 1 - _CUTOFF_MARGIN / 10**level))
+    margin = _CUTOFF_MARGIN / 10**level
+    return int(np.sum(strengths > 1 + margin)), int(np.sum(strengths > 1 - margin))
 
 
 def _look(layout: Layout, classes: list[_Class], count: int, weakest_b: float) -> None:
@@ -153,13 +188,14 @@ def _expected_decay(layout: Layout, search: _Class) -> float:
 
 def _refine(layout: Layout, search: _Class, level: int) -> None:
     weakest, known = decay_at(layout, WEAKEST_B), len(search.history[-1])
-    if known < search.wanted and layout.relative_loss <= _HEAVY_LOSS:  # cheaper than a vain search
+    if max(known, search.certain) < search.wanted and layout.relative_loss <= HEAVY_LOSS:
+        # Counting is cheaper than a vain search.
         grid = grid_for(layout, level, search.wanted, weakest)
-        search.wanted = max(known, _nearly_bound(grid, search.walls, search.wanted, level))
+        search.wanted = max(known, _count_bound(grid, search.walls, search.wanted, level)[1])
     if not search.wanted:
         return
     decay = _expected_decay(layout, search)
-    found = _solve(layout, search, level, decay, max(weakest, 0.7 * decay))
+    found = _solve(layout, search, level, decay, max(weakest, _SLOWER * decay))
     if len(found.fields) < search.wanted and decay > weakest:
         found = _solve(layout, search, level, weakest, weakest)
     search.fields, search.complex_pair = found.fields, search.complex_pair or found.complex_pair
@@ -179,15 +215,14 @@ def _error(layout: Layout, search: _Class, index: int) -> float:
     older, old, new = (
         values[index] if index < len(values) else layout.cutoff for values in search.history[-3:]
     )
-    rounding = 1e-12 * abs(layout.peak)
+    rounding = _ROUNDING * abs(layout.peak)
     return (max(abs(new - old), abs(old - older) / _BEST_GAIN) + rounding) / layout.contrast
 
 
 def _settled(layout: Layout, search: _Class, tolerance: float) -> bool:
     if len(search.history) <= _FIRST_TRUSTED_LEVEL:
         return not search.wanted
-    # The loss of a weak mode is in proportion to b, so one more level may go to relative accuracy.
-    share = 0.01 if len(search.history) == _FIRST_TRUSTED_LEVEL + 1 else np.inf
+    share = _WEAK_SHARE if len(search.history) == _FIRST_TRUSTED_LEVEL + 1 else np.inf
     return all(
         _error(layout, search, index) <= min(tolerance, share * layout.b(mode.n_squared))
         for index, mode in enumerate(search.fields)

@@ -25,7 +25,7 @@ from .slices import Column, Slice, SlicedInverse, rounding_error
 # Coefficients this close in proportion are equal but for rounding.
 _ROUNDING = 1e-13
 # A rod is solved in slices if their rounding stays under this in b, and under this share of b.
-_SLICING_ERROR, _SLICING_SHARE = 1e-10, 1e-3
+_SLICING_ERROR, _SLICING_SHARE = 1e-10, 3e-3
 # The mesh of a tight bend runs past its axis. No field gets this near, as a share of the radius.
 _NEAREST_THE_AXIS = 0.02
 

@@ -108,7 +108,7 @@ def sparse_inverse(matrix: sparse.csc_array, diagonal: Complexes) -> Map:
 
 def _noise(count: int, size: int) -> Floats:
     """Pseudo-random vectors, the same each time so that results repeat."""
-    return np.random.default_rng(0).standard_normal((count, size))
+    return np.random.default_rng(0).random((count, size)) - 0.5
 
 
 class _Space:

@@ -9,11 +9,14 @@ from ..arrays import Complexes, Floats
 from ..errors import InputError, require_positive
 from ..material import wavenumber
 from .axis import Axis
-from .mesh import mesh_axis, mesh_elements
+from .mesh import Corner, mesh_axis, mesh_elements
 from .section import CrossSection, Filling
 from .span import Span, span_of
 from .stack import top_surface_wave
 
+# With more loss than this, on the scale of b, modes lose their order and cannot be counted.
+HEAVY_LOSS = 0.1
+# Beyond these lengths of a side, rounding errors swamp the solution.
 _FEWEST_WAVELENGTHS, _MOST_WAVELENGTHS = 1e-6, 2000
 
 
@@ -84,6 +87,14 @@ class Layout:
         """The classes that need solving."""
         return [walls for walls in self.classes if not (walls == "ME" and self.is_square)]
 
+    @property
+    def fundamental_class(self) -> str | None:
+        """The class of the first mode where that is plain: E lies along a bare rod's long side."""
+        bare = self.is_rod and self.y.start == "mirror" and len(self.section.rectangles) == 1
+        if not bare or np.any(self.sampled.mu != 1) or self.relative_loss > HEAVY_LOSS:
+            return None
+        return "EM" if self.x.breaks[-1] >= self.y.breaks[-1] else "ME"
+
     def multiplicity(self, walls: str) -> int:
         """How many modes each mode of a distinct class stands for."""
         return 2 if walls == "EM" and self.is_square else 1
@@ -123,10 +134,16 @@ class Layout:
                 waves.append(top_surface_wave(x, self.x.walls, stack.eps[:, 0], stack.mu[:, 0]))
         return max(waves, key=lambda wave: wave.real)
 
-    def first_element(self) -> float:
-        """The element size at an interface, from the fastest decay and the finest detail."""
+    @cached_property
+    def corner(self) -> Corner:
+        """The elements at an interface, from the fastest decay and the finest detail."""
         fastest = np.sqrt(abs(self.density - self.peak).max())
-        return min(2 / fastest, self.x.finest, self.y.finest)
+        size = float(min(2 / fastest, self.x.finest, self.y.finest))
+        if not self.is_rod:
+            return Corner(size)
+        # A layer cuts the corners' error tenfold, and so does a core that is ten times as long.
+        longest = self.k0 * max(high - low for low, high in self.section.core_box)
+        return Corner(size, max(0, int(np.log10(longest / size)) - 1))
 
     def _use_mirrors(self, fold_x: bool) -> None:
         x, y = self.x.samples(), self.y.samples()
@@ -143,7 +160,7 @@ class Layout:
 
     def _stack_axis(self, span: Span) -> Axis:
         # The top surface wave has under half a period in any layer, and may reach very far.
-        elements = mesh_elements(span, 0, self.first_element(), [0] * len(span.breaks), 1e6)
+        elements = mesh_elements(span, 0, self.corner, [0] * len(span.breaks), 1e6)
         return mesh_axis(span, [(length, 7) for length, _ in elements])
 
     def _densest(self) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -22,14 +23,21 @@ Element = tuple[float, int]
 """A length and an order."""
 
 
+@dataclass(frozen=True)
+class Corner:
+    """The `size` of the elements beside an interface, and the levels that need not divide them."""
+
+    size: float
+    spared_levels: int = 0
+
+
 def mesh_elements(
-    span: Span, level: int, first: float, wavenumbers: Sequence[float], reach: float
+    span: Span, level: int, first: Corner, wavenumbers: Sequence[float], reach: float
 ) -> list[Element]:
     """The elements along `span`. Each `level` adds an order everywhere and a layer at the corners.
 
-    `first` is the size of the elements beside an interface before those layers, `wavenumbers` the
-    fastest oscillation in each interval, and `reach` the distance from the last interface to the
-    box; all in units of k₀.
+    `wavenumbers` is the fastest oscillation in each interval, and `reach` the distance from the
+    last interface to the box, in units of k₀.
     """
     outside = outside_elements(span, level, first, reach)
     elements = outside[::-1] if span.start == "open" else []
@@ -42,9 +50,9 @@ def mesh_elements(
     return elements + outside
 
 
-def outside_elements(span: Span, level: int, first: float, reach: float) -> list[Element]:
+def outside_elements(span: Span, level: int, first: Corner, reach: float) -> list[Element]:
     """Those of `mesh_elements` from the last interface to the box."""
-    outside = _from_interface(max(reach, first), level, first, 0)
+    outside = _from_interface(max(reach, first.size), level, first, 0)
     if level > 0:
         return outside
     return [(size, order - int(size > _FAR * span.breaks[-1])) for size, order in outside]
@@ -59,8 +67,8 @@ def mesh_axis(span: Span, elements: Sequence[Element]) -> Axis:
     return Axis(edges, orders)
 
 
-def _from_interface(length: float, level: int, first: float, wavenumber: float) -> list[Element]:
-    order = level + 3
+def _from_interface(length: float, level: int, at: Corner, wavenumber: float) -> list[Element]:
+    order, first, depth = level + 3, at.size, max(0, level - at.spared_levels)
     steps = math.ceil(math.log(length / first, _GROWTH) - _OVERSIZE) if length > first else 0
     edges = [first * (length / first) ** (step / steps) for step in range(steps)] + [length]
     sizes: list[float] = []
@@ -68,6 +76,8 @@ def _from_interface(length: float, level: int, first: float, wavenumber: float) 
         pieces = max(1, math.ceil((high - low) * wavenumber / RADIANS_PER_ELEMENT))
         sizes += [(high - low) / pieces] * pieces
     # The field is singular at a dielectric corner: small elements of low order take that up.
-    corner = [0, *(sizes[0] * _CORNER_RATIO**layer for layer in range(level, -1, -1))]
-    layers = [(high - low, 3 + rank) for rank, (low, high) in enumerate(pairwise(corner))]
+    corner = [0, *(sizes[0] * _CORNER_RATIO**layer for layer in range(depth, -1, -1))]
+    layers = [
+        (high - low, order - depth + rank) for rank, (low, high) in enumerate(pairwise(corner))
+    ]
     return layers + [(size, order) for size in sizes[1:]]

@@ -42,6 +42,7 @@ class RectMode:
     the horizontal plane of symmetry: E, M, or "-" where there is none. `b` is Schweig's B (Eq. 70)
     and `b_error` a bound on its numerical error, None for the approximate methods. `core_fraction`
     is the core's share of the power, and `x_fraction` that of |Ex|² in the transverse |E|².
+    `conductor_loss_db_per_m` is the part of `loss_db_per_m` that is lost in the ground plane.
     """
 
     name: str
@@ -54,6 +55,7 @@ class RectMode:
     x_fraction: float
     _profile: Profile = field(repr=False, compare=False)
     warnings: tuple[str, ...] = ()
+    conductor_loss_db_per_m: float = 0.0
 
     @property
     def polarization(self) -> str:

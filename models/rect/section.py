@@ -15,6 +15,9 @@ from ..plane_wave import density, without_loss
 
 Grading: TypeAlias = Callable[[Floats, Floats], ArrayLike]
 
+# In S/m. With less, the surface impedance is no longer small at millimetre wavelengths.
+_POOREST_METAL = 1e4
+
 
 @dataclass(frozen=True)
 class Rectangle:
@@ -62,18 +65,26 @@ class Filling:
 class CrossSection:
     """Rectangles in a cladding; where they overlap, the later one wins.
 
-    `ground` is the height y of a perfectly conducting plane, below which nothing counts. The core
-    is the bounded rectangles that are graded or optically denser than the cladding.
+    `ground` is the height y of a metal plane of `ground_conductivity` in S/m, below which nothing
+    counts. The core is the bounded rectangles that are graded or optically denser than the cladding.
     """
 
     rectangles: tuple[Rectangle, ...]
     cladding: Material = AIR
     ground: float | None = None
+    ground_conductivity: float = math.inf
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rectangles", tuple(self.rectangles))
         if self.ground is not None and not math.isfinite(self.ground):
             raise InputError("The ground plane must lie at a finite height, or be None.")
+        if not self.ground_conductivity >= _POOREST_METAL:
+            raise InputError(
+                f"A ground of {self.ground_conductivity:g} S/m is no metal. Give a conductivity of "
+                f"at least {_POOREST_METAL:g} S/m; copper's is 5.8e7."
+            )
+        if self.ground is None and math.isfinite(self.ground_conductivity):
+            raise InputError("The ground's metal needs a ground plane. Give `ground`.")
         if not self.cores:
             above = "" if self.ground is None else " above the ground plane"
             raise InputError(
@@ -92,11 +103,12 @@ class CrossSection:
         substrate: Material | None = None,
         substrate_thickness: float | None = None,
         ground: bool = False,
+        ground_conductivity: float = math.inf,
     ) -> Self:
         """One core centred on the origin, with `width` along x and `height` along y, in metres.
 
         A `substrate` fills the half space below it, or a layer of `substrate_thickness`. With
-        `ground` the core, or that layer, lies on a perfect conductor: an image guide.
+        `ground` the core, or that layer, lies on metal, perfect by default: an image guide.
         """
         require_positive("width", width)
         require_positive("height", height)
@@ -111,7 +123,7 @@ class CrossSection:
                 raise InputError("A substrate on a ground plane needs a thickness.")
             bottom -= math.inf if substrate_thickness is None else substrate_thickness
             rectangles.append(Rectangle(substrate, (-math.inf, math.inf), (bottom, -height / 2)))
-        return cls(tuple(rectangles), cladding, bottom if ground else None)
+        return cls(tuple(rectangles), cladding, bottom if ground else None, ground_conductivity)
 
     @property
     def cores(self) -> tuple[Rectangle, ...]:

@@ -34,7 +34,7 @@ def plan_mesh(
     layout: Layout, level: int, count: int, decay: float, reach: float | None = None
 ) -> tuple[list[Element], list[Element]]:
     """Elements along x and y for `count` modes of a class, the weakest with this `decay`."""
-    first, reach = layout.first_element(), reach or decay_lengths(level) / decay
+    first, reach = layout.corner, reach or decay_lengths(level) / decay
     # With loss, n² also moves sideways, so the decay rate says less about the oscillation inside.
     lowest = layout.cutoff.real + (decay**2 if layout.is_lossless else _real_part(layout, decay))
     room = np.maximum(np.real(layout.density) - lowest, 0)
@@ -57,6 +57,13 @@ def most_modes(layout: Layout) -> int:
     across = [(span.breaks[-1] - span.breaks[0]) / math.pi for span in (layout.x, layout.y)]
     p, q = (size * math.sqrt(layout.peak.real) + 1.5 for size in across)
     return math.ceil(2 * p * q)
+
+
+def half_periods(layout: Layout, n_eff: float) -> int:
+    """The most that a mode of this index can have along a side, as a `count` for its mesh."""
+    across = math.sqrt(max(0, layout.peak.real - n_eff**2))
+    extent = max(span.breaks[-1] - span.breaks[0] for span in (layout.x, layout.y))
+    return math.ceil(across * extent / math.pi)
 
 
 def _real_part(layout: Layout, decay: float) -> float:

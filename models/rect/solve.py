@@ -1,7 +1,7 @@
 """The modes of a cross-section at one frequency, by any method."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from numbers import Integral
 
@@ -11,6 +11,7 @@ from ..errors import InputError, require_choice
 from ..material import Material
 from . import finite_difference as differences
 from .full_vector import full_vector
+from .ground import on_real_ground
 from .layout import Layout
 from .marcatili import two_slabs
 from .mode import RectMode, RectModes
@@ -36,13 +37,26 @@ def rect_modes(
     "full-vector" refines its mesh until `b_error` is under `tolerance`. `fd_grid` is the N and M
     of "variational-fd": elements from the centre to the box, and to the edge of the core.
     """
+    return modes_like(None, section, frequency, count, method, tolerance, fd_grid)
+
+
+def modes_like(
+    like: Sequence[RectMode] | None,
+    section: CrossSection,
+    frequency: float,
+    count: int,
+    method: str,
+    tolerance: float,
+    fd_grid: tuple[int, int],
+) -> RectModes:
+    """`rect_modes`. Given those of a guide `like` this one, "full-vector" looks for no others."""
     _check(count, method, tolerance, fd_grid)
     layout = Layout(section, frequency)
     wanted = min(int(count), len(layout.classes) * most_modes(layout))
     if wanted > _MOST_MODES:
         raise InputError(f"Ask for at most {_MOST_MODES} modes of a guide this large, not {count}.")
     if method == "full-vector":
-        modes, warnings = full_vector(layout, wanted, tolerance)
+        modes, warnings = full_vector(layout, wanted, tolerance, like)
     elif np.any(layout.sampled.mu != 1):
         raise InputError(
             f"The method {method!r} assumes that nothing is magnetic. Use 'full-vector', "
@@ -52,9 +66,9 @@ def rect_modes(
         modes, warnings = differences.finite_difference(layout, wanted, fd_grid), []
     else:
         modes, warnings = two_slabs(layout, wanted, method)
-    ranked = _ranked(modes)
-    modes = list(_named_once(ranked[:count]))
-    if len(ranked) > count and ranked[count].b == modes[-1].b:
+    every = ranked([on_real_ground(layout, mode) for mode in modes])
+    modes = list(_named_once(every[:count]))
+    if len(every) > count and every[count].b == modes[-1].b:
         warnings.append("The last mode has a degenerate partner. Ask for one more to see both.")
     if len(modes) < count:
         warnings = [*_shortfall(layout, modes, count, method), *warnings]
@@ -85,7 +99,7 @@ def _check(count: int, method: str, tolerance: float, fd_grid: tuple[int, int]) 
         )
 
 
-def _ranked(modes: list[RectMode]) -> list[RectMode]:
+def ranked(modes: Sequence[RectMode]) -> list[RectMode]:
     """By falling index. A pair that only rounding tells apart is made equal, with Ex first."""
     modes = sorted(modes, key=lambda mode: -mode.b)
     for index in range(1, len(modes)):

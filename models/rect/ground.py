@@ -1,0 +1,46 @@
+"""The loss in a ground plane of real metal, to first order in its surface impedance."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..constants import DB_PER_NEPER
+from ..metals import surface_impedance
+from .layout import Layout
+from .mesh import mesh_axis
+from .mode import RectMode
+from .sizing import decay_at, half_periods, plan_mesh
+
+# The metal may move b by this share of itself. The second order is then about 2 % of the loss.
+_GREATEST_SHIFT = 0.05
+# H is read this share of the finest detail above the plane, where rounding cannot put it below.
+_JUST_ABOVE = 1e-7
+
+
+def on_real_ground(layout: Layout, mode: RectMode) -> RectMode:
+    """`mode`, found over a perfect plane, with what the section's metal does to it.
+
+    The currents of one watt dissipate ½ Rs ∫|H|² dx in a metre. The surface reactance equals Rs,
+    so the phase constant rises by as much as the attenuation.
+    """
+    conductivity, k0 = layout.section.ground_conductivity, layout.k0
+    if math.isinf(conductivity):
+        return mode
+    elements = plan_mesh(layout, 1, half_periods(layout, mode.n_eff), decay_at(layout, mode.b))[0]
+    x, y = mesh_axis(layout.x, elements), np.array([_JUST_ABOVE * layout.y.finest])
+    fields = mode.fields(layout.x.metres(x.points), layout.y.metres(y))
+    sides = 2 if layout.x.start == "mirror" else 1
+    currents = sides * x.weights / k0 @ (abs(fields.hx) ** 2 + abs(fields.hz) ** 2)[:, 0]
+    alpha = float(surface_impedance(layout.frequency, conductivity).real * currents / 4)
+    n_eff, loss = mode.n_eff + alpha / k0, DB_PER_NEPER * alpha
+    b, warnings = float(layout.b(n_eff**2)), mode.warnings
+    if b - mode.b > _GREATEST_SHIFT * mode.b:
+        warnings += (
+            f"The ground's metal is no small change to the mode {mode.name} with b = {b:.3g}, "
+            "so its index and conductor loss are rough.",
+        )
+    total = mode.loss_db_per_m + loss
+    return replace(
+        mode, n_eff=n_eff, b=b, loss_db_per_m=total, conductor_loss_db_per_m=loss, warnings=warnings
+    )
