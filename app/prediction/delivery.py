@@ -12,6 +12,7 @@ from ..options import MaterialOptions, OutputOptions
 from ..sweep import Row
 from ..terminal.output import print_json, print_warnings, say
 from .material import MaterialSource, open_material
+from .progress import Progress
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,6 +32,7 @@ class Solution(ABC):
 
     def __init__(self, material: MaterialOptions, output: OutputOptions) -> None:
         self._material, self.output = material, output
+        self.progress = Progress()
         self.tables: Tables = [(output.csv, self.rows)]
         self.plots: Plots = [(output.plot, self.draw)]
 
@@ -66,7 +68,8 @@ Solved = TypeVar("Solved", bound=Solution)
 def deliver(solution: Solved, print_text: Callable[[Solved], None]) -> None:
     """Check the files, solve, save, and print the JSON or the material, text and warnings."""
     check_destinations(*([path for path, _ in each] for each in (solution.tables, solution.plots)))
-    payload = solution.payload
+    with solution.progress:
+        payload = solution.payload
     for path, draw in solution.plots:
         if path:
             save_figure(draw(), path)

@@ -16,13 +16,16 @@ COLUMNS = {
     "b_error": ("B error", 1, 1),
     "loss_db_per_m": ("Loss (dB/m)", 1, 5),
     "cladding_loss_db_per_m": ("in cladding", 1, 4),
+    "conductor_loss_db_per_m": ("in ground", 1, 4),
+    "bend_n_eff": ("Bent n_eff", 1, 5),
+    "junction_loss_db": ("Each junction (dB)", 1, 2),
     "core_fraction": ("Core fraction", 1, 4),
     "group_index": ("Group index", 1, 5),
     "dispersion_s2_per_m": ("β₂ (ps²/m)", 1e24, 4),
     "reach_m": ("Reach (mm)", 1e3, 4),
     "cutoff_frequency_hz": ("Cutoff (GHz)", 1e-9, 5),
-    "bend_loss_db_per_m": ("Bend estimate (dB/m)", 1, 3),
-    "tightest_bend_m": ("Tightest bend estimate (mm)", 1e3, 4),
+    "bend_loss_db_per_m": ("Bend radiation (dB/m)", 1, 3),
+    "tightest_bend_m": ("Tightest bend (mm)", 1e3, 4),
 }
 _LONGEST_IN_MM = 0.9  # Metres. Any longer, and rounding could show 1e+03 mm.
 

@@ -37,7 +37,7 @@ _LAST_LEVEL = 3
 # Im n is about this times the decay rate, times the share that passes the barrier.
 _ESCAPE_RATE = 0.1
 # The tightest radius is found to this share, which is a few times as much in the loss.
-_RADIUS_TOLERANCE = 1e-3
+_RADIUS_TOLERANCE = 3e-4
 # The search for it stops this far short of the bend whose inner face has no radius.
 _TIGHTEST = 1.05
 # A junction's loss in dB may round to this far below zero.
@@ -182,7 +182,7 @@ class Bending:
         name, radius = self.mode.name, 1 / (goal * self._layout.k0)
         lost = ModeLostError(
             f"The mode {name} does not survive a bend of {radius:.3g} m: it leaves the guide "
-            "within a fraction of a turn. Use a gentler bend, or a guide that holds it more tightly."
+            "within a fraction of a turn. Use a gentler bend, or a larger guide."
         )
         if Barrier(self._layout, 1 / goal, self.mode.n_eff).from_centre < _THINNEST_BARRIER:
             raise lost

@@ -27,7 +27,7 @@ Bends = list[dict[Identity, dict[str, float | None]]]
 
 
 class BendSweep:
-    """The modes of `sweep` on bends of `radii` in metres, and their tightest for a `budget` in dB/m.
+    """The modes of `sweep` on bends of `radii` in metres, and the tightest for a `budget` in dB/m.
 
     Either may be None. A sweep of one point may have many radii, which then are the points.
     """
@@ -42,8 +42,7 @@ class BendSweep:
         self._sweep, self._radii, self._budget = sweep, radii, budget
         self._size = size = max(len(sweep.points), len(radii or ()))
         self._bending, self._tightest = cache(self._new_bending), cache(self._find_tightest)
-        self.warnings: dict[int, list[str]] = defaultdict(list)
-        """By the point, for those that were solved."""
+        self._warnings: dict[tuple[Identity, int], list[str]] = defaultdict(list)
         sections, hertz = (at * (size // len(at)) for at in (sweep.sections, sweep.frequencies))
         inputs = inputs_of(sections, hertz, np.log(radii or [1] * size).tolist())
         keys = list(dict.fromkeys(key for at in sweep.points for key in by_identity(at.modes)))
@@ -58,6 +57,14 @@ class BendSweep:
     def figures(self) -> Bends:
         """At every point."""
         return self._laid_out(self._sweep.points, {k: s.figures for k, s in self._series.items()})
+
+    def warnings(self) -> list[list[str]]:
+        """At every point. One that was interpolated has those of the last that was solved."""
+        each = self._series.items()
+        return [
+            [text for key, series in each for text in self._warnings[key, series.ends(at)[0]]]
+            for at in range(self._size)
+        ]
 
     def nudged(self, sections: list[CrossSection], points: Sequence[RectModes]) -> Bends:
         """The same with slightly different materials, for which the modes are at `points`."""
@@ -85,7 +92,7 @@ class BendSweep:
             return error
 
     def _sample(self, key: Identity, at: int) -> Sample:
-        straight, figures, warnings = self._straight(at), {}, self.warnings[at]
+        straight, figures, warnings = self._straight(at), {}, self._warnings[key, at]
         if (mode := by_identity(self._sweep.points[straight].modes).get(key)) is None:
             return Sample(None, {}, {})
         if self._radii:
@@ -101,7 +108,7 @@ class BendSweep:
             if isinstance(found, RectBend):
                 figures[_TIGHTEST] = math.log(found.radius)
             warnings += found.warnings if isinstance(found, RectBend) else [str(found)]
-        return Sample(None, figures, _ALLOWED)
+        return Sample(len(warnings), figures, _ALLOWED)
 
     def _shifts(
         self, key: Identity, at: int, sections: list[CrossSection], points: Sequence[RectModes]

@@ -66,7 +66,7 @@ class CrossSection:
     """Rectangles in a cladding; where they overlap, the later one wins.
 
     `ground` is the height y of a metal plane of `ground_conductivity` in S/m, below which nothing
-    counts. The core is the bounded rectangles that are graded or optically denser than the cladding.
+    counts. The core is the bounded rectangles that are graded or denser than the cladding.
     """
 
     rectangles: tuple[Rectangle, ...]

@@ -33,8 +33,17 @@ class RectOptions:
         str | None, option("LENGTH", "Its thickness (without end by default).")
     ] = None
     ground: Annotated[
-        bool, typer.Option("--ground", help="Lay it all on a perfect conductor: an image guide.")
+        bool, typer.Option("--ground", help="Lay it all on metal: an image guide.")
     ] = False
+    ground_metal: Annotated[
+        str | None, option("METAL", "That ground: copper, brass, 2e7S/m … (default perfect).")
+    ] = None
+    bend_radius: Annotated[
+        str | None, option("LENGTH", "To the core's centre, in the plane of the width, or a range.")
+    ] = None
+    loss_budget: Annotated[
+        str | None, option("LOSS", "Find each mode's tightest bend for this loss in all: 10dB/m.")
+    ] = None
     tolerance: Annotated[float, option("X", "full-vector: the error allowed in B.")] = 1e-5
     fd_grid: Annotated[
         str, option("N,M", "variational-fd: elements from the centre to the box and to the face.")
