@@ -43,6 +43,7 @@ class RectSolution(Solution):
         self, material: MaterialOptions, options: RectOptions, output: OutputOptions
     ) -> None:
         super().__init__(material, output)
+        self.options = options
         self.question = question = Question(options)
         self.kinds = plot_kinds(
             options.plot_kind, output.plot, swept=bool(question.swept), maps=_MAPS
