@@ -3,6 +3,15 @@
 from .line import Line
 from .partial import PatternFit, fit_pattern
 from .reading import read_waves, reflections
+from .slips import frequency_slip
 from .wave import Wave
 
-__all__ = ["Line", "PatternFit", "Wave", "fit_pattern", "read_waves", "reflections"]
+__all__ = [
+    "Line",
+    "PatternFit",
+    "Wave",
+    "fit_pattern",
+    "frequency_slip",
+    "read_waves",
+    "reflections",
+]

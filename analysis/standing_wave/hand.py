@@ -13,7 +13,7 @@ from ..quantities import format_length
 from ..records import HandReadings
 from ..uncertainty import stated_or, u_walls
 from .line import Line
-from .slips import slip_warnings
+from .slips import slip_warnings, vswrs_in
 from .wave import Wave
 
 U_VSWR, U_DETECTOR = 0.02, 0.04
@@ -95,7 +95,7 @@ def _rough_spacing(group: list[HandReadings], gaps: Floats, line: Line) -> float
     if not gaps.size and not line.guide_known:
         raise InputError(
             f"{load} and its loads have one minimum each, which does not give the guide "
-            "wavelength. Read a second minimum, or give --guide."
+            "wavelength. Read a second minimum, or give `guide`."
         )
     if not gaps.size:
         return expected
@@ -166,10 +166,10 @@ def _size(readings: HandReadings, beta: float, given: Uncertainties) -> tuple[fl
     if np.any(angles > math.pi / 2):
         raise InputError(
             f"A minimum of {readings.load} is wider than the spacing of the minima, "
-            f"{format_length(round(math.pi / beta, 5))}. Check the width and its unit."
+            f"{format_length(round(math.pi / beta, 5))}. Check its unit and decimal point."
         )
-    by_width = np.sqrt(1 + np.sin(angles) ** -2.0)
-    logs = np.log(np.append(readings.vswr, by_width))
+    vswr = vswrs_in(readings, beta)
+    logs, by_width = np.log(vswr), vswr[len(readings.vswr) :]
     if not logs.size:
         return math.nan, 0.0, 0.0
     # A width is the difference of two positions, whose errors count once they are stated.

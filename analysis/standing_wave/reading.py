@@ -1,6 +1,7 @@
 """The one entry from slotted-line readings to reflections."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ...models.errors import InputError
 from ...models.metal_guide import Guide
@@ -12,6 +13,7 @@ from .groups import group_by_reference
 from .hand import hand_waves
 from .line import Line
 from .scans import scanned_waves
+from .slips import frequency_slip
 from .wave import Wave
 
 
@@ -35,7 +37,7 @@ def reflections(
         guide or Guide(), mount=mount, scale=scale, walls=walls, line_length=line_length
     )
     line = Line(fixture, uncertainties or Uncertainties(), guide is not None)
-    waves = read_waves(records, line)
+    waves = [_checked(wave, line) for wave in read_waves(records, line)]
     if mount == "insert":
         waves = [wave.at_faces(line.attenuation(wave.frequency)) for wave in waves]
     return tuple(reflection for wave in waves for reflection in wave.reflections())
@@ -50,3 +52,10 @@ def read_waves(records: Iterable[Record], line: Line) -> list[Wave]:
         raise InputError("Reflections come from a slotted line. Give probe scans or hand readings.")
     waves = scanned_waves(group_by_reference(scans), line) if scans else []
     return waves + (hand_waves(group_by_reference(hand), line) if hand else [])
+
+
+def _checked(wave: Wave, line: Line) -> Wave:
+    """The `wave`, whose reference warns if its minima contradict the frequency."""
+    if not (slip := frequency_slip(wave, line)):
+        return wave
+    return replace(wave, warnings=((slip.message, *wave.warnings[0]), *wave.warnings[1:]))

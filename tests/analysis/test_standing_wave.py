@@ -173,7 +173,7 @@ def test_minima_may_be_skipped_or_read_twice():
 @pytest.mark.parametrize(
     ("records", "message"),
     [
-        ([HandReadings(SHORT, (0.01,))], "give --guide"),
+        ([HandReadings(SHORT, (0.01,))], "give `guide`"),
         ([HandReadings(SHORT, (0.01, 0.03, 0.05, 0.079))], "half a guide wavelength apart"),
         ([HandReadings(SHORT, (0.01, 0.03), (1.2,))], "VSWR below 3"),
         ([HandReadings(SHORT, (0.01, 0.03), widths=(0.05,))], "wider than the spacing"),
