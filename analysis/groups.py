@@ -7,9 +7,10 @@ from statistics import fmean
 from typing import Protocol, TypeVar
 
 from ..models.errors import InputError
+from .findings import warning
 from .fixture import Fixture, with_gaps
 from .records import Load, NetworkSweep, Record, Remark
-from .result import Result
+from .result import Result, with_findings
 
 # A thermometer noted with each row wanders by tenths of a degree, which is no new condition.
 SAME_TEMPERATURE_K = 1.0
@@ -100,11 +101,13 @@ def analysed_apart(groups: Sequence[Group], analyse: Callable[[Group], Result]) 
     first = results[0]
     if len(results) == 1:
         return first
-    warning = (
+    apart = (
         f"The readings are of {len(groups)} materials or temperatures, which were analysed apart. "
         f"This result is of {groups[0].condition} alone; the others are under 'groups'."
     )
-    return replace(first, groups=tuple(results), warnings=(warning, *first.warnings))
+    return with_findings(
+        replace(first, groups=tuple(results)), before=[warning("several-groups", apart)]
+    )
 
 
 def condition_of(labelled: HasLabels) -> Condition:

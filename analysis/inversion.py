@@ -1,14 +1,12 @@
 """The one entry from records to a result."""
 
-from dataclasses import replace
-
 from ..models.errors import InputError
 from .arguments import accepted
 from .fixture import Fixture, with_gaps
 from .groups import Group, analysed_apart, split_groups
 from .options import Options
 from .records import NetworkSweep, PowerReadings, Record, remarks_of
-from .result import Method, Result
+from .result import Method, Result, with_findings
 from .shorted import invert_one_port, invert_slotted_line
 from .sources import Source, as_records
 
@@ -27,9 +25,7 @@ def invert(records: Source, fixture: Fixture, options: Options | None = None) ->
 
 def _invert_group(group: Group, options: Options) -> Result:
     result = _dispatch(group.records, group.fixture, options)
-    remarks = remarks_of(group.records)
-    warnings, notes = ([r.message for r in remarks if r.severity == s] for s in ("warning", "note"))
-    return replace(result, warnings=(*warnings, *result.warnings), notes=(*notes, *result.notes))
+    return with_findings(result, before=remarks_of(group.records))
 
 
 def _dispatch(records: list[Record], fixture: Fixture, options: Options) -> Result:

@@ -1,10 +1,13 @@
 """How to analyse: the search range and the uncertainties of the inputs."""
 
 from dataclasses import dataclass, field, fields
+from typing import Literal, TypeAlias, get_args
 
-from ..models.errors import InputError, require_non_negative, require_positive
-from ..models.units import Hertz, Metres
+from ..models.errors import InputError, require_choice, require_non_negative, require_positive
+from ..models.units import Hertz, Metres, Radians
 from .arguments import accept_fields
+
+Assumption: TypeAlias = Literal["ordinary", "ideal"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +23,17 @@ class Uncertainties:
     detector: of the detector law's exponent.
     position (m), vswr (a fraction): of each hand reading.
     s: of the real and the imaginary part of a network analyser's S-parameters.
+
+    These, and `gap`, are the allowances for an ordinary bench:
+
+    standoff (m): of the air between a sample and the short.
+    short: of its contact resistance, over the line's impedance.
+    mismatch: of the line's residual reflection, or an analyser's directivity and match.
+    drift (rad): of the phase of Γ, from one load to the next.
+    slot: of the guide wavelength in the slotted section, as a fraction.
+    linearity: of the detector, as an error of |Γ|.
+    scatter: of each part of each Γ, for what nobody thought of.
+    cable (rad): of an analyser's cable, one way, at the top of the band.
     """
 
     length: Metres | None = None
@@ -34,6 +48,14 @@ class Uncertainties:
     position: Metres | None = None
     vswr: float | None = None
     s: float | None = None
+    standoff: Metres | None = None
+    short: float | None = None
+    mismatch: float | None = None
+    drift: Radians | None = None
+    slot: float | None = None
+    linearity: float | None = None
+    scatter: float | None = None
+    cable: Radians | None = None
 
     def __post_init__(self) -> None:
         accept_fields(self, "uncertainties.")
@@ -48,26 +70,29 @@ class Options:
     eps_near: take the fitting branch nearest this ε′.
     eps_max: the top of the search for branches.
     magnetic: solve two-port sweeps for μ too.
+    assume: "ordinary" allows for the unstated flaws of an ordinary bench, "ideal" for none.
     monte_carlo: the number of trials that check the uncertainty, or 0 for none.
     """
 
     eps_near: float | None = None
     eps_max: float = 100.0
     magnetic: bool = False
+    assume: Assumption = "ordinary"
     monte_carlo: int = 0
     uncertainties: Uncertainties = field(default_factory=Uncertainties)
 
     def __post_init__(self) -> None:
         accept_fields(self)
-        require_positive("top of the search, --eps-max,", self.eps_max)
+        require_positive("top of the search, `eps_max`,", self.eps_max)
         if self.eps_max <= 1:
-            raise InputError(f"--eps-max is {self.eps_max:g}, but it must be above 1.")
+            raise InputError(f"`eps_max` is {self.eps_max:g}, but it must be above 1.")
         if self.eps_near is not None:
-            require_positive("expected permittivity, --eps-near,", self.eps_near)
+            require_positive("expected permittivity, `eps_near`,", self.eps_near)
             if self.eps_near > self.eps_max:
                 raise InputError(
-                    f"--eps-near {self.eps_near:g} is above the top of the search, "
-                    f"{self.eps_max:g}. Raise --eps-max."
+                    f"`eps_near={self.eps_near:g}` is above the top of the search, "
+                    f"{self.eps_max:g}. Raise `eps_max`."
                 )
         if self.monte_carlo and self.monte_carlo < 50:
             raise InputError("A Monte Carlo check needs 50 trials or more.")
+        require_choice("assumption", self.assume, get_args(Assumption))

@@ -8,19 +8,11 @@ import numpy as np
 
 from ..models.arrays import Complexes, Floats
 from ..models.errors import InputError, require_choice, require_non_negative, require_positive
+from .findings import Finding
 from .quantities import format_frequency
 
 REFERENCE = "short"
 ABSOLUTE_ZERO_C = -273.15
-
-
-@dataclass(frozen=True)
-class Remark:
-    """What a reader assumed about a file, or left unused. Scripts may rely on the `code`."""
-
-    code: str
-    message: str
-    severity: Literal["note", "warning"] = "note"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,7 +25,7 @@ class Labelled:
 
     material: str | None = field(default=None, repr=False)
     temperature_c: float | None = field(default=None, repr=False)
-    remarks: tuple[Remark, ...] = field(default=(), repr=False, compare=False)
+    remarks: tuple[Finding, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.temperature_c is not None:
@@ -193,7 +185,7 @@ class PowerReadings(Labelled):
 Record: TypeAlias = Scan | HandReadings | NetworkSweep | PowerReadings
 
 
-def remarks_of(records: Iterable[Record]) -> tuple[Remark, ...]:
+def remarks_of(records: Iterable[Record]) -> tuple[Finding, ...]:
     """The remarks on all `records`, each once."""
     return tuple(dict.fromkeys(remark for record in records for remark in record.remarks))
 
@@ -220,3 +212,6 @@ def _freeze_columns(record: Record, what: str, names: tuple[str, ...]) -> None:
         raise InputError(f"{what} needs one {' and one '.join(names)} for each reading.")
     if not columns[0].size:
         raise InputError(f"{what} has no readings.")
+
+
+Remark = Finding

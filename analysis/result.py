@@ -1,10 +1,12 @@
 """What an analysis found. Every method returns this, and the log stores it as JSON."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeAlias
 
 from ..models.units import Hertz, Metres, SiemensPerMetre
 from .display import result_frame, result_html
+from .findings import Finding, note, warning
 from .reflection import Reflection
 from .serialization import to_json
 
@@ -34,9 +36,10 @@ class Estimate:
 
 @dataclass(frozen=True, kw_only=True)
 class Candidate(Estimate):
-    """A branch that fits the readings, and how well."""
+    """A branch that fits the readings, how well, and its `probability` among all that do."""
 
     chi_squared: float
+    probability: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +66,8 @@ class BudgetLine:
     assumed: str
     u_eps: float
     u_tan_delta: float | None
+    u_mu: float | None = None
+    u_mu_tan_delta: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,7 +113,7 @@ class Result(Estimate):
     measured_conductivity: of the walls, where the reference short gave it.
     short_stayed: an insert's backing was found to move the sample forward, not the short back.
     budget: by falling share.
-    notes: assumptions and remarks that need no action, unlike `warnings`.
+    findings: every warning and note, with its code. `warnings` and `notes` have their messages.
     groups: if the readings are of several materials or temperatures, the result of each. The
         other fields are then the first one's.
     """
@@ -125,6 +130,7 @@ class Result(Estimate):
     classical: tuple[ClassicalPoint, ...] = field(default=(), repr=False)
     reflections: tuple[Reflection, ...] = field(default=(), repr=False)
     monte_carlo: MonteCarlo | None = field(default=None, repr=False)
+    findings: tuple[Finding, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = ()
     material: str | None = field(default=None, repr=False)
@@ -142,3 +148,15 @@ class Result(Estimate):
 
     def _repr_html_(self) -> str:
         return result_html(to_json(self))
+
+
+def with_findings(result: Result, *after: Finding, before: Iterable[Finding] = ()) -> Result:
+    """The `result` with further findings, each once."""
+    old = [warning("x", x) for x in result.warnings] + [note("x", x) for x in result.notes]
+    found = tuple(dict.fromkeys((*before, *(result.findings or old), *after)))
+    return replace(
+        result,
+        findings=found,
+        notes=tuple(each.message for each in found if each.severity == "note"),
+        warnings=tuple(each.message for each in found if each.severity == "warning"),
+    )

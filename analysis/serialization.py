@@ -14,6 +14,7 @@ _SUFFIXES = {
     "length": "_m",
     "frequency": "_hz",
     "time": "_s",
+    "angle": "_rad",
     "voltage": "_v",
     "power": "_dbm",
     "conductivity": "_s_per_m",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,22 +10,34 @@ from scipy.special import chdtrc
 
 from ..models.arrays import Floats
 from .fixture import Fixture
-from .options import Uncertainties
+from .options import Options, Uncertainties
 from .result import BudgetLine, LossStatus, MonteCarlo
+
+Size = TypeVar("Size", float, Floats)
 
 # An analyser's calibration errors change slowly with frequency, so a sweep of any number of
 # points holds only about this many independent ones.
 INDEPENDENT_POINTS = 8
 
 
-def u_length(given: Uncertainties, length: float) -> float:
+def is_ordinary(options: Options) -> bool:
+    """Whether the allowances for an ordinary bench apply."""
+    return options.assume == "ordinary"
+
+
+def allowance(options: Options, name: str, ordinary: float) -> float:
+    """The stated uncertainty of this `name`, or else the `ordinary` one on such a bench."""
+    return stated_or(getattr(options.uncertainties, name), ordinary * is_ordinary(options))
+
+
+def u_length(given: Uncertainties, length: Size) -> Size:
     """Of a sample's `length` (m): by default 2 µm or 0.05 %, whichever is larger."""
-    return stated_or(given.length, max(2e-6, 5e-4 * length))
+    return _of_a_length(given.length, length)
 
 
-def u_backing(given: Uncertainties, backing: float) -> float:
+def u_backing(given: Uncertainties, backing: Size) -> Size:
     """Of a `backing` (m): as for a length. A sample that touches the short has none."""
-    return stated_or(given.backing, max(2e-6, 5e-4 * backing)) if backing else 0.0
+    return (backing > 0) * _of_a_length(given.backing, backing)
 
 
 def u_offset(given: Uncertainties) -> float:
@@ -45,7 +58,7 @@ def u_gap(given: Uncertainties, fixture: Fixture) -> float:
 
 def u_walls(given: Uncertainties, fixture: Fixture) -> float:
     """Of the conductivity's logarithm: by default 0.5 for a named metal and 0.1 for a number."""
-    if fixture.guide.width is None or fixture.conductivity == math.inf:
+    if fixture.guide.spacing is None or fixture.conductivity == math.inf:
         return 0.0
     named = isinstance(fixture.walls, str) and fixture.walls != "measured"
     return stated_or(given.walls, 0.5 if named else 0.1)
@@ -106,3 +119,7 @@ def summarise_trials(eps: Floats, tan_delta: Floats | None) -> MonteCarlo:
         eps_interval=interval(eps),
         tan_delta_interval=None if tan_delta is None else interval(tan_delta),
     )
+
+
+def _of_a_length(stated: float | None, length: Any) -> Any:
+    return np.maximum(2e-6, 5e-4 * length) if stated is None else stated + 0 * length

@@ -128,7 +128,7 @@ class UncertaintyOptions:
     u_scale: Annotated[
         str | None, option("FRACTION", "... of the position scale, such as 0.01%.")
     ] = None
-    u_gap: Annotated[str | None, option("LENGTH", "... of the air gap (0 without --gap).")] = None
+    u_gap: Annotated[str | None, option("LENGTH", "... of the air gap.")] = None
     u_walls: Annotated[str | None, option("FRACTION", "... of the conductivity, such as 30%.")] = (
         None
     )
@@ -138,6 +138,14 @@ class UncertaintyOptions:
         None
     )
     u_s: Annotated[str | None, option("X", "... of each part of an S-parameter.")] = None
+    u_standoff: Annotated[str | None, option("LENGTH", "... of air behind a sample.")] = None
+    u_short: Annotated[str | None, option("X", "... of the short's resistance, over Z₀.")] = None
+    u_mismatch: Annotated[str | None, option("X", "... of the line's own reflection.")] = None
+    u_drift: Annotated[str | None, option("ANGLE", "... of the phase, between loads.")] = None
+    u_slot: Annotated[str | None, option("FRACTION", "... of the wavelength in the slot.")] = None
+    u_linearity: Annotated[str | None, option("X", "... of |Γ|, from the detector.")] = None
+    u_scatter: Annotated[str | None, option("X", "... of each Γ, from other causes.")] = None
+    u_cable: Annotated[str | None, option("ANGLE", "... of an analyser cable's phase.")] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -204,6 +212,10 @@ class FixtureOptions:
         None
     )
     eps_max: Annotated[float | None, option("X", "The top of the search (default 100).")] = None
+    assume: Annotated[
+        str | None,
+        option("ordinary|ideal", "Allow for an ordinary bench's unstated flaws (default), or not."),
+    ] = None
     monte_carlo: Annotated[
         int | None, option("TRIALS", "Check the uncertainty by this many random trials.")
     ] = None

@@ -43,6 +43,7 @@ def options_from(
     changes = _present(
         eps_near=given.eps_near,
         eps_max=given.eps_max,
+        assume=_parsed(given.assume, str.casefold),
         magnetic=given.magnetic,
         monte_carlo=given.monte_carlo,
     )

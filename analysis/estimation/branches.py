@@ -116,7 +116,11 @@ def find_modes(
     starts = [each for term in terms for each in term.starts(highest, "mu" in law.knobs)]
     if eps_near is not None:
         starts.append(Starts(np.array([eps_near + 0j])))
-    unknowns = _distinct(rough, _unknowns_near(rough, starts))
+    unknowns = _unknowns_near(rough, starts)
+    if lowest > 1:
+        size = np.exp(rough.mean_values(rough.parameters(unknowns))[:, 0])
+        unknowns = unknowns[size > 0.8 * lowest]
+    unknowns = _distinct(rough, unknowns)
     none: fit.Sensitivities = [{} for _ in rough.parts]
     if len(unknowns):
         found = fit.descend(
@@ -232,8 +236,9 @@ def _stray_flaws(each: fit.Linearised, fit_number: int) -> Iterator[Flaw]:
     part, rows = each.part, each.part.term.rows
     far = np.max(abs(each.residual[fit_number]) * part.per_reach, axis=1)
     order = np.argsort(-far, kind="stable")[: max(2, _STRAY_EFFORT // len(far))]
-    pieces = len(set(rows.piece))
-    for piece in dict.fromkeys(rows.piece[i] for i in part.at[order]) if pieces > 2 else ():
+    pieces = len(set(rows.piece) - {None})
+    furthest = dict.fromkeys(rows.piece[i] for i in part.at[order] if rows.piece[i] is not None)
+    for piece in furthest if pieces > 2 else ():
         own = tuple(i for i, key in enumerate(rows.piece) if key == piece)
         yield Flaw(PIECE, _WILD, _STRAY_CHANCE / pieces, piece, Stray(part.number, own))
     # A row that counts for less than a reading cannot pull the fit far.

@@ -1,8 +1,8 @@
-"""A branch's uncertainty source by source (GUM), its check by Monte Carlo, and what would move it."""
+"""A branch's uncertainty source by source (GUM), its Monte Carlo check, and what would move it."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from .branches import Mode, modes_at
 from .hypotheses import SOUND, Flaw, Hypothesis
 from .laws import DISPERSION, Law, to_constants
 from .model import Model
+from .part import material
 from .solution import Branch
 from .terms import Input, Term
 
@@ -93,9 +94,29 @@ class Posterior:
                 parts[stray] += rest
         return parts
 
-    def residuals(self, term: int) -> Floats:
-        """`[row, reading]` of a `term`: the fitted model less the readings."""
-        return np.tensordot(np.append(self.solved, 1.0), self.mode.linearised[term].rows[0], 1)
+    def residuals(self, term: int, row: int) -> Floats:
+        """The fitted model less the readings, at one `row` of a `term`."""
+        linear = self.mode.linearised[term]
+        place = np.searchsorted(linear.part.at, row)
+        return np.append(self.solved, 1.0) @ linear.rows[0, :, place]
+
+    def shift(self, changes: Sequence[Floats]) -> Floats:
+        """Of the law's parameters, if each part's readings changed by `changes[row, reading]`."""
+        slope = np.zeros(self.model.size)
+        for part, change, whitening, white in zip(
+            self.model.parts, changes, self.whitenings, self.white, strict=True
+        ):
+            slope += white[:, :-1].T @ (whitening @ part.in_blocks(change)[..., None]).ravel()
+        return self.covariance[len(self.model.columns) :] @ slope
+
+    def size_of(self, flaw: Flaw) -> Size:
+        """The error that lies furthest out under a `flaw`, with what all share on its knob."""
+        sizes = [size for size in self.sizes(flaw.source) if size.input.doubts]
+        worst = next(size for size in sizes if flaw.key in (None, size.key))
+        knob = worst.input.acts_on if isinstance(worst.input.acts_on, str) else None
+        shared = (x for x in sizes if x.input.acts_on is knob and not x.input.singly)
+        more = sum(x.value for x in shared if x.input.part != worst.input.part)
+        return replace(worst, value=worst.value + more)
 
     def sizes(self, source: str) -> list[Size]:
         """The fitted errors of a `source`, the furthest out first."""
@@ -167,7 +188,7 @@ def forecast(terms: Sequence[Term], law: Law, parameters: Floats) -> dict[str, F
 
 
 def monte_carlo(branch: Branch[Any], trials: int) -> Floats:
-    """`[trial, constant]`, from drawing every reading and input and fitting the full model again."""
+    """`[trial, constant]`, from drawing every reading and input and fitting the full model."""
     random, found = np.random.default_rng(0), []
     counts = random.multinomial(trials, [each.share for each in branch.components])
     for each, count in zip(branch.components, counts.tolist(), strict=True):
@@ -190,9 +211,16 @@ def corrections(branch: Branch[Any]) -> dict[str, Floats]:
     return {x: corrected - constants([t.corrections.get(x, {}) for t in terms]) for x in names}
 
 
-def is_named(size: Size, flaw: Flaw) -> bool:
-    """Whether an error is among those that the `flaw` enlarges."""
-    return bool(size.input.doubts) and flaw.key in (None, size.key)
+def shift_by(branch: Branch[Any], knob: str, settings: Sequence[float]) -> Floats:
+    """How far the constants would be off if a linear `knob` truly had each term's `settings`."""
+    mode, changes = branch.mode.in_brief, []
+    for part, frozen in zip(mode.model.parts, mode.frozen, strict=True):
+        if settings[part.number] and knob not in frozen:
+            here = material(mode.model.knobs(part, mode.unknowns[None]))
+            frozen = part.term.sensitivities(*here, part.at)
+        slope = frozen[knob][0] if knob in frozen else np.zeros(part.reach.shape)
+        changes.append(slope * settings[part.number])
+    return branch.slopes @ Posterior(mode, branch.mode.best).shift(changes)
 
 
 def _refitted(

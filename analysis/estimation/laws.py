@@ -85,7 +85,7 @@ def to_values(number: Complexes) -> tuple[Floats, Floats]:
 
 
 def to_constants(values: Floats) -> tuple[Floats, Floats]:
-    """ε′, tan δ, μ′ and tan δμ, as far as `values[..., knob]` go, and their derivatives by those."""
+    """ε′, tan δ, μ′ and tan δμ, as far as `values[..., knob]` go, and their slopes by those."""
     count = values.shape[-1]
     padded = np.concatenate((values, np.zeros_like(values[..., : count % 2])), axis=-1)
     real = np.exp(padded[..., ::2]) * np.cos(padded[..., 1::2])
@@ -102,7 +102,7 @@ def to_constants(values: Floats) -> tuple[Floats, Floats]:
 def departures(law: Law, all_rows: Sequence[Rows]) -> list[list[Input]]:
     """For each term, the dormant inputs by which its pieces differ and the `law` bends."""
     found: list[list[Input]] = [[] for _ in all_rows]
-    several = len({piece for rows in all_rows for piece in rows.piece}) > 1
+    several = len({piece for rows in all_rows for piece in rows.piece} - {None}) > 1
     trends = list(_trends(np.concatenate([rows.frequency for rows in all_rows]))) * law.bends
     ends = np.cumsum([len(rows) for rows in all_rows])
     for inputs, rows, end in zip(found, all_rows, ends, strict=True):

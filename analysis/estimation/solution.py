@@ -161,6 +161,15 @@ class Solution(Generic[Tag]):
     branches: list[Branch[Tag]]
     answer: Branch[Tag] | None
 
+    def without(self, ruled_out: Sequence[Branch[Tag]], eps_near: float | None) -> "Solution[Tag]":
+        """The other branches that fit, with all the probability."""
+        rest = [branch for branch in self.branches if branch not in ruled_out]
+        if not rest or not rest[0].mode.fits:
+            return Solution([], None)
+        total = sum(branch.probability for branch in rest)
+        rest = [Branch(branch.probability / total, branch.members) for branch in rest]
+        return Solution(rest, _answer(rest, eps_near))
+
 
 def solve(
     terms: Sequence[Term],

@@ -58,7 +58,7 @@ class Input:
 class Rows:
     """A term's rows, such as loads or the points of a sweep. Each has the same kinds of reading.
 
-    piece: the key of each row's physical sample.
+    piece: the key of each row's physical sample, or None if it has none.
     block: numbers the sets of rows that share errors of their own, such as one reference reading.
         Time and memory are linear in the blocks.
     reach: `[row, reading]`, how far a reading could lie from the model if it were simply wrong.

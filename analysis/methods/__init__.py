@@ -1,0 +1,1 @@
+"""The methods of measurement. Each supplies its readings, their model and starting points."""

@@ -1,0 +1,64 @@
+"""What to say of each source of error: when it is far too large, and how to shrink it."""
+
+from typing import NamedTuple
+
+
+class Advice(NamedTuple):
+    """`cause` may name the `{piece}` and the `{size}` of the error. `remedy` is for a flaw, and
+    `step` would take the source out of an ordinary budget."""
+
+    cause: str
+    remedy: str
+    step: str
+
+
+ADVICE = {
+    "short": Advice(
+        "the short makes poor contact, with a resistance of {size}",
+        "Clean or lap the short and its flange, and tighten the screws evenly.",
+        "lap the short, and state its contact with `u_short`",
+    ),
+    "mismatch": Advice(
+        "the line or its flange reflects, by {size}",
+        "Reseat the flange, or read the bare short at five backings to measure the line.",
+        "read the bare short at five backings, which measures the line's mismatch",
+    ),
+    "gap": Advice(
+        "the air gap beside {piece} is {size} more than assumed",
+        "Measure the samples and the holder, and give `gap`; or fit the samples more tightly.",
+        "measure the air gap, and give `gap` and `u_gap`",
+    ),
+    "standoff": Advice(
+        "there is {size} of air between {piece} and the short",
+        "Lap the samples' faces, clear the corners, and press each one home.",
+        "lap the faces, press each sample home, and give `u_standoff`",
+    ),
+    "length": Advice(
+        "the length of {piece} is off by {size}",
+        "Measure it again, or state a larger `u_length`.",
+        "measure the lengths more finely and give `u_length`, or add a longer sample",
+    ),
+    "drift": Advice(
+        "the source drifts from one load to the next, by {size}",
+        "Let it warm up or lock it, and read the short again before each sample.",
+        "lock the source, read the short before each sample, and give `u_drift`",
+    ),
+    "linearity": Advice(
+        "the detector departs from its law, by {size} in |Γ|",
+        "Lower the power, filter the source's harmonics, or read with an attenuator.",
+        "check the detector against an attenuator, and give `u_linearity`",
+    ),
+    "scatter": Advice(
+        "the readings scatter by up to {size}, from no cause that they single out",
+        "Check how the samples seat, the lengths, and the source's stability.",
+        "measure more samples or frequencies",
+    ),
+    "noise": Advice("", "", "take more readings, or raise the signal"),
+    "guide size": Advice("", "", "measure the guide's width, and give it with `u_guide`"),
+    "walls": Advice("", "", "measure the walls' conductivity, and give it as `walls`"),
+    "frequency": Advice("", "", "count the frequency, and give `u_frequency`"),
+    "backing": Advice("", "", "measure the backing more finely, and give `u_backing`"),
+    "seating": Advice("", "", "remount each sample, and read it again"),
+    "detector law": Advice("", "", "measure the detector's law, and give `u_detector`"),
+    "pieces": Advice("", "", "measure more pieces"),
+}
