@@ -52,7 +52,7 @@ def test_each_group_takes_the_nearest_short_at_each_of_its_frequencies():
 
 
 def test_each_group_of_sweeps_keeps_its_own_lengths():
-    sweep = NetworkSweep("a", [1e10], np.eye(2)[None])
+    sweep = NetworkSweep("a", [1e10], 1j * np.eye(2)[None])
     records = [replace(sweep, material=name) for name in "ABA"] + [replace(sweep, empty=True)]
     groups = split_groups(records, replace(FIXTURE, lengths=(1e-3, 2e-3, 3e-3)))
     assert [group.fixture.lengths for group in groups] == [(1e-3, 3e-3), (2e-3,)]

@@ -76,7 +76,7 @@ def test_undoing_every_step_in_turn_retraces_the_history(log):
 
 @pytest.mark.parametrize("lengths", [(2e-3,), (2e-3, 3e-3, 4e-3)])
 def test_the_lengths_of_sweeps_follow_their_samples(log, lengths):
-    a, b, c = (NetworkSweep(name, [1e10], np.eye(2)[None] * 0.1) for name in "abc")
+    a, b, c = (NetworkSweep(name, [1e10], np.eye(2)[None] * 0.1j) for name in "abc")
     sweeps = [replace(a, sample="holder", empty=True), a, b, c]
     run = log.import_run(sweeps, replace(FIXTURE, lengths=lengths))
     log.amend(run, exclude=["a"], lengths={"b": 9e-3})
