@@ -48,7 +48,7 @@ class Input:
     doubts: Doubts = ()
     singly: bool = False
     dormant: bool = False
-    independent: int | None = None
+    independent: float | None = None
     calibrated: bool = False
     searched: bool = False
     follows: str | None = None

@@ -104,7 +104,7 @@ class Holder:
         yield Input(source, self.guide, _COMMON * u, source, show_length, part="common", **how)
         yield Input(source, self.pieces, _OWN * u, source, show_length, singly=True, **how)
 
-    def gap_inputs(self, readings: Sequence[int], independent: int | None = None) -> list[Input]:
+    def gap_inputs(self, readings: Sequence[int], independent: float | None = None) -> list[Input]:
         """Of the linear knobs that `gap_slopes` gives, for these kinds of reading.
 
         A gap is not linear, and near one of its resonances a straight line would seem to measure

@@ -53,6 +53,13 @@ ADVICE = {
         "Check how the samples seat, the lengths, and the source's stability.",
         "measure more samples or frequencies",
     ),
+    "calibration": Advice(
+        "the analyser's calibration leaves errors of {size}",
+        "Calibrate again, tighten the connections, and keep the cables still.",
+        "verify the calibration on a known line, and give `u_s`",
+    ),
+    "cable": Advice("", "", "clamp the cables after calibrating, and give `u_cable`"),
+    "offsets": Advice("", "", "measure the empty holder, and give it as `empty_holder`"),
     "noise": Advice("", "", "take more readings, or raise the signal"),
     "guide size": Advice("", "", "measure the guide's width, and give it with `u_guide`"),
     "walls": Advice("", "", "measure the walls' conductivity, and give it as `walls`"),
