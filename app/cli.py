@@ -16,7 +16,7 @@ from .terminal.characters import printable, survive_any_encoding
 BAD_INPUT, AMBIGUOUS, INSTRUMENT_FAULT, INTERRUPTED = 2, 3, 4, 130
 
 COMMANDS = (
-    *("demo", "simulate", "check", "measure", "recalibrate"),
+    *("demo", "simulate", "init", "check", "measure", "recalibrate"),
     *("runs", "show", "amend", "backup"),
     *("template", "import", "analyze", "invert", "reflection", "export", "report"),
     *("plan", "fiber", "rect", "wedge"),

@@ -15,17 +15,24 @@ def table_text(heading: str, entries: Mapping[str, Any], *kinds: type) -> str:
     """One table. An entry that is a quantity in any of the dataclasses `kinds` gets its unit."""
     hints = {k: v for kind in kinds for k, v in get_type_hints(kind, include_extras=True).items()}
     lines = [
-        f"{key} = {_value(value, quantity_kind(hints.get(key)))}"
+        f"{key} = {toml_value(value, quantity_kind(hints.get(key)))}"
         for key, value in entries.items()
         if value is not None
     ]
     return "\n".join([heading, *lines, ""])
 
 
-def _value(value: Any, kind: str | None) -> str:
+def toml_value(value: Any, kind: str | None) -> str:
+    """`value` as TOML, with its unit if it is a `kind` of quantity."""
     if isinstance(value, tuple | list):
-        return f"[{', '.join(_value(item, kind) for item in value)}]"
+        return f"[{', '.join(toml_value(item, kind) for item in value)}]"
     if kind:
-        unit = "kHz" if kind == "frequency" and value < 1e6 else _WRITTEN_IN[kind]
+        unit = _unit(value, kind)
         value = f"{(Decimal(repr(float(value))) / UNITS[kind][unit]).normalize():f}{unit}"
     return json.dumps(value, ensure_ascii=False)
+
+
+def _unit(value: float, kind: str) -> str:
+    if kind == "frequency" and value < UNITS[kind]["MHz"]:
+        return "kHz"
+    return "s" if kind == "time" and value >= 1 else _WRITTEN_IN[kind]

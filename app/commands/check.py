@@ -7,12 +7,15 @@ from typing import Annotated
 
 import typer
 
-from ..options import Json
+from ..options import Json, option
 
 
 def check(
     bench: Annotated[Path, typer.Argument(metavar="BENCH.toml", help="The bench file.")],
     as_json: Json = False,
+    transcript: Annotated[
+        Path | None, option("FILE", "Save all that is sent and received, for a bug report.")
+    ] = None,
 ) -> None:
     """Identify each instrument and check its limits.
 
@@ -26,10 +29,12 @@ def check(
     from ...bench.procedures.analyser.analyser_control import AnalyserBench, AnalyserControl
     from ...bench.procedures.analyser.analyser_plan import AnalyserPlan
     from ..bench_file import read_bench_file
+    from ..bench_file.template import unedited
     from ..live.keyboard import read_line, tell
-    from ..terminal.output import print_json, print_table, say
+    from ..live.transcript import transcribing
+    from ..terminal.output import print_json, print_table, print_warnings, say
 
-    with redirect_stdout(sys.stderr):
+    with transcribing(transcript, bench) as record, redirect_stdout(sys.stderr):
         plan, instruments = read_bench_file(bench, Operator(read_line, tell))
         if isinstance(plan, AnalyserPlan):
             assert isinstance(instruments, AnalyserBench)
@@ -38,6 +43,9 @@ def check(
         else:
             assert isinstance(instruments, Instruments)
             findings = examine(plan, instruments)
+        for each in findings:
+            record(f"The {each.role} ({each.driver}): {each.problem or 'ok'}")
+    warnings = unedited(bench)
     problems = [finding.problem for finding in findings if finding.problem]
     if as_json:
         listed = [
@@ -45,7 +53,7 @@ def check(
             | {"ok": not each.problem, "problem": each.problem and str(each.problem)}
             for each in findings
         ]
-        print_json({"ok": not problems, "instruments": listed})
+        print_json({"ok": not problems, "instruments": listed, "warnings": warnings})
     else:
         header = ("role", "driver", "status", "must cover", "identity")
         rows = [
@@ -53,6 +61,7 @@ def check(
             for f in findings
         ]
         print_table(header, rows, left=len(header))
+        print_warnings(warnings)
     if problems:
         faults = [problem for problem in problems if isinstance(problem, InstrumentError)]
         worst = (faults or problems)[0]

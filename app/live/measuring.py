@@ -11,6 +11,7 @@ from ...bench.procedures.analyser.analyser_plan import AnalyserPlan
 from ...bench.signals import StopSignals
 from ...db import Labels
 from ..bench_file import read_bench_file
+from ..bench_file.template import unedited
 from ..results.notebook import open_log, overlaid
 from ..terminal.output import command_line
 from .progress import Display
@@ -30,6 +31,8 @@ def acquire_file(
     with StopSignals(final=True), redirect_stdout(sys.stderr), display:
         plan, instruments = read_bench_file(bench, Operator(display.prompt, display.noted))
         plan = replace(plan, labels=overlaid(plan.labels, labels or Labels()))
+        for warning in unedited(bench):
+            display.noted(f"Warning: {warning}")
         try:
             with open_log(db, create=resume is None) as log:
                 if isinstance(plan, AnalyserPlan):

@@ -1,9 +1,19 @@
+import shutil
+
 import pytest
 
-from tandelta.db import Log
+from tandelta.db import Log, database
+
+
+@pytest.fixture(scope="session")
+def empty_log(tmp_path_factory):
+    with Log(tmp_path_factory.mktemp("empty") / "lab.sqlite", create=True) as log:
+        return log.path
 
 
 @pytest.fixture
-def log(tmp_path):
-    with Log(tmp_path / "lab.sqlite", create=True) as log:
+def log(tmp_path, empty_log, monkeypatch):
+    """One that does not wait for the disk. That matters only in a power cut: see tests/db."""
+    monkeypatch.setattr(database, "_SETTINGS", (*database._SETTINGS, "synchronous = OFF"))
+    with Log(shutil.copyfile(empty_log, tmp_path / "lab.sqlite")) as log:
         yield log

@@ -52,3 +52,21 @@ def test_a_plan_beyond_the_limits_is_refused_before_anything_moves(
         outcome = tandelta(command, path, *db)
         assert (outcome.status, bench.position, bench.rf_on) == (2, before, False)
     assert message in outcome.err
+
+
+def test_a_transcript_has_every_exchange_and_the_failure(path):
+    saved = path.with_name("wire.txt")
+    with virtual(path) as bench:
+        bench.inject(Fault("readout", "drop", command=".", persistent=True))
+        assert tandelta("check", path, "--transcript", saved).status == 4
+        sent = bench.transcript("source")
+    text = saved.read_text(encoding="utf-8")
+    assert sent
+    assert all(line in text for line in sent)
+    assert re.search(r"(?s)pyvisa \d.* -> b'Agilent.*The readout \(sr830\): .*closed", text)
+
+
+def test_a_transcript_never_replaces_the_bench_file(path):
+    path.write_text("mine", encoding="utf-8")
+    assert tandelta("check", path, "--transcript", path).status == 2
+    assert path.read_text(encoding="utf-8") == "mine"
