@@ -3,6 +3,7 @@
 import sys
 import time
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -86,13 +87,16 @@ def simulate(
         if is_given(name) or not analyser:
             truth[name] = parse_quantity(text, "fraction", f"--{name}")
     require_choice("flaws", flaws.casefold(), ("none", "ordinary"))
-    drawn = Flaws.ordinary(Setup.width, seed) if flaws.casefold() == "ordinary" else Flaws()
+
+    def drawn(width: float | None) -> Flaws:
+        return Flaws.ordinary(width, seed) if flaws.casefold() == "ordinary" else Flaws()
+
     faults = [parse_fault(text) for text in fault or ()]
     with refusing_bad_values():
         if analyser:
             method = calibration and calibration.casefold()
-            truth |= {"residual": drawn.directivity, "flex": drawn.cable_phase}
             setup = AnalyserSetup(model=analyser.casefold(), **truth)
+            setup = replace(setup, flaws=drawn(setup.line.width))
             serving = simulated_analyser(write, setup, method=method, points=points, faults=faults)
         else:
             setup = Setup(
@@ -101,7 +105,7 @@ def simulate(
                 readout=readout.casefold(),
                 realtime=not instant,
                 serial=serial,
-                flaws=drawn,
+                flaws=drawn(Setup.width),
                 **truth,
             )
             serving = simulated_bench(write, setup, faults=faults)

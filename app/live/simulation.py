@@ -82,8 +82,10 @@ def simulated_analyser(
 
 def analyser_plan(setup: AnalyserSetup, method: Any = None, points: int = POINTS) -> AnalyserPlan:
     """A kit, a holder and two samples that suit the band of the simulated analyser."""
-    line = setup.line
-    guide, method = Guide(line.width, line.height), method or _METHODS.get(setup.model, "trl")
+    line, tube, method = setup.line, setup.tube, method or _METHODS.get(setup.model, "trl")
+    guide = Guide(line.width, line.height)
+    if tube.coaxial:
+        guide = Guide(inner_diameter=tube.narrow, outer_diameter=tube.wide)
     quarter_wave = round(0.5 / float(sum(1 / guide.wavelength([line.start, line.stop]))), 5)
     reflection = {"open": 0.0} if guide.width is None else {"offset_short": quarter_wave}
     kit: Any = {"trl": {"line": quarter_wave}, "instrument": {}}.get(method, reflection)

@@ -1,12 +1,15 @@
 """What the virtual analyser's bench is made of."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from ..flaws import Flaws
+from ..media import Tube
 
 
 class Line(NamedTuple):
-    """A guide of `width` × `height` (m), or without them lossless coax, and its band (Hz)."""
+    """A guide of `width` × `height` (m), or without them 7 mm coax, and its band (Hz)."""
 
     width: float | None
     height: float | None
@@ -27,8 +30,9 @@ LINES = {
     "nanovna-h": Line(None, None, 0.1e9, 1.5e9),
     "nanovna-v2": Line(None, None, 0.2e9, 3e9),
 }
+_COAX = (7e-3, 3.04e-3)
 _POSITIVE = ("eps", "conductivity")
-_NON_NEGATIVE = ("tan_delta", "noise", "residual", "flex", "delay")
+_NON_NEGATIVE = ("tan_delta", "noise", "delay")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,11 +40,12 @@ class AnalyserSetup:
     """The truth behind a virtual analyser of this `model`, in SI units.
 
     eps, tan_delta: of every sample.
-    conductivity: of a guide's walls.
+    conductivity: of the walls and the shorts.
     noise: the standard deviation of the real and the imaginary part of each reading.
     drift: the fraction by which the tracking grows with each sweep, and the angle that it turns.
-    residual: the reflection of the kit's load, and what the analyser's own correction misses.
-    flex: the rms change in each cable's phase at the top of the band, from mounting to mounting.
+    flaws: `directivity`, `port_match` and `tracking` are what its own correction leaves. The kit's
+        load reflects the first, and each flange up to half the second. `cable_phase` is the change
+        between two mountings. The samples and the shorts have their flaws too.
     delay: how long a sweep takes.
     """
 
@@ -50,8 +55,7 @@ class AnalyserSetup:
     conductivity: float = 5.8e7
     noise: float = 2e-4
     drift: float = 2e-6
-    residual: float = 0.0
-    flex: float = 0.0
+    flaws: Flaws = field(default_factory=Flaws)
     seed: int = 0
     delay: float = 0.0
 
@@ -68,6 +72,19 @@ class AnalyserSetup:
     def line(self) -> Line:
         """The line that the holder and the standards are made of."""
         return LINES[self.model]
+
+    @property
+    def tube(self) -> Tube:
+        """Its cross-section and its metal."""
+        line = self.line
+        if line.width is None or line.height is None:
+            return Tube(*_COAX, self.conductivity, coaxial=True)
+        return Tube(line.width, line.height, self.conductivity)
+
+    @property
+    def permittivity(self) -> complex:
+        """Of every sample."""
+        return self.eps * (1 - 1j * self.tan_delta)
 
     def _require(self, name: str, holds: bool, condition: str) -> None:
         if not holds:

@@ -31,7 +31,7 @@ class FrontEnd:
     def mount(self, assembly: Assembly) -> None:
         """Connect something else, which moves the cables."""
         self.assembly = assembly
-        self._cables = self._random.normal(0, self.setup.flex, 2)
+        self._cables = self._random.normal(0, self.setup.flaws.cable_phase / np.sqrt(2), 2)
 
     def sweep(self, hertz: NDArray) -> tuple[NDArray, NDArray]:
         """S[frequency, to, from] as measured: raw, and with the analyser's own correction."""
@@ -51,8 +51,10 @@ class FrontEnd:
         phase, slope = self._terms.T[..., None]
         turning = np.exp(-2j * np.pi * (phase + _TURNS * slope * hertz / (line.stop - line.start)))
         sizes = np.array([_DIRECTIVITY, _MATCH, _TRACKING, _TRACKING, _SWITCH])
-        residual = self.setup.residual * turning
-        residual[2:4], residual[4] = 1, 0
+        flaws = self.setup.flaws
+        left = np.array([flaws.directivity, flaws.port_match, flaws.tracking, 0, 0])
+        residual = left[:, None, None] * turning
+        residual[2:4] += 1
         return scattering(self.setup, assembly, hertz), sizes[:, None, None] * turning, residual
 
 

@@ -1,16 +1,16 @@
 """What stands between the analyser's ports, built from scikit-rf's media and networks."""
 
-# scikit-rf annotates numbers as numbers.Number, which no type checker takes a float to be.
-# pyright: reportArgumentType=false
-
+import math
 import re
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from skrf import Frequency, Network
-from skrf.media import DefinedGammaZ0, Freespace, RectangularWaveguide
+from numpy.typing import NDArray
+from skrf.network import connect_s
 
+from ..flaws import Flaws, chance, phasor
+from ..samples import open_piece, shorted_piece
 from .config import AnalyserSetup
 
 _SECTION = r"(AIR|SAMPLE|OBSTACLE|ISOLATOR) +(\d{1,3}\.?\d*(?:E-\d+)?)"
@@ -44,37 +44,50 @@ def parse_assembly(text: str) -> Assembly | None:
 
 def scattering(setup: AnalyserSetup, assembly: Assembly, hertz: NDArray) -> NDArray:
     """S[frequency, to, from] at the two flanges, normalised to the empty line."""
-    frequency = Frequency.from_f(hertz, unit="Hz")
-    empty = _medium(setup, frequency, 1)
-    fillings = {"SAMPLE": setup.eps * (1 - 1j * setup.tan_delta), "OBSTACLE": _OBSTACLE_EPS}
-    chain = _network(frequency, [[0, 1], [1, 0]])
-    for kind, length in assembly.sections:
-        filled = _medium(setup, frequency, fillings[kind]) if kind in fillings else empty
-        impedance = np.asarray(filled.z0) / np.asarray(empty.z0)
-        medium = DefinedGammaZ0(frequency, gamma=filled.gamma, z0=impedance, z0_port=1)
-        chain **= medium.line(length, "m")
-        if kind == "ISOLATOR":
-            chain **= _network(frequency, _ISOLATOR)
-    if assembly.end is None:
-        return chain.s
-    reflection = {"SHORT": -1, "OPEN": 1, "LOAD": setup.residual}[assembly.end]
-    s = np.zeros_like(chain.s)
-    s[:, 0, 0] = (chain ** _network(frequency, [[reflection]])).s[:, 0, 0]
+    sections = list(assembly.sections)
+    end = _end(setup, assembly.end, sections, hertz) if assembly.end else None
+    flange = _flange(setup.flaws, assembly, hertz)
+    parts = [flange, *(_section(setup, *section, hertz) for section in sections)]
+    chain = reduce(lambda near, far: connect_s(near, 1, far, 0), parts)
+    if end is None:
+        return connect_s(chain, 1, flange, 0)
+    s = np.zeros_like(chain)
+    s[:, 0, 0] = connect_s(chain, 1, end[:, None, None], 0)[:, 0, 0]
     s[:, 1, 1] = _BARE_PORT
     return s if assembly.port == 1 else s[:, ::-1, ::-1]
 
 
-def _network(frequency: Frequency, s: ArrayLike) -> Network:
-    return Network(frequency=frequency, s=np.tile(s, (len(frequency), 1, 1)), z0=1)
+def _end(
+    setup: AnalyserSetup, end: str, sections: list[tuple[str, float]], hertz: NDArray
+) -> NDArray:
+    """Its reflection. A sample before a short is solved with it, and so leaves `sections`."""
+    flaws = setup.flaws
+    if end != "SHORT":
+        reflection = 1 if end == "OPEN" else flaws.directivity * phasor(flaws, "load")
+        return np.full(len(hertz), reflection, complex)
+    backing = length = 0.0
+    while sections and sections[-1][0] == "AIR":
+        backing += sections.pop()[1]
+    if sections and sections[-1][0] == "SAMPLE":
+        length = sections.pop()[1]
+    return shorted_piece(setup.tube, flaws, hertz, setup.permittivity, length, backing)
 
 
-def _medium(
-    setup: AnalyserSetup, frequency: Frequency, eps: complex
-) -> Freespace | RectangularWaveguide:
-    line = setup.line
-    if line.width is None:
-        return Freespace(frequency, ep_r=eps)
-    resistivity = 1 / setup.conductivity
-    return RectangularWaveguide(
-        frequency, a=line.width, b=line.height, ep_r=eps, rho=resistivity, model="lomakin"
-    )
+def _section(setup: AnalyserSetup, kind: str, length: float, hertz: NDArray) -> NDArray:
+    if kind == "SAMPLE":
+        return open_piece(setup.tube, setup.flaws, hertz, setup.permittivity, length)
+    if kind == "OBSTACLE":
+        return open_piece(setup.tube, Flaws(), hertz, _OBSTACLE_EPS, length)
+    passed = np.exp(-setup.tube.wave(hertz)[0] * length)[:, None, None]
+    line = passed * (1 - np.eye(2))
+    if kind == "ISOLATOR":
+        return connect_s(line, 1, np.broadcast_to(_ISOLATOR, line.shape), 0)
+    return line
+
+
+def _flange(flaws: Flaws, assembly: Assembly, hertz: NDArray) -> NDArray:
+    """A susceptance at each end of a piece of line, which is known by its length."""
+    length = round(math.fsum(length for _, length in assembly.sections), 7)
+    size = flaws.port_match / 2 * chance(flaws, "flange", length).uniform(-1, 1) if length else 0
+    reflection = np.full((len(hertz), 1, 1), -1j * size / (1 + 1j * size))
+    return reflection + (1 - np.eye(2))

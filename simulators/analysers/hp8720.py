@@ -22,7 +22,7 @@ _GROUPS = {
     "type": ("LINFREQ", "LOGFREQ", "LISFREQ", "CWTIME", "POWS"),
     "trigger": ("CONT", "HOLD"),
 }
-_SWITCH = re.compile(r"(CORR|AVERO|DEBU) ?(\?|ON|OFF|1|0)")
+_SWITCH = re.compile(r"(CORR|AVERO|DEBU|SOUP) ?(\?|ON|OFF|1|0)")
 _NUMBER = re.compile(r"([A-Z]+) ?(\?|[-+.\dE]*)(?: ?(?:HZ|DB))?")
 
 
@@ -42,7 +42,7 @@ class HP8720(Analyser):
 
     def preset(self) -> dict[str, Any]:
         numbers = {"IFBW": 3000, "POWE": 0, "AVERFACT": 16, "AVERO": True, "DEBU": False}
-        return numbers | {"parameter": "S21", "type": "LINFREQ", "trigger": "CONT"}
+        return numbers | {"SOUP": True, "parameter": "S21", "type": "LINFREQ", "trigger": "CONT"}
 
     def execute(self, line: str) -> list[str]:
         replies = []

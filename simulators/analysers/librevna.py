@@ -38,7 +38,7 @@ class LibreVNA(ScpiAnalyser):
         self._status, self._overloaded = 0, False
         self.actions = {name: self.actions[name] for name in ("*IDN?", "*OPC?")}
         self.handlers = {
-            r"\*ESR\?": self._event_status,
+            r"\*ESR\?": self._refusals,
             r"\*CLS": lambda _: setattr(self, "_status", 0),
             r"VNA:SWE\?": lambda _: {"FREQ": "FREQUENCY", "POW": "POWER"}[self.values["VNA:SWE"]],
             r"VNA:TRAC:LIST\?": lambda _: ",".join(self.traces),
@@ -53,6 +53,7 @@ class LibreVNA(ScpiAnalyser):
             r"VNA:ACQ:FIN\?": lambda _: _truth(not self.time_left),
             r"VNA:CAL:ACT\?": lambda _: "None" if self.correction == "off" else "SOLT_12",
             r"VNA:CAL:ACT": self._activate,
+            r"VNA:CAL:RES": lambda _: self.values.update({self.CORRECTION: False}),
             r"DEV:STA:ADC\?": lambda _: _truth(self._overloaded),
         }
 
@@ -77,7 +78,7 @@ class LibreVNA(ScpiAnalyser):
         self.values[self.CORRECTION] = True
         self.changed(self.CORRECTION)
 
-    def _event_status(self, _: str) -> str:
+    def _refusals(self, _: str) -> str:
         status, self._status = self._status, 0
         return str(status)
 

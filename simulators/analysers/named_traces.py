@@ -12,7 +12,7 @@ from .scpi_analyser import ScpiAnalyser, sweep_settings, unquoted
 
 class _NamedTraces(ScpiAnalyser):
     QUOTE: ClassVar[str]
-    # What asks for uncorrected data, beside SDAT and, in the only format here (polar), FDAT.
+    # What asks for uncorrected data, beside SDAT and FDAT.
     RAW: ClassVar[str]
 
     def __init__(self, front_end: FrontEnd) -> None:
@@ -24,14 +24,23 @@ class _NamedTraces(ScpiAnalyser):
             r"CALC:PAR:SEL": lambda argument: self.select(unquoted(argument)[0]),
             r"CALC:PAR:SEL\?": lambda _: self._quoted(self.selected or ""),
             r"CALC:PAR:DEL": lambda argument: self.delete(unquoted(argument)[0]),
+            r"CALC:PAR:DEL:ALL": self._delete_all,
             r"CALC:DATA\?": self._read,
+            r"CALC:FORM": lambda argument: self.set_display(self.selected, argument),
+            r"CALC:FORM\?": lambda _: self.display(self.selected),
         }
 
     def _quoted(self, text: str) -> str:
         return f"{self.QUOTE}{text}{self.QUOTE}"
 
+    def _delete_all(self, _: str) -> None:
+        for name in list(self.traces):
+            self.delete(name)
+
     def _read(self, kind: str) -> str:
-        if short_form(kind) not in ("SDAT", "FDAT", self.RAW):
+        if short_form(kind) == "FDAT":
+            return self.encoded(self.displayed(self.selected))
+        if short_form(kind) not in ("SDAT", self.RAW):
             raise ScpiError(-224)
         return self.encoded(self.data(raw=short_form(kind) == self.RAW))
 
@@ -47,7 +56,6 @@ class PNA(_NamedTraces):
         "TRIG:SOUR": Choice("IMM", "EXT MAN"),
         "SENS:SWE:MODE": Choice("CONT", "HOLD SING GRO"),
         "SENS:SWE:GRO:COUN": Number(1, 1, 2e6),
-        "CALC:FORM": Choice("POL"),
         "SENS:AVER:MODE": Choice("SWE", "POIN"),
         "MMEM:STOR:TRAC:FORM:SNP": Choice("AUTO", "RI"),
     }
@@ -64,8 +72,13 @@ class PNA(_NamedTraces):
         indicators = {"off": "NONE", "on": "MAST", "interpolated": "INT"}
         self.handlers |= {
             r"CALC:PAR(?::DEF)?:EXT": self._add,
+            r"CALC:PAR:MOD(?::EXT)?": lambda argument: self.define(
+                self.known(self.selected), unquoted(argument)[0]
+            ),
             r"DISP:WIND:TRAC\d*:FEED": lambda _: None,
-            r"CALC:X\?": lambda _: self.known(self.selected) and self.encoded(self.frequencies),
+            r"(?:CALC|SENS):X\?": lambda _: (
+                self.known(self.selected) and self.encoded(self.frequencies)
+            ),
             r"CALC:CORR:IND\?": lambda _: self.known(self.selected) and indicators[self.correction],
             r"CALC:DATA:SNP:PORT\?": self._touchstone_columns,
             r"CALC:PAR:MNUM": lambda number: self.select(self._numbered().get(number, "")),
@@ -131,9 +144,7 @@ class ZNA(_NamedTraces):
         "TRIG:SOUR": Choice("IMM", "EXT MAN"),
         "SENS:SWE:COUN": Number(1, 1, 1e5),
     }
-    CONSTANTS: ClassVar = {"INST:NSEL?": "1", "INST:PORT:COUN?": "2"} | dict.fromkeys(
-        ("*OPT?", "*STB?", "*ESR?", "*ESE?", "*SRE?"), "0"
-    )
+    CONSTANTS: ClassVar = {"INST:NSEL?": "1", "INST:PORT:COUN?": "2", "*OPT?": "0"}
     _GROUP = ("S11", "S12", "S21", "S22")
 
     def __init__(self, front_end: FrontEnd) -> None:

@@ -3,6 +3,8 @@
 import re
 from typing import ClassVar
 
+import numpy as np
+
 from ..scpi import Choice, Number, ScpiError, Switch
 from .analyser import PARAMETERS
 from .front_end import FrontEnd
@@ -47,8 +49,16 @@ class _BusTriggered(_NumberedTraces):
 
     def __init__(self, front_end: FrontEnd) -> None:
         super().__init__(front_end)
+        self._armed = False
         self.handlers |= {
+            r"INIT": self._initiate,
             r"TRIG:SING": self._trigger_once,
+            r"CALC(?::TRAC(\d*))?:FORM": lambda n, word: self.set_display(self._trace(n), word),
+            r"CALC(?::TRAC(\d*))?:FORM\?": lambda n, _: self.display(self._trace(n)),
+            # Two numbers for each point, of which a plain format leaves the second zero.
+            r"CALC(?::TRAC(\d*))?:DATA:FDAT\?": lambda n, _: self.encoded(
+                np.asarray(self.displayed(self._trace(n)), complex)
+            ),
             r"SERV:CHAN:TRAC:ACT\?": lambda _: self.selected,
         }
 
@@ -56,8 +66,18 @@ class _BusTriggered(_NumberedTraces):
     def free_running(self) -> bool:
         return self.values["INIT:CONT"] and self.values["TRIG:SOUR"] == "INT"
 
+    def _trace(self, suffix: str | None) -> str | None:
+        return self.selected if suffix is None else self._named(suffix)
+
+    def _initiate(self, _: str) -> None:
+        if self.values["TRIG:SOUR"] == "INT":
+            self.start_sweep()
+        else:
+            self._armed = True
+
     def _trigger_once(self, _: str) -> None:
-        if self.values["TRIG:SOUR"] != "BUS" or not self.values["INIT:CONT"]:
+        armed, self._armed = self._armed or self.values["INIT:CONT"], False
+        if self.values["TRIG:SOUR"] != "BUS" or not armed:
             raise ScpiError(-211)
         every_average = self.values["TRIG:AVER"] and self.values["SENS:AVER"]
         for _sweep in range(int(self.values["SENS:AVER:COUN"]) if every_average else 1):
@@ -94,11 +114,7 @@ class CopperMountain(_BusTriggered):
         self.handlers |= {
             r"SENS:DATA:CORR\?": lambda name: self._parameter(name, raw=False),
             r"CALC:PAR(\d*):SPOR\?": lambda number, _: self.traces[self._named(number)][2],
-            # Formatted data, as in the only format here: polar.
-            r"CALC:TRAC(\d*):DATA:FDAT\?": lambda number, _: self._parameter(
-                self.traces[self._named(number)], raw=False
-            ),
-            r"CALC:TRAC\d*:FORM|CALC:PAR\d*:SPOR|DISP:SPL|DISP:WIND:ACT": lambda _: None,
+            r"CALC:PAR\d*:SPOR|CALC:CORR:EDEL:DIST:UNIT|DISP:SPL|DISP:WIND:ACT": lambda _: None,
         }
 
 
@@ -125,11 +141,14 @@ class FieldFox(_NumberedTraces):
     def __init__(self, front_end: FrontEnd) -> None:
         super().__init__(front_end)
         self.selected = "1"
-        self.handlers[r"INIT"] = lambda _: self.start_sweep()
+        self.handlers |= {r"INIT": lambda _: self.start_sweep(), r"INST": self._select_mode}
 
     @property
     def free_running(self) -> bool:
         return self.values["INIT:CONT"]
+
+    def _select_mode(self, argument: str) -> None:
+        Choice("NA").parse(argument)
 
     def command(self, header: str, argument: str) -> str | None:
         return super().command(re.sub("^(?=AVER|FREQ|SWE|BWID|CORR)", "SENS:", header), argument)

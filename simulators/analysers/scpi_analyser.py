@@ -12,6 +12,21 @@ from ..scpi import Choice, Number, ScpiDevice, ScpiError, Setting, Switch
 from .analyser import PARAMETERS, Analyser
 from .front_end import FrontEnd
 
+# What each display format shows of a trace.
+DISPLAYS: dict[str, Callable[[NDArray], NDArray]] = {
+    "MLOG": lambda s: 20 * np.log10(np.maximum(abs(s), 1e-10)),
+    "MLIN": np.abs,
+    "PHAS": lambda s: np.angle(s, deg=True),
+    "UPH": lambda s: np.unwrap(np.angle(s, deg=True), period=360),
+    "REAL": np.real,
+    "IMAG": np.imag,
+    "POL": np.asarray,
+    "SMIT": np.asarray,
+}
+# In the status byte: errors are queued; an enabled event has happened.
+_ERRORS_WAIT, _EVENT = 4, 32
+_BYTE = Number(0, 0, 255)
+
 
 def sweep_settings(highest: float, most_points: int) -> dict[str, Setting]:
     """Those of channel 1, on a model that reaches `highest` (Hz)."""
@@ -68,7 +83,22 @@ class ScpiAnalyser(Analyser, ScpiDevice):
             r"FORM\?": lambda _: self._format[0],
             r"SENS:AVER:CLE": lambda _: setattr(self, "averaged", 0),
         }
-        self.actions["*OPC?"] = self._await_sweep
+        self._displays: dict[str, str] = {}
+        self._awaited, self._enabled = False, {"ESE": 0, "SRE": 0}
+        self.handlers |= {
+            r"\*(ESE|SRE)": lambda mask, bits: self._enabled.update({mask: int(_BYTE.parse(bits))}),
+            r"\*(ESE|SRE)\?": lambda mask, _: str(self._enabled[mask]),
+            r"SENS:FREQ:CENT\?": lambda _: self._text(self.frequencies[[0, -1]].mean()),
+            r"SENS:FREQ:SPAN\?": lambda _: self._text(np.ptp(self.frequencies)),
+        }
+        self.actions |= {
+            "*OPC?": self._await_sweep,
+            "*WAI": lambda: setattr(self, "busy", self.time_left),
+            "*OPC": lambda: setattr(self, "_awaited", True),
+            "*CLS": self._clear_status,
+            "*ESR?": self._event_status,
+            "*STB?": self._status_byte,
+        }
 
     @property
     @abstractmethod
@@ -85,7 +115,11 @@ class ScpiAnalyser(Analyser, ScpiDevice):
 
     def panel(self) -> dict[str, Any]:
         shown = {"traces": dict(self.traces), "selected": self.selected, "format": self._format}
-        return super().panel() | shown
+        return super().panel() | shown | {"displays": dict(self._displays)}
+
+    def reset(self) -> None:
+        self.values, self._format = self.values | self.preset(), self.FORMATS["ASC"]
+        self.changed(self.AXIS[0])
 
     def command(self, header: str, argument: str) -> str | None:
         header = re.sub(r"^SENS:BAND\b", "SENS:BWID", header)
@@ -118,6 +152,18 @@ class ScpiAnalyser(Analyser, ScpiDevice):
             self.start_sweep()
         return self.trace(parameter or self.traces[self.known(self.selected)], raw=raw)
 
+    def set_display(self, name: str | None, argument: str) -> None:
+        """Change the display format of the trace `name`."""
+        self._displays[self.known(name)] = Choice("MLOG", " ".join(DISPLAYS)).parse(argument)
+
+    def display(self, name: str | None) -> str:
+        """The display format of the trace `name`."""
+        return self._displays.get(self.known(name), "MLOG")
+
+    def displayed(self, name: str | None) -> NDArray:
+        """The trace `name` as the screen shows it."""
+        return DISPLAYS[self.display(name)](self.data(self.traces[self.known(name)]))
+
     def encoded(self, values: NDArray) -> str:
         """`values` in the present format. Real and imaginary parts alternate."""
         numbers = np.ascontiguousarray(values).view(float).ravel()
@@ -146,6 +192,7 @@ class ScpiAnalyser(Analyser, ScpiDevice):
     def delete(self, name: str) -> None:
         """Remove the trace `name`, and with it any selection of it."""
         del self.traces[self.known(name)]
+        self._displays.pop(name, None)
         if self.selected == name:
             self.selected = None
 
@@ -154,6 +201,19 @@ class ScpiAnalyser(Analyser, ScpiDevice):
         if spelling not in self.FORMATS:
             raise ScpiError(-224)
         self._format = self.FORMATS[spelling]
+
+    def _clear_status(self) -> None:
+        self._errors.clear()
+        self._awaited = False
+
+    def _event_status(self) -> str:
+        complete = self._awaited and not self.time_left
+        self._awaited &= not complete
+        return f"{complete:d}"
+
+    def _status_byte(self) -> str:
+        complete = self._awaited and not self.time_left and self._enabled["ESE"] & 1
+        return str(_ERRORS_WAIT * bool(self._errors) | _EVENT * bool(complete))
 
     def _await_sweep(self) -> str:
         self.busy = self.time_left

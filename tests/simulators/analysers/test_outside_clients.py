@@ -18,7 +18,7 @@ BAND = np.linspace(8.2e9, 12.4e9, 201)
 
 @contextmanager
 def isolator_on(model):
-    with VirtualAnalyser(AnalyserSetup(model=model, noise=0)) as sim:
+    with VirtualAnalyser(AnalyserSetup(model=model, noise=0, conductivity=1e12)) as sim:
         sim.mount("THROUGH,ISOLATOR 0.01")
         yield sim, sim.resources["analyser"]
 
