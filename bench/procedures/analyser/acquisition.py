@@ -1,6 +1,7 @@
 """A run on a network analyser, and another made from its raw sweeps."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 
 from ....db import Log, Recorder
@@ -145,5 +146,7 @@ def _identity(log: Log, run: int) -> str | None:
 
 
 def _setup(plan: AnalyserPlan) -> dict[str, object]:
-    names = ("fixture", "holder", "sweep", "calibration", "samples")
-    return {name: getattr(plan, name) for name in names}
+    names = ("fixture", "holder", "sweep", "samples")
+    # A run that failed its verification may resume with a wider tolerance.
+    kit = {key: value for key, value in asdict(plan.calibration).items() if key != "tolerance"}
+    return {name: getattr(plan, name) for name in names} | {"calibration": kit}

@@ -80,6 +80,7 @@ class Calibration:
     offset_short, open: the second reflection of solt, one-path and sol. Give one of them.
     short, thru: 0 if flush.
     reuse: an earlier run, whose sweeps of the standards serve again.
+    tolerance: the most that the verification may leave; by default, several times a worn kit's.
     """
 
     method: Method
@@ -89,9 +90,11 @@ class Calibration:
     short: Metres = 0.0
     thru: Metres = 0.0
     reuse: int | None = None
+    tolerance: float = 0.05
 
     def __post_init__(self) -> None:
         require_choice("calibration method", self.method, get_args(Method))
+        require_positive("tolerance of the verification", self.tolerance)
         for name in ("line", "offset_short", "open", "short", "thru"):
             require_non_negative(f"length of the {name}", getattr(self, name) or 0.0)
         one_port = {"offset_short", "open", "reuse"}

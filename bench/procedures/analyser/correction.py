@@ -8,19 +8,23 @@ from skrf.calibration import SOLT, TRL, OnePort, TwoPortOnePath, compute_switch_
 
 from ....analysis.fixture import Fixture
 from ....models.arrays import Complexes, Floats
+from ....models.constants import MU_0
+from ....models.metals import surface_impedance
 from ...roles import Assembly
 from .analyser_plan import AnalyserPlan
 from .steps import LINE, OBSTACLES, THRU, Step
-
-_REFLECTION = {"short": -1.0, "open": 1.0, "load": 0.0}
 
 
 def ideal_wave(assembly: Assembly, fixture: Fixture, hertz: Floats) -> Complexes:
     """What an `assembly` of empty line reflects from its end, or else passes on."""
     assert fixture.conductivity is not None
     length = sum(length for _, length in assembly.sections)
-    passed = np.exp(-fixture.guide.gamma(hertz, conductivity=fixture.conductivity) * length)
-    return passed if assembly.end is None else _REFLECTION[assembly.end] * passed**2
+    gamma = fixture.guide.gamma(hertz, conductivity=fixture.conductivity)
+    if assembly.end is None:
+        return np.exp(-gamma * length)
+    metal = surface_impedance(hertz, fixture.conductivity) * gamma / (2j * np.pi * hertz * MU_0)
+    reflection = {"short": (metal - 1) / (metal + 1), "open": 1.0, "load": 0.0}[assembly.end]
+    return reflection * np.exp(-2 * gamma * length)
 
 
 class Correction:

@@ -17,7 +17,7 @@ from .analyser_control import describe_axis
 from .analyser_plan import AnalyserPlan
 from .correction import Correction
 from .steps import Step, steps_of
-from .verification import LARGEST_RESIDUAL, Verification, verify
+from .verification import Verification, verify
 
 # The sweeps of a step that are still to come, after so many. With each, whether it is the last.
 Supply = Callable[[Step, int], Iterable[tuple[Sweep, bool]]]
@@ -92,7 +92,7 @@ class Ledger:
     def fill(self, standards: Supply, others: Supply) -> None:
         """Take what the run lacks. A calibration that has failed before is begun afresh."""
         checks = self._for("verification", "empty")
-        if all(map(self.raw.has, checks)) and not self._verification.passed:
+        if all(map(self.raw.has, checks)) and not self._passed:
             self._show("The last calibration failed its verification, so this starts over.")
             self.raw.start_over()
             for solved in ("_correction", "_verification"):
@@ -154,10 +154,11 @@ class Ledger:
         if str(verification) not in known:
             self._recorder.add_note(str(verification))
         self._show(str(verification))
-        if not verification.passed:
+        if not self._passed:
             cause = (
-                f"more than {LARGEST_RESIDUAL:g} is left, so a standard was wrong or loose, a "
-                "length is wrong, or the calibration has aged."
+                f"more than {self._plan.calibration.tolerance:g} is left, so a standard was wrong "
+                "or loose, a length is wrong, or the calibration has aged. If the kit can do no "
+                "better, raise `calibration.tolerance`."
             )
             raise InstrumentError("calibration", "verification", cause, retry=False)
         assert self.raw.last
@@ -170,6 +171,10 @@ class Ledger:
         options = self._plan.options
         allowances = verification.allowances(options.uncertainties)
         self._recorder.set_options(replace(options, uncertainties=allowances))
+
+    @property
+    def _passed(self) -> bool:
+        return self._verification.residual <= self._plan.calibration.tolerance
 
     @property
     def _hertz(self) -> Floats:

@@ -12,8 +12,6 @@ from .analyser_plan import AnalyserPlan
 from .correction import ideal_wave
 from .steps import Step
 
-# Several times what a worn kit leaves: beyond it, a standard was wrong or loose.
-LARGEST_RESIDUAL = 0.05
 # More phase (rad) than cables add by being moved, so the holder's length is in doubt.
 _LARGEST_DELAY = np.radians(3)
 # Lengths that differ by less than this fraction are taken to be of one and the same piece.
@@ -36,11 +34,6 @@ class Verification:
     independent: bool
 
     @property
-    def passed(self) -> bool:
-        """Whether the calibration is fit to measure with."""
-        return self.residual <= LARGEST_RESIDUAL
-
-    @property
     def warnings(self) -> list[str]:
         """What every analysis of the run should repeat."""
         if self.delay <= _LARGEST_DELAY:
@@ -52,15 +45,14 @@ class Verification:
         ]
 
     def allowances(self, stated: Uncertainties) -> Uncertainties:
-        """The residual in place of the default, unless the user has `stated` their own."""
-        if stated.s is not None or not self.independent:
-            return stated
-        return replace(stated, s=self.residual)
+        """What was found in place of the defaults, unless the user has `stated` their own."""
+        found = {"mismatch": self.residual, "cable": self.delay} if self.independent else {}
+        return replace(stated, **{k: u for k, u in found.items() if getattr(stated, k) is None})
 
     def __str__(self) -> str:
         text = (
             f"Verification: the empty holder is within {self.residual:.2g} rms of theory, "
-            f"and its length within {1e6 * abs(self.excess):.0f} µm."
+            f"and its phase within {np.degrees(self.delay):.2g}° ({1e6 * abs(self.excess):.0f} µm)."
         )
         if self.independent:
             return text

@@ -7,7 +7,7 @@ from tandelta.app.live.simulation import simulated_analyser
 from tandelta.simulators.analysers import AnalyserSetup
 
 
-@pytest.mark.parametrize(("model", "method"), [("zna", None), ("nanovna-v2", "sol")])
+@pytest.mark.parametrize(("model", "method"), [("zna", None), ("fieldfox", "sol")])
 def test_measure_analyze_and_recalibrate_agree_with_the_truth(model, method, tmp_path):
     bench, db = tmp_path / "bench.toml", ("--db", tmp_path / "lab.sqlite")
     setup = AnalyserSetup(model=model, eps=4.4, tan_delta=0.02)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from support.analyser import Heard, analyser, largest_error, measure
 from support.wire import opened
-from tandelta.analysis import Fixture
+from tandelta.analysis import Fixture, Options, Uncertainties
 from tandelta.bench import InstrumentError, ManualChanger, Operator
 from tandelta.bench.drivers import SimulatedChanger
 from tandelta.bench.procedures.analyser.acquisition import recalibrate
@@ -20,7 +20,7 @@ from tandelta.bench.procedures.analyser.analyser_plan import (
 )
 from tandelta.db import Log
 from tandelta.models import Guide, InputError
-from tandelta.simulators import Fault
+from tandelta.simulators import Fault, Flaws
 
 QUIET = {"noise": 0, "drift": 0}
 
@@ -178,6 +178,18 @@ def test_a_wrong_standard_fails_before_any_sample_and_is_taken_afresh(method, lo
         assert largest_error(sim, plan, log.records(1)) < 5e-4
 
 
+def test_a_poor_kit_needs_a_wider_tolerance_and_sets_the_allowances(log):
+    with analyser("pna", "sol", flaws=Flaws(directivity=0.06), **QUIET) as (sim, plan):
+        plan = replace(plan, options=Options(uncertainties=Uncertainties(cable=0.01)))
+        with pytest.raises(InstrumentError, match=r"raise `calibration\.tolerance`"):
+            measure(sim, plan, log)
+        measure(sim, with_kit(plan, tolerance=0.3), log, resume=1)
+    stated = log.run(1).options.uncertainties
+    assert 0.06 < stated.mismatch < 4 * 0.06
+    assert stated.cable == 0.01
+    assert {raw.details["attempt"] for raw in log.raw_sweeps(1)} == {0}
+
+
 def test_a_holder_of_another_length_is_warned_of(log):
     with analyser("pna", "solt") as (sim, plan):
 
@@ -188,6 +200,8 @@ def test_a_holder_of_another_length_is_warned_of(log):
         run = measure(sim, plan, log, changer=changer_that(sim, longer))
     (warning,) = [note.text for note in log.notes(run) if note.warning]
     assert "0.5 mm longer" in warning
+    # The guide wavelength at 12.4 GHz is 28.49 mm.
+    assert log.run(run).options.uncertainties.cable == pytest.approx(6.283 * 0.5 / 28.49, rel=0.01)
 
 
 def test_a_later_run_reuses_the_standards_and_verifies_them_again(log):
