@@ -11,7 +11,7 @@ T = TypeVar("T")
 
 _YES = ("y", "yes")
 _AGREED = ("", "ok", "done", *_YES)
-_UNDO = ("u", "undo")
+_UNDO = ("u", "undo", "back")
 _QUIT = ("q", "quit")
 _NUMBER_THEN_UNIT = re.compile(r"([-+−]?[\d.,]+(?:[eE][-+]?\d+)?)\s*([^\d.,]*)")
 
