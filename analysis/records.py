@@ -9,7 +9,7 @@ import numpy as np
 from ..models.arrays import Complexes, Floats
 from ..models.errors import InputError, require_choice, require_non_negative, require_positive
 from .findings import Finding
-from .quantities import format_frequency
+from .quantities import format_frequency, format_length
 
 REFERENCE = "short"
 ABSOLUTE_ZERO_C = -273.15
@@ -66,7 +66,9 @@ class Load:
         return self.sample == REFERENCE
 
     def __str__(self) -> str:
-        return f"{self.sample!r} at {format_frequency(self.frequency)}"
+        slid = self.is_reference and self.backing
+        place = f" slid back {format_length(self.backing)}" if slid else ""
+        return f"{self.sample!r}{place} at {format_frequency(self.frequency)}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -91,7 +91,10 @@ class Changer(Instrument, Protocol):
     """Who or what mounts the samples."""
 
     def mount(self, sample: str, length: float | None, backing: float) -> None:
-        """Return once `sample` is in place; lengths in metres. "short" is the reference."""
+        """Return once `sample` is in place; lengths in metres.
+
+        "short" is the reference, whose `backing` is how far it is slid back.
+        """
         ...
 
 

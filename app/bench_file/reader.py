@@ -70,7 +70,11 @@ def bench_file_keys() -> dict[str, str]:
         for heading, prefix, kind, omitted in tables
         for field in fields(kind)
         if field.name not in omitted
-    } | {"frequency": "[scan] frequencies", "frequencies": "[scan] frequencies"}
+    } | {
+        "frequency": "[scan] frequencies",
+        "frequencies": "[scan] frequencies",
+        "short_backings": "[scan] short_backings",
+    }
 
 
 def _tables(document: Mapping[str, Any]) -> dict[str, Any]:
@@ -106,6 +110,9 @@ def _plan(tables: Mapping[str, Any]) -> Plan:
     parts = {
         "fixture": _fixture(_table(tables, "fixture")),
         "frequencies": scan.value("frequencies", frequencies, tuple[Hertz, ...]),
+        "short_backings": scan.value(
+            "short_backings", scan.take("short_backings", []), tuple[Metres, ...]
+        ),
         "scan": _scan(scan),
         "samples": _samples(tables["samples"], Sample),
         "options": _options(tables, omit=_ANALYSER_ONLY),

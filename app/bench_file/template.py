@@ -23,6 +23,7 @@ MARK = "# EDIT"
 _BAND, _TEM_BAND = (1.3, 1.85), (2e9, 6e9)
 # In guide wavelengths. The lengths share no resonance, so together they leave one branch.
 _SCAN_SPAN, _LENGTHS, _HOLDER = 1.5, (0.11, 0.27), 0.5
+_SHORTS = 5  # Positions of the short, spread over one turn of its phase.
 _WIDTH = 100
 
 _SERIAL_KEYS = ("baud_rate", "data_bits", "parity", "stop_bits", "flow_control")
@@ -81,6 +82,7 @@ _SLOTTED_FIXTURE = f"""\
 # Where the reference short stands: at a sample's front face ("wafer") or back face ("insert").
 mount = "insert"  {MARK}
 scale = "toward-source"  {MARK}: or "toward-short", the way that the probe's scale rises."""
+_SLIDING = "# short_backings = {slides}  # To measure the line."
 _SCAN = f"""\
 [scan]
 frequencies = [{{low}}, {{middle}}, {{high}}]  {MARK}: in the guide, after any multiplier.
@@ -88,13 +90,15 @@ start = "1mm"  {MARK}: on the carriage's scale.
 stop = {{stop}}  {MARK}
 points = {{points}}
 # method = "adaptive"  # Or "uniform".
-# approach = "0.2mm"  # More than the backlash."""
+# approach = "0.2mm"  # More than the backlash.
+{_SLIDING}"""
 _MINIMA = f"""\
 [scan]
 frequencies = {{middle}}  {MARK}: one, a list or a range.
 method = "minima"
 # minima = 2  # How many you find for each sample.
-# depth = "width"  # What you read at each. Or "vswr", "vswr_dB" or "none"."""
+# depth = "width"  # What you read at each. Or "vswr", "vswr_dB" or "none".
+{_SLIDING}"""
 _SWEEP = f"""\
 [sweep]
 start = {{low}}  {MARK}
@@ -119,6 +123,8 @@ def bench_template(drivers: Mapping[str, str], guide_name: str) -> str:
     band = {"low": low, "middle": _rounded((low + high) / 2), "high": high}
     longest, middle, shortest = map(float, guide.wavelength(list(band.values())))
     values: dict[str, object] = {key: toml_value(hertz, "frequency") for key, hertz in band.items()}
+    slides = [_rounded(middle / 2 * step / _SHORTS) for step in range(1, _SHORTS)]
+    values["slides"] = toml_value(slides, "length")
     place = '# backing = "0mm"  # The air between the sample and the short.'
     if "analyser" in names:
         one_path = _known("analyser")[names["analyser"]].one_path

@@ -194,7 +194,8 @@ def wrong_readings(log, run, bench):
     wrong = []
     for reading in log.readings(run):
         load = reading.load
-        true = bench.true_voltage(reading.position, frequency=load.frequency, length=load.length)
+        mounted = {"length": load.length, "backing": load.backing}
+        true = bench.true_voltage(reading.position, frequency=load.frequency, **mounted)
         if abs(reading.voltage - true) > 6 * (bench.setup.noise * true + bench.setup.noise_floor):
             wrong.append((reading, true))
     return wrong

@@ -163,7 +163,8 @@ class ManualChanger(Manual):
 
     def mount(self, sample: str, length: float | None, backing: float) -> None:
         if sample == REFERENCE or length is None:
-            self.operator.confirm("Mount the reference short")
+            slid = f", slid back by {format_length(backing)} from its own plane" if backing else ""
+            self.operator.confirm(f"Mount the reference short{slid}")
             return
         behind = f", with {format_length(backing)} of air behind it" if backing else ""
         self.operator.confirm(f"Mount {sample!r} ({format_length(length)} long{behind})")

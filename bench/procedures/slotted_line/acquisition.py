@@ -57,6 +57,8 @@ class _ScanRun(RecordedRun):
             "samples": plan.samples,
             "scan": plan.scan,
         }
+        if slid := [backing for backing in plan.short_backings if backing]:
+            setup["short_backings_m"] = slid
         keys = {role: instruments.describe(role) for role in ROLES}
         super().__init__(self._probe_control, log, observer, setup, keys)
         self._loads, self._index = plan.loads, 0

@@ -4,7 +4,7 @@ import threading
 
 from ....analysis.quantities import format_length
 from ....analysis.records import Load
-from ...drivers.operator.manual_roles import ManualCarriage
+from ...drivers.operator.manual_roles import Manual, ManualCarriage
 from ...errors import InstrumentError
 from ..supervision import Control, Station
 from .instrument_set import Instruments, check_limits
@@ -34,7 +34,7 @@ class ProbeControl(Control):
         shortest = float(plan.fixture.guide.wavelength(max(plan.frequencies)))
         self._tolerance = _POSITION_TOLERANCE * shortest
         # None is unknown.
-        self._sample: str | None = None
+        self._mounted: tuple[str, float] | None = None
         self._frequency: float | None = None
         self._rf: bool | None = None
         self._target: float | None = None
@@ -50,9 +50,9 @@ class ProbeControl(Control):
 
     def present(self, load: Load) -> None:
         """Mount the sample if it is not in place, with RF off; then tune and switch on."""
-        if self._sample != load.sample:
+        if self._mounted != (load.sample, load.backing):
             self.switch_off()
-            self._sample = None
+            self._mounted = None
             self.persist(self._changer, lambda: self._mount(load))
         if not self._rf or self._frequency != load.frequency:
             self.persist(self._source, lambda: self._emit(load.frequency))
@@ -98,9 +98,12 @@ class ProbeControl(Control):
         super()._prepare(station)
 
     def _mount(self, load: Load) -> None:
+        changer, unslid = self._changer.driver, load.is_reference and not load.backing
+        if isinstance(changer, Manual) and unslid and any(self._plan.short_backings):
+            changer.operator.say("Slide the short forward to its own plane.")
         with self._changer.doing("mount"):
-            self._changer.driver.mount(load.sample, load.length, load.backing)
-        self._sample = load.sample
+            changer.mount(load.sample, load.length, load.backing)
+        self._mounted = load.sample, load.backing
 
     def _emit(self, frequency: float) -> None:
         if self._frequency != frequency:

@@ -95,6 +95,7 @@ class MinimaSearch:
 class Plan:
     """A run: the reference short and then each sample, mounted once, at every frequency (Hz).
 
+    short_backings: how far (m) the bare short is slid back for further scans, to measure the line.
     A step that fails is tried again `retries` times: at once, and then after `retry_wait` (s).
     """
 
@@ -107,6 +108,7 @@ class Plan:
     retries: int = 3
     retry_wait: Seconds = 0.5
     labels: Labels = field(default_factory=Labels)
+    short_backings: tuple[Metres, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.samples or not self.frequencies:
@@ -118,13 +120,21 @@ class Plan:
         require_within("number of retries", self.retries, 0, _MOST_COUNT)
         require_non_negative("wait before a retry", self.retry_wait)
         self._check_analysis()
+        for backing in self.short_backings:
+            require_non_negative("distances in `short_backings`", backing)
+        for backing in _repeated(self.short_backings):
+            raise InputError(f"`short_backings` has {format_length(backing)} twice. List it once.")
         if isinstance(self.scan, ProbeScan):
             self._check_span(self.scan)
 
     @property
     def loads(self) -> list[Load]:
         """Everything to be read, in order."""
-        mounts = [(REFERENCE, None, 0.0), *((s.name, s.length, s.backing) for s in self.samples)]
+        # The short is read unslid whether listed or not, and last, so that it ends where it belongs
+        # for the samples, and they follow their reference as closely as they can.
+        shorts = [*filter(None, self.short_backings), 0.0]
+        mounts = [(REFERENCE, None, backing) for backing in shorts]
+        mounts += [(sample.name, sample.length, sample.backing) for sample in self.samples]
         return [
             Load(sample=name, frequency=frequency, length=length, backing=backing)
             for name, length, backing in mounts

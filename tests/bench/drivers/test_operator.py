@@ -150,3 +150,18 @@ def test_automatic_readings_cannot_be_undone_at_the_changers_prompt(log):
     instruments = Table().instruments(changer=ManualChanger(typist.operator))
     acquire(small_plan(**ONE_SAMPLE), instruments, log)
     assert (typist.saw("no entry to undo"), typist.saw("Mount 'thin' (0.31 mm long)")) == (1, 3)
+
+
+def test_the_operator_slides_the_short_and_is_told_to_bring_it_back_even_after_a_resume(log):
+    plan = small_plan(**ONE_SAMPLE, short_backings=(0.5e-3,), scan=MinimaSearch(minima=1))
+    first, second = Typist("", "", "", "", "1", "skip"), Typist()
+    with pytest.raises(KeyboardInterrupt):
+        acquire(plan, first.instruments(), log)
+    assert (first.saw("short, slid back by 0.5 mm"), first.saw("forward")) == (1, 0)
+    second.lines = ["", "", "", "", "1.5", "skip", "", "", "", "2", "skip", ""]
+    acquire(plan, second.instruments(), log, resume=1)
+    assert (second.saw("slid back"), second.saw("forward to its own plane")) == (0, 1)
+    assert [(r.load.backing, r.minima) for r in log.records(1)[:2]] == [
+        (0.5e-3, (1e-3,)),
+        (0.0, (1.5e-3,)),
+    ]

@@ -5,11 +5,23 @@ from itertools import pairwise
 
 import pytest
 
-from support.bench import PER_LOAD, SCAN, WR10, Shown, Table, at, small_plan
+from support.bench import (
+    PER_LOAD,
+    SCAN,
+    WR10,
+    Shown,
+    Table,
+    at,
+    read_bench,
+    small_plan,
+    virtual,
+    wrong_readings,
+)
 from tandelta.analysis import Fixture
-from tandelta.bench import MinimaSearch, Sample, acquire, check
+from tandelta.bench import InstrumentError, MinimaSearch, Sample, acquire, check
 from tandelta.db import Log
 from tandelta.models.errors import InputError
+from tandelta.simulators import Fault
 
 
 def test_each_sample_is_mounted_once_with_rf_off_and_read_at_every_frequency(log):
@@ -110,6 +122,8 @@ def test_check_reports_every_instrument_and_only_looks():
     [
         ({"frequencies": (50e9,)}, "below the cutoff"),
         ({"frequencies": (90e9, 90e9)}, "listed twice"),
+        ({"short_backings": (1e-3, 1e-3)}, "1 mm twice"),
+        ({"short_backings": (-1e-3,)}, "short_backings"),
         ({"samples": ()}, "at least one sample"),
         ({"samples": (Sample(name="a", length=1e-3),) * 2}, "Two samples"),
         ({"fixture": Fixture(WR10)}, "needs a mount"),
@@ -133,3 +147,22 @@ def test_roles_must_suit_the_plan(log):
 def test_importing_the_bench_loads_neither_the_log_nor_visa():
     code = "import sys, tandelta.bench; print({'sqlalchemy', 'pyvisa'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_short_is_read_at_each_backing_and_resumes_like_any_load(tmp_path, log):
+    with virtual(path := tmp_path / "bench.toml", uniform=True) as bench:
+        listed = '[scan]\nshort_backings = ["0mm:0.8mm:3"]'
+        path.write_text(path.read_text("utf-8").replace("[scan]", listed), "utf-8")
+        plan, instruments = read_bench(path)
+        bench.inject(Fault("carriage", "stall", after=PER_LOAD + 12))
+        with pytest.raises(InstrumentError):
+            acquire(plan, instruments, log)
+        assert bench.mounted == (None, 0.8e-3)
+        with pytest.raises(InputError, match="short_backings"):
+            acquire(replace(plan, short_backings=()), instruments, log, resume=1)
+        acquire(plan, instruments, log, resume=1)
+    assert [(s.load.sample, s.load.backing, len(s.voltage)) for s in log.records(1)] == [
+        *(("short", backing, PER_LOAD) for backing in (0.4e-3, 0.8e-3, 0)),
+        *((name, 0, PER_LOAD) for name in ("thin", "thick")),
+    ]
+    assert wrong_readings(log, 1, bench) == []
