@@ -1,5 +1,6 @@
 """The scripts in examples/ run, and save their pictures."""
 
+import json
 import runpy
 
 import pytest
@@ -25,3 +26,15 @@ def test_example_runs(script, tmp_path, monkeypatch, capsys):
     else:
         (picture,) = tmp_path.glob("*.png")
         assert pyplot.imread(picture).std() > 0.05
+
+
+def test_the_notebook_runs(monkeypatch):
+    monkeypatch.chdir(ROOT / "examples")
+    notebook = json.loads((ROOT / "examples" / "notebook.ipynb").read_text(encoding="utf-8"))
+    names = {}
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    pyplot.close("all")
+    assert "<table>" in names["result"]._repr_html_()
+    assert names["points"]["eps"].tolist() == pytest.approx([4.4] * 31, rel=1e-3)
