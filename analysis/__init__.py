@@ -11,10 +11,11 @@ from .result import Result
 
 if TYPE_CHECKING:
     from .inversion import invert
+    from .methods.shorted.classical import classical_route
+    from .methods.shorted.roots import permittivity_roots
     from .planning import PlanOptions, plan_samples
     from .prediction import AmbiguousResultError, Figure, Prediction, predict
     from .readers import read_records
-    from .shorted import classical_route, permittivity_roots
     from .standing_wave import reflections
 
     __version__: str
@@ -25,7 +26,8 @@ _LOADED_LATER = {
     "planning": ("PlanOptions", "plan_samples"),
     "prediction": ("AmbiguousResultError", "Figure", "Prediction", "predict"),
     "readers": ("read_records",),
-    "shorted": ("classical_route", "permittivity_roots"),
+    "methods.shorted.classical": ("classical_route",),
+    "methods.shorted.roots": ("permittivity_roots",),
     "standing_wave": ("reflections",),
 }
 

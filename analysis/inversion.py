@@ -4,10 +4,12 @@ from ..models.errors import InputError
 from .arguments import accepted
 from .fixture import Fixture, with_gaps
 from .groups import Group, analysed_apart, split_groups
+from .methods.conclusion import conclude
+from .methods.shorted.one_port import OnePort
+from .methods.shorted.slotted_line import SlottedLine
 from .options import Options
 from .records import NetworkSweep, PowerReadings, Record, remarks_of
 from .result import Method, Result, with_findings
-from .shorted import invert_one_port, invert_slotted_line
 from .sources import Source, as_records
 
 
@@ -33,7 +35,7 @@ def _dispatch(records: list[Record], fixture: Fixture, options: Options) -> Resu
     sweeps = [r for r in records if isinstance(r, NetworkSweep)]
     if method == "slotted-line":
         loads = [r for r in records if not isinstance(r, NetworkSweep | PowerReadings)]
-        return invert_slotted_line(loads, fixture, options)
+        return conclude([SlottedLine(loads, fixture, options)], options)
     if method == "fabry-perot":
         from .transmission import invert_fabry_perot
 
@@ -41,7 +43,7 @@ def _dispatch(records: list[Record], fixture: Fixture, options: Options) -> Resu
         return invert_fabry_perot(powers, fixture, options)
     samples = fixture.place([sweep for sweep in sweeps if not sweep.empty])
     if method == "one-port":
-        return invert_one_port(samples, fixture, options)
+        return conclude([OnePort(samples, fixture, options)], options)
     from .transmission import invert_two_port
 
     empty = next((sweep for sweep in sweeps if sweep.empty), None)
@@ -63,10 +65,10 @@ def check_records(records: list[Record], fixture: Fixture, options: Options) -> 
         own = isinstance(record, NetworkSweep | PowerReadings)
         fixture.guide.require_propagating(record.frequency if own else record.load.frequency)
     if options.magnetic and method != "two-port":
-        raise InputError(f"--magnetic needs two-port data, and these readings are {method}.")
+        raise InputError(f"`magnetic` needs two-port data, and these readings are {method}.")
     if method == "slotted-line" and fixture.mount is None:
         raise InputError(
-            "Slotted-line readings need --mount: 'wafer' if the reference short stood at the plane "
+            "Slotted-line readings need `mount`: 'wafer' if the reference short stood at the plane "
             "of the sample's front face, or 'insert' if at its back face. The answers differ."
         )
     if method != "slotted-line" and fixture.conductivity is None:
@@ -75,7 +77,7 @@ def check_records(records: list[Record], fixture: Fixture, options: Options) -> 
         _check_sweeps([r for r in records if isinstance(r, NetworkSweep)], fixture)
     elif fixture.lengths or fixture.offsets or fixture.backing is not None:
         raise InputError(
-            "--length, --offsets and --backing are for network-analyser files. "
+            "`lengths`, `offsets` and `backing` are for network-analyser files. "
             "A table gives each sample's length and backing in its own columns."
         )
     return method
@@ -86,9 +88,9 @@ def _check_sweeps(sweeps: list[NetworkSweep], fixture: Fixture) -> None:
     if not samples or len(sweeps) > len(samples) + 1:
         raise InputError("Give at least one sample's file, and at most one of the empty holder.")
     if samples[0].ports == 1 and len(sweeps) > len(samples):
-        raise InputError("--empty is for two-port files.")
+        raise InputError("`empty_holder` is for two-port files.")
     if samples[0].ports == 2 and fixture.backing:
-        raise InputError("--backing is for one-port files: a two-port holder has no short.")
+        raise InputError("`backing` is for one-port files: a two-port holder has no short.")
 
 
 def _method_for(record: Record) -> Method:

@@ -53,6 +53,11 @@ def shorted_reflection(
     empty = guide.gamma(frequency, conductivity=conductivity) * length
     filled = guide.gamma(frequency, permittivity, conductivity=conductivity) * length
     behind = backing_reflection(guide, frequency, backing, conductivity)
+    return terminated_reflection(empty, filled, behind)
+
+
+def terminated_reflection(empty: Complexes, filled: Complexes, behind: Complexes) -> Complexes:
+    """Γ at the face of a sample with Γ = `behind` at its back. `empty` and `filled` are γd."""
     tanh = np.tanh(filled)
     # A permittivity below 1 can put the filled guide exactly at its cutoff.
     tanh_ratio = np.divide(tanh, filled, out=np.ones_like(tanh), where=filled != 0)

@@ -150,10 +150,16 @@ class Holder:
         assert found is not None
         return found
 
-    def capacitor_findings(self, eps: float) -> Iterator[Finding]:
-        """If the capacitor formula was used outside its range."""
+    def findings(self, eps: float) -> Iterator[Finding]:
+        """Of models that do not hold for pieces of this ε′."""
+        top, cutoff = self.frequency.max(), self.guide.next_cutoff_frequency / math.sqrt(abs(eps))
+        if self.guide.outer_diameter and top > cutoff:
+            yield warning(
+                "filled-coax-overmoded",
+                f"Above {format_frequency(rounded(cutoff, 3))} the filled line carries TE11, which "
+                "an off-centre sample excites. Distrust any sharp features there.",
+            )
         if self.has_gap and self.fixture.gap_model == "capacitor":
-            top = self.frequency.max()
             size = max(float(capacitor_validity(self.guide, top, eps, gap)) for gap in self.gaps)
             if size > _CAPACITOR_LIMIT:
                 yield warning(

@@ -63,7 +63,11 @@ ADVICE = {
     "noise": Advice("", "", "take more readings, or raise the signal"),
     "guide size": Advice("", "", "measure the guide's width, and give it with `u_guide`"),
     "walls": Advice("", "", "measure the walls' conductivity, and give it as `walls`"),
-    "frequency": Advice("", "", "count the frequency, and give `u_frequency`"),
+    "frequency": Advice(
+        "the frequency is off by {size}",
+        "Check it with a counter or a wavemeter.",
+        "count the frequency, and give `u_frequency`",
+    ),
     "backing": Advice("", "", "measure the backing more finely, and give `u_backing`"),
     "seating": Advice("", "", "remount each sample, and read it again"),
     "detector law": Advice("", "", "measure the detector's law, and give `u_detector`"),

@@ -10,8 +10,8 @@ from ...models.arrays import Complexes, Floats
 from ...models.material import Material
 from ...models.metal_guide import Guide
 from ...models.shorted_line import backing_reflection, shorted_reflection
+from ..estimation.terms import spread_out
 from ..fixture import Fixture
-from ..shorted.observations import spread_out
 from .options import PlanOptions
 
 # The probe of Schweig (1982) stood about this many guide wavelengths from the short.

@@ -15,9 +15,9 @@ from ...models.air_gap import gap_reflection
 from ...models.arrays import Complexes, Floats
 from ...models.metal_guide import Guide
 from .. import uncertainty
+from ..methods.shorted.slotted_errors import U_FREQUENCY, U_SCALE, U_SEATING
 from ..quantities import format_frequency, format_length
 from ..result import BudgetLine
-from ..shorted.influences import U_FREQUENCY, U_SCALE, U_SEATING
 from ..standing_wave.hand import U_DETECTOR
 from .experiment import Experiment
 from .noise import MINIMA, SCAN_POINTS, Noise, reading_noise

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...models.arrays import Floats
+from ..methods.shorted.classical import wall_tangent
 from ..quantities import format_length
 from ..remarks import band_warnings
-from ..shorted.classical import wall_tangent
 from ..uncertainty import loss_status
 from .cases import aligned_cases
 from .experiment import Experiment

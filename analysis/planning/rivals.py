@@ -6,13 +6,14 @@ import numpy as np
 
 from ...models.arrays import Complexes, Floats
 from ...models.material import wavenumber
-from ..shorted.branches import MARGIN
-from ..shorted.roots import nearby_root
+from ..methods.shorted.roots import nearby_root
 from ..uncertainty import u_walls
 from .cases import Cases
 from .experiment import Experiment
 from .information import OWN, after_fitting, own_errors, whitened
 from .noise import reading_noise
+
+MARGIN = 16.0
 
 # The inversion drops a branch whose χ² is MARGIN above the best. Errors move that excess by twice
 # its root, so one expected at four times as much stays above MARGIN at three standard deviations.

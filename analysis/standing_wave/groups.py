@@ -12,9 +12,10 @@ Readings = TypeVar("Readings", Scan, HandReadings)
 def group_by_reference(loads: Sequence[Readings]) -> list[list[Readings]]:
     """Lists that start with a reference short, followed by the loads at its frequency.
 
-    Where the short was read more than once, a load goes with the last one before it.
+    Where the short was read more than once, a load goes with the last one before it. A bare short
+    that was slid back is a load like any other.
     """
-    groups = {i: [readings] for i, readings in enumerate(loads) if readings.load.is_reference}
+    groups = {i: [x] for i, x in enumerate(loads) if x.load.is_reference and not x.load.backing}
     current = {_tuning(groups[i][0]): groups[i] for i in reversed(groups)}
     for i, readings in enumerate(loads):
         if i in groups:
@@ -25,7 +26,7 @@ def group_by_reference(loads: Sequence[Readings]) -> list[list[Readings]]:
             kind = "scan" if isinstance(readings, Scan) else "hand readings"
             raise InputError(
                 f"{readings.load} has no reference. Add the short's {kind} at that frequency, "
-                "as rows whose sample is 'short'."
+                "as rows whose sample is 'short', with no backing."
             )
     return list(groups.values())
 

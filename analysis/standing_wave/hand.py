@@ -8,6 +8,7 @@ import numpy as np
 from ...models.arrays import Floats
 from ...models.errors import InputError
 from ...models.material import wavenumber
+from ..findings import Finding, warning
 from ..options import Uncertainties
 from ..quantities import format_length
 from ..records import HandReadings
@@ -52,8 +53,8 @@ def hand_waves(groups: list[list[HandReadings]], line: Line) -> list[Wave]:
         if scatter > 2 * u_position:
             u_position = scatter
         wave = _wave(group, lattice, u_position, line)
-        warnings = tuple(slip + rest for slip, rest in zip(slips, wave.warnings, strict=True))
-        waves.append(replace(wave, warnings=warnings))
+        findings = tuple(slip + rest for slip, rest in zip(slips, wave.findings, strict=True))
+        waves.append(replace(wave, findings=findings))
     return waves
 
 
@@ -141,7 +142,7 @@ def _wave(group: list[HandReadings], minima: _Minima, u_position: float, line: L
             "walls": rows(0, by_walls[:, None] * u_walls(given, line.fixture), 0, 1),
         },
         patterns=(None,) * count,
-        warnings=((), *(_warnings(*pair) for pair in zip(group[1:], magnitude, strict=True))),
+        findings=((), *(_warnings(*pair) for pair in zip(group[1:], magnitude, strict=True))),
         bounded=bool(np.isnan(sizes[0]) and line.fixture.line_length is None),
         walls=_measured_walls(group[0].load.frequency, sizes[0], minima.middle[0], line),
     )
@@ -212,15 +213,19 @@ def _least_distance(readings: HandReadings, along: float, line: Line) -> float:
     return line.distance(along) or insert * (load.length or 0)
 
 
-def _warnings(readings: HandReadings, magnitude: float) -> tuple[str, ...]:
+def _warnings(readings: HandReadings, magnitude: float) -> tuple[Finding, ...]:
+    if readings.load.is_reference:
+        return ()
     if magnitude >= 1:
-        return (
+        text = (
             f"The VSWR of {readings.load} is as high as the short's, so it is beyond what the "
-            "bench resolves. Use a longer sample, or one near an odd quarter wavelength.",
+            "bench resolves. Use a longer sample, or one near an odd quarter wavelength."
         )
+        return (warning("vswr-unresolved", text),)
     if max(readings.vswr, default=0) > 100:
-        return (
+        text = (
             f"A VSWR above 100, as for {readings.load}, is beyond what a detector's square law "
-            "resolves. Read it with an attenuator, or give the width of the minimum.",
+            "resolves. Read it with an attenuator, or give the width of the minimum."
         )
+        return (warning("vswr-beyond-square-law", text),)
     return ()

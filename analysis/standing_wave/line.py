@@ -39,7 +39,7 @@ class Line:
     @property
     def lossless(self) -> bool:
         """Whether the line was declared to have no loss."""
-        coax = self.guide_known and self.fixture.guide.width is None
+        coax = self.guide_known and self.fixture.guide.spacing is None
         return coax or self.conductivity == math.inf
 
     def phase_constant(self, frequency: float) -> float:
@@ -76,7 +76,7 @@ class Line:
             raise InputError(
                 f"With a line length of {format_length(self.fixture.line_length)}, the probe at "
                 f"{format_length(self.direction * along)} would be behind the short. "
-                "Check --line-length and --scale."
+                "Check `line_length` and `scale`."
             )
         return self.fixture.line_length + along
 

@@ -58,4 +58,4 @@ def _checked(wave: Wave, line: Line) -> Wave:
     """The `wave`, whose reference warns if its minima contradict the frequency."""
     if not (slip := frequency_slip(wave, line)):
         return wave
-    return replace(wave, warnings=((slip.message, *wave.warnings[0]), *wave.warnings[1:]))
+    return replace(wave, findings=((slip, *wave.findings[0]), *wave.findings[1:]))

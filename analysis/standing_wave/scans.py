@@ -8,6 +8,7 @@ import numpy as np
 
 from ...models.arrays import Floats
 from ...models.errors import InputError
+from ..findings import Finding, warning
 from ..records import Scan
 from ..reflection import Pattern
 from .line import Line, other_scale
@@ -35,7 +36,7 @@ def ratios(fit: ScanFit, index: int) -> tuple[Floats, Floats, Floats]:
     return abs(ratio), phase, gradient
 
 
-def _wave(fit: ScanFit, index: int, remarks: tuple[str, ...]) -> Wave:
+def _wave(fit: ScanFit, index: int, remarks: tuple[Finding, ...]) -> Wave:
     block, own = fit.blocks[index], fit.own[index]
     magnitude, phase, gradient = ratios(fit, index)
     noise, probe, common = np.hsplit(
@@ -62,16 +63,17 @@ def _wave(fit: ScanFit, index: int, remarks: tuple[str, ...]) -> Wave:
         own={"noise": noise, "detector": probe},
         common={"detector": np.column_stack((common, stated)), "walls": -walls[:, None]},
         patterns=tuple(patterns),
-        warnings=tuple(warnings),
+        findings=tuple(warnings),
         walls=(block.line.conductivity * math.exp(-2 * fit.shared[LOSS]), 2 * u_loss),
     )
 
 
-def _scan_warnings(scan: Scan, pattern: Pattern, u_size: float) -> Iterator[str]:
+def _scan_warnings(scan: Scan, pattern: Pattern, u_size: float) -> Iterator[Finding]:
     if len(pattern.outliers) > max(1, 0.02 * len(scan.position)):
-        yield (
+        yield warning(
+            "scan-outliers",
             f"{len(pattern.outliers)} of the {len(scan.position)} readings of {scan.load} lie far "
-            "from the pattern and were left out. Check for overload and loose contacts."
+            "from the pattern and were left out. Check for overload and loose contacts.",
         )
     if scan.load.is_reference:
         return
@@ -81,45 +83,51 @@ def _scan_warnings(scan: Scan, pattern: Pattern, u_size: float) -> Iterator[str]
             "scan it again."
         )
     if 1 - pattern.magnitude < 3 * u_size:
-        yield (
+        yield warning(
+            "vswr-unresolved",
             f"The VSWR of {scan.load} is beyond what the bench resolves: its minima lie in the "
-            "noise. Use more power, more readings near the minima, or a longer sample."
+            "noise. Use more power, more readings near the minima, or a longer sample.",
         )
     if abs(pattern.magnitude) < 3 * u_size:
-        yield (
+        yield warning(
+            "no-standing-wave",
             f"The scan of {scan.load} shows no standing wave above its noise. Unless the load is "
-            "matched, check the source and the detector."
+            "matched, check the source and the detector.",
         )
 
 
-def _bench_warnings(fit: ScanFit) -> Iterator[str]:
+def _bench_warnings(fit: ScanFit) -> Iterator[Finding]:
     law, offset = fit.shared[[LAW, OFFSET]]
     u = np.linalg.norm(fit.solution.shared_errors, axis=1)
     if not 0.9 < law < 2.6:
-        yield (
+        yield warning(
+            "detector-law-odd",
             f"The detector's law fits as {law:.2f}, where 1 to 2 is usual. Check that the readout "
-            "is linear in volts and not overloaded."
+            "is linear in volts and not overloaded.",
         )
     if abs(offset) > 0.5 * fit.swing.max():
-        yield (
+        yield warning(
+            "detector-offset-large",
             f"The detector's offset fits as {fit.polarity * offset:.3g} V, which rivals the signal "
-            "and leaves its polarity in doubt. Zero the readout with the source off."
+            "and leaves its polarity in doubt. Zero the readout with the source off.",
         )
     elif fit.blocks[0].line.lossless and offset > max(4 * u[OFFSET], 1e-5 * fit.swing.max()):
-        yield (
+        yield warning(
+            "offset-or-line-loss",
             f"The line was given as lossless, so the {fit.polarity * offset:.3g} V at the short's "
             "minima was taken as the detector's offset. If it is the line's loss, loads seem "
-            "lossier than they are. Zero the readout with the source off to tell."
+            "lossier than they are. Zero the readout with the source off to tell.",
         )
 
 
-def _scale_warnings(fit: ScanFit) -> Iterator[str]:
+def _scale_warnings(fit: ScanFit) -> Iterator[Finding]:
     line = fit.blocks[0].line
     if line.lossless or not line.guide_known or line.fixture.line_length is not None:
         return
     other = replace(line, fixture=replace(line.fixture, scale=other_scale(line.fixture.scale)))
     if fit.mirrored_chi_squared(other) < fit.chi_squared - 16:
-        yield (
+        yield warning(
+            "scale-doubted",
             "The minima get deeper toward the source, which no lossy line does, so the scale "
-            f"direction looks wrong. Check whether it should be --scale {other.fixture.scale}."
+            f"direction looks wrong. Check whether it should be `scale={other.fixture.scale}`.",
         )

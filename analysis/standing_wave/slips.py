@@ -10,8 +10,9 @@ from ...models.arrays import Floats
 from ...models.constants import SPEED_OF_LIGHT
 from ...models.material import wavenumber
 from ...models.metal_guide import Guide
+from ..findings import Finding, warning
 from ..quantities import format_frequency, format_length
-from ..records import HandReadings, Remark
+from ..records import HandReadings
 from ..uncertainty import rounded, stated_or, u_guide
 from .line import Line
 from .wave import Wave
@@ -30,7 +31,7 @@ _U_DIAL, _U_SLOT = 1e-3, 1.2e-3
 _CONTRADICTS = 4.0
 
 
-def frequency_slip(wave: Wave, line: Line) -> Remark | None:
+def frequency_slip(wave: Wave, line: Line) -> Finding | None:
     """A warning if the spacing of the minima contradicts the frequency, with what would fit."""
     guide, beta, free = line.fixture.guide, wave.phase_constant, float(wavenumber(wave.frequency))
     cutoff = guide.cutoff_wavenumber if line.guide_known else 0.0
@@ -54,12 +55,11 @@ def frequency_slip(wave: Wave, line: Line) -> Remark | None:
         cause = f"is shorter than the wavelength of {stated} in free space"
     other = Guide.standard_for(wave.frequency)
     fits = other and abs(np.imag(other.gamma(wave.frequency)) - beta) <= _CONTRADICTS * u_beta
-    return Remark(
+    return warning(
         "frequency-contradicted",
         f"The spacing of the minima disagrees with the nominal frequency: {shown} {cause}. "
         + (f"It would fit {other.name}. " if other and fits else "")
         + "Check the frequency, the guide and the positions' unit.",
-        "warning",
     )
 
 
@@ -88,7 +88,7 @@ class _Pair:
 
 def slip_warnings(
     groups: list[list[HandReadings]], spacings: list[float], digits: list[float], line: Line
-) -> list[list[tuple[str, ...]]]:
+) -> list[list[tuple[Finding, ...]]]:
     """For each load of the `groups`, given their rough `spacings` and last `digits` read (m)."""
     by_group = [_pairs(*each, line) for each in zip(groups, spacings, strict=True)]
     # The pair that sets the spacing has no error, and says nothing of the scatter.
@@ -118,7 +118,7 @@ def _pairs(group: list[HandReadings], rough: float, line: Line) -> list[_Pair]:
 
 def _step_warnings(
     readings: HandReadings, pairs: list[_Pair], spare: list[_Pair], expected: float
-) -> tuple[str, ...]:
+) -> tuple[Finding, ...]:
     slips = [pair for pair in pairs if pair.readings is readings and pair.error > _FAR * expected]
     if slips and (others := [pair.error for pair in spare if pair.readings is not readings]):
         # The median size of a difference of two readings is about the error of one.
@@ -131,13 +131,18 @@ def _step_warnings(
         f"{format_length(pair.low)} and {format_length(pair.high)}" for pair in slips
     )
     return (
-        f"Minima of {readings.load} are out of step: {apart} apart, where the others give half a "
-        f"guide wavelength as {format_length(rounded(slips[0].spacing, 4))}. "
-        f"Check those at {suspects} for a slip in reading or typing.",
+        warning(
+            "minima-out-of-step",
+            f"Minima of {readings.load} are out of step: {apart} apart, where the others give half a "
+            f"guide wavelength as {format_length(rounded(slips[0].spacing, 4))}. "
+            f"Check those at {suspects} for a slip in reading or typing.",
+        ),
     )
 
 
-def _depth_warnings(readings: HandReadings, short: HandReadings, beta: float) -> tuple[str, ...]:
+def _depth_warnings(
+    readings: HandReadings, short: HandReadings, beta: float
+) -> tuple[Finding, ...]:
     """Of VSWRs and widths that contradict each other, or the `short`'s."""
     vswr, limit = vswrs_in(readings, beta), vswrs_in(short, beta)
     if not vswr.size:
@@ -154,16 +159,22 @@ def _depth_warnings(readings: HandReadings, short: HandReadings, beta: float) ->
         factor = vswr.max() / vswr.min()
         how = "tenfold" if abs(math.log10(factor) - 1) < 0.15 else f"by a factor of {factor:.0f}"
         return (
-            f"The {what} of {readings.load} differ {how}: {', '.join(_depths(readings))}. "
-            + (f"They would agree with {', or '.join(mends)}. " if mends else "")
-            + "Check them for a slip in reading or typing.",
+            warning(
+                "depths-disagree",
+                f"The {what} of {readings.load} differ {how}: {', '.join(_depths(readings))}. "
+                + (f"They would agree with {', or '.join(mends)}. " if mends else "")
+                + "Check them for a slip in reading or typing.",
+            ),
         )
     if limit.size and vswr.min() > _UNLIKE * limit.max():
         return (
-            f"The minima of {readings.load} ({', '.join(_depths(readings))}) are "
-            f"{vswr.min() / limit.max():.0f} times as sharp as the short's "
-            f"({', '.join(_depths(short))}), but no load reflects more than a short. Check both "
-            "for a slip of the decimal point.",
+            warning(
+                "sharper-than-short",
+                f"The minima of {readings.load} ({', '.join(_depths(readings))}) are "
+                f"{vswr.min() / limit.max():.0f} times as sharp as the short's "
+                f"({', '.join(_depths(short))}), but no load reflects more than a short. Check both "
+                "for a slip of the decimal point.",
+            ),
         )
     return ()
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...models.arrays import Floats
+from ..findings import Finding
 from ..records import Load
 from ..reflection import Pattern, Reflection
 
@@ -32,7 +33,7 @@ class Wave:
     own: dict[str, Floats]
     common: dict[str, Floats]
     patterns: tuple[Pattern | None, ...]
-    warnings: tuple[tuple[str, ...], ...]
+    findings: tuple[tuple[Finding, ...], ...]
     bounded: bool = False
     walls: tuple[float, float] | None = None
 
@@ -52,6 +53,16 @@ class Wave:
             phase=self.phase - 2 * self.phase_constant * length,
             own={source: change @ errors for source, errors in self.own.items()},
             common={source: change @ errors for source, errors in self.common.items()},
+        )
+
+    def mirrored(self) -> "Wave":
+        """Very nearly what the same readings give if the scale runs the other way."""
+        sign = np.repeat([1.0, -1.0], [1 + len(self.phase), len(self.phase)])[:, None]
+        return replace(
+            self,
+            phase=-self.phase,
+            own={source: sign * errors for source, errors in self.own.items()},
+            common={source: sign * errors for source, errors in self.common.items()},
         )
 
     def reflections(self) -> list[Reflection]:
@@ -91,7 +102,7 @@ class Wave:
             impedance_re=None if impedance is None else impedance.real,
             impedance_im=None if impedance is None else impedance.imag,
             pattern=self.patterns[i],
-            warnings=self.warnings[i],
+            warnings=tuple(each.message for each in self.findings[i]),
         )
 
 

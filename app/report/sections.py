@@ -10,7 +10,7 @@ from ...analysis.quantities import format_frequency
 from ...analysis.records import HandReadings, NetworkSweep, PowerReadings, Record, Scan
 from ...analysis.result import Result
 from ...analysis.serialization import to_json
-from ...analysis.shorted.observations import spread_out
+from ...analysis.estimation.terms import spread_out
 from ...db import Amendment, Analysis, Note, Run, Sample, Snapshot
 from ..parameters import for_user
 from ..plots.result import SYMBOLS, known_constants, plot_branches, plot_budget, plot_constant

@@ -8,7 +8,7 @@ from ...analysis.quantities import format_frequency, format_length
 from ...analysis.records import HandReadings
 from ...analysis.reflection import Reflection
 from ...analysis.result import BudgetLine, Estimate, Point, Result
-from ...analysis.shorted.observations import spread_out
+from ...analysis.estimation.terms import spread_out
 from ..rounding import COVERAGE_FACTOR, UNKNOWN, number, plus_minus
 from ..terminal.output import Table
 

@@ -7,25 +7,25 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...models.arrays import Complexes, Floats
+from ....models.arrays import Complexes, Floats
 
-# From the numbers of some loads and a permittivity for each, to Γ less the one observed.
-Misfit = Callable[[Floats, Complexes], Complexes]
+# From permittivities to Γ less the one observed.
+Misfit = Callable[[Complexes], Complexes]
 
 # A gap couples to higher modes, whose narrow resonances each add a root. One that is this many
 # times narrower than TE10's would take a coincidence, of ε′ and of almost no loss.
 _NARROW = 15.0
 
 
-def newton(misfit: Misfit, loads: Floats, start: Complexes, radians: Floats) -> Complexes:
-    """The root reached from each `start`, or NaN. A load is `radians` long when empty."""
+def _newton(misfit: Misfit, start: Complexes, radians: float) -> Complexes:
+    """The root reached from each `start`, or NaN."""
     roots, active, eps = np.full(len(start), np.nan, complex), np.arange(len(start)), start
     for _ in range(20):
         if not active.size:
             break
-        here, there = misfit(np.tile(loads[active], (2, 1)), np.stack((eps, eps * (1 + 1e-7))))
+        here, there = misfit(np.stack((eps, eps * (1 + 1e-7))))
         step = 1e-7 * here / (there - here + 1e-300)
-        size = abs(step) * np.maximum(radians[loads[active]] * np.sqrt(abs(eps)), 2)
+        size = abs(step) * np.maximum(radians * np.sqrt(abs(eps)), 2)
         eps = eps * (1 - step / np.maximum(1, size / 0.6))
         done = size < 1e-4
         roots[active[done]] = eps[done]
@@ -35,23 +35,22 @@ def newton(misfit: Misfit, loads: Floats, start: Complexes, radians: Floats) -> 
 
 def dense_search(
     misfit: Misfit,
-    load: int,
     gapless: Complexes,
-    radians: Floats,
+    radians: float,
     eps_max: float,
     steepest: Callable[[Complexes], Floats],
 ) -> Complexes:
-    """The roots of one `load`: those near its `gapless` ones, and those of rational fits to a
-    line of samples just on the lossy side. `steepest` bounds |dΓ/dε| for TE10 alone."""
+    """The roots of a load that is `radians` long when empty: those near its `gapless` ones, and
+    those of rational fits just on the lossy side. `steepest` bounds |dΓ/dε| for TE10 alone."""
     from scipy.interpolate import AAA  # Slow to import, and only a gap needs it.
 
-    unit, seeds = float(radians[load]), [gapless[np.isfinite(gapless)]]
+    unit, seeds = radians, [gapless]
     low, high = 0.9 * unit, 1.02 * unit * math.sqrt(eps_max)
     for first, last in pairwise(np.linspace(low, high, 3 + int((high - low) / 4))):
         width = last - first
         line = np.linspace(first, last, 32) - 0.05j * width
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-            values = misfit(np.full(len(line), load), (line / unit) ** 2)
+            values = misfit((line / unit) ** 2)
             rational = AAA(line, values, rtol=1e-6, max_terms=14, clean_up=False)
             zeros = rational.roots()
             zeros = zeros[(abs(zeros - line.mean()) < 0.7 * width) & (zeros.imag < 0.02)]
@@ -62,9 +61,9 @@ def dense_search(
     start = np.sort(np.concatenate(seeds))
     # In batches of like ε, as the model's cost follows the largest.
     for part in np.array_split(start, 1 + len(start) // 32):
-        eps = newton(misfit, np.full(len(part), load), part, radians)
+        eps = _newton(misfit, part, radians)
         eps = eps[np.isfinite(eps)]
-        here, there = misfit(np.full((2, len(eps)), load), np.stack((eps, eps + 1e-7)))
+        here, there = misfit(np.stack((eps, eps + 1e-7)))
         roots.append(eps[abs(there - here) < 1e-7 * _NARROW * steepest(eps)])
     found = np.sort(np.concatenate(roots))
     return found[~(abs(np.diff(found, prepend=np.nan)) < 1e-5 * abs(found))]

@@ -2,17 +2,18 @@
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
-from ...models.air_gap import capacitor_corrected
-from ...models.errors import InputError, require_non_negative, require_positive
-from ...models.material import wavenumber
-from ...models.metal_guide import Guide
-from ..result import ClassicalPoint, Point
-from ..standing_wave.wave import vswr_of
-from .model import Model
+from ....models.air_gap import capacitor_corrected
+from ....models.errors import InputError, require_non_negative, require_positive
+from ....models.material import wavenumber
+from ....models.metal_guide import Guide
+from ...result import ClassicalPoint, Point
+from ...standing_wave.wave import vswr_of
+from .readings import ShortedReadings
 from .roots import permittivity_roots
 
 
@@ -70,48 +71,28 @@ def wall_tangent(guide: Guide, frequency: float, eps: float, conductivity: float
     return float(loss / (wavenumber(frequency) ** 2 * eps))
 
 
-def classical_points(model: Model, points: tuple[Point, ...]) -> Iterator[ClassicalPoint]:
+def classical_points(
+    readings: ShortedReadings, points: Iterable[Point]
+) -> Iterator[ClassicalPoint]:
     """The route for each load that touches the short, on the branch of its point."""
-    loads, fixture = model.data.loads, model.fixture
-    attenuation = np.real(
-        fixture.guide.gamma(loads.frequency, conductivity=model.data.conductivity)
-    )
-    for i, point in enumerate(points):
-        beta, inside = float(loads.phase_constant[i]), loads.length[i] * (fixture.mount == "insert")
-        if point.backing:
-            continue
+    loads, holder = readings.loads, readings.holder
+    solved = {(x.sample, x.frequency, x.length): x.eps for x in points if not x.backing}
+    if not solved or loads.phase_constant is None:
+        return
+    attenuation = np.real(holder.guide.gamma(loads.frequency, conductivity=holder.conductivity))
+    for i in np.flatnonzero(holder.filled & (loads.backing == 0)).tolist():
+        beta, length = float(loads.phase_constant[i]), float(holder.length[i])
+        inside, eps, tan_delta = length * readings.is_insert, None, None
         size = float(loads.magnitude[i] * math.exp(-2 * attenuation[i] * inside))
-        vswr = vswr_of(size) if loads.known[i] else None
-        first_minimum = float((loads.phase[i] / (2 * beta) - inside) % (math.pi / beta))
-        eps, tan_delta = _or_nothing(model, i, first_minimum, vswr, point.eps)
-        yield ClassicalPoint(
-            sample=point.sample,
-            frequency=point.frequency,
-            guide_wavelength=math.tau / beta,
-            first_minimum=first_minimum,
-            vswr=vswr,
-            eps=eps,
-            tan_delta=tan_delta,
-        )
-
-
-def _or_nothing(
-    model: Model, i: int, first_minimum: float, vswr: float | None, eps_near: float | None
-) -> tuple[float | None, float | None]:
-    loads, fixture = model.data.loads, model.fixture
-    if eps_near is None:
-        return None, None
-    try:
-        return classical_route(
-            fixture.guide,
-            float(loads.frequency[i]),
-            float(loads.length[i]),
-            guide_wavelength=math.tau / float(loads.phase_constant[i]),
-            first_minimum=first_minimum,
-            vswr=vswr,
-            eps_near=eps_near,
-            conductivity=model.data.conductivity,
-            gap=fixture.gap,
-        )
-    except InputError:
-        return None, None
+        read = {
+            "guide_wavelength": math.tau / beta,
+            "first_minimum": float((loads.phase[i] / (2 * beta) - inside) % (math.pi / beta)),
+            "vswr": vswr_of(size) if loads.known[i] else None,
+        }
+        name, nominal = loads.sample[i], float(loads.nominal[i])
+        if near := solved.get((name, nominal, length)):
+            with suppress(InputError):
+                how = {"eps_near": near, "conductivity": holder.conductivity, "gap": loads.gap[i]}
+                frequency = float(loads.frequency[i])
+                eps, tan_delta = classical_route(holder.guide, frequency, length, **read, **how)
+        yield ClassicalPoint(sample=name, frequency=nominal, eps=eps, tan_delta=tan_delta, **read)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...models.arrays import Complexes, Floats
-from ...models.errors import InputError, require_non_negative, require_positive
-from ...models.material import wavenumber
-from ...models.metal_guide import Guide
-from ...models.shorted_line import backing_reflection
+from ....models.arrays import Complexes, Floats
+from ....models.errors import InputError, require_non_negative, require_positive
+from ....models.material import wavenumber
+from ....models.metal_guide import Guide
+from ....models.shorted_line import backing_reflection
 
 _MOST_RADIANS = 6000
 _BATCH = 12000
@@ -135,14 +135,14 @@ def permittivity_roots(
     is added for the roots, by rising ε′ and padded with NaN. The argument principle checks that
     none is missing.
     """
-    require_positive("top of the search, --eps-max,", eps_max)
+    require_positive("top of the search, `eps_max`,", eps_max)
     shape, equation = _equation(guide, frequency, reflection, length, backing, conductivity)
     # The larger part of √ε is greatest at ε = (1 − 2j) eps_max.
     reach = np.sqrt(abs(equation.constant) + 1.63 * eps_max * abs(equation.slope)) + 0.5
     if reach.max(initial=0) > _MOST_RADIANS:
         raise InputError(
             "The sample is too many wavelengths long to search. Check the units of its length and "
-            "of the frequency, or lower --eps-max."
+            "of the frequency, or lower `eps_max`."
         )
     # Rows of like reach are solved together, in batches that stay in the cache.
     order = np.argsort(reach[:, 0])
@@ -174,6 +174,19 @@ def nearby_root(
     with np.errstate(all="ignore"):
         z = equation.newton(np.sqrt(equation.constant + equation.slope * start[:, None]))
         return equation.permittivity(z)[:, 0]
+
+
+def followed(roots: Complexes) -> Complexes:
+    """From each root of the middle row of `roots`, the nearest in each next row, outward."""
+    middle = len(roots) // 2
+    index = np.sqrt(np.where(np.isfinite(roots), roots, 1e12))
+    tracks = np.repeat(index[middle, np.isfinite(roots[middle]), None], len(roots), axis=1)
+    for row in (*range(middle + 1, len(roots)), *range(middle - 1, -1, -1)):
+        last = tracks[:, row - 1 if row > middle else row + 1]
+        if tracks.size:
+            nearest = index[row, abs(last[:, None] - index[row]).argmin(axis=1)]
+            tracks[:, row] = np.where(abs(nearest) < 1e5, nearest, last)
+    return tracks**2
 
 
 def phase_length(frequency: ArrayLike, permittivity: ArrayLike, length: ArrayLike) -> Floats:

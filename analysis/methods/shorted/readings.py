@@ -1,0 +1,271 @@
+"""The model of shorted loads: from the material and the bench's errors to each reflection."""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ....models.air_gap import capacitor_apparent, gap_reflection
+from ....models.air_gap.layers import Gap, gap_fraction
+from ....models.arrays import Complexes, Floats
+from ....models.material import wavenumber
+from ....models.shorted_line import short_reflection, terminated_reflection
+from ... import uncertainty
+from ...estimation.terms import Input, Knobs, Rows, Starts, spread_out
+from ...fixture import Fixture
+from ...options import Options
+from ..holder import PERFECT_WALLS, Holder, gap_knobs, gap_slopes, show_length
+from ..measurement import Readings
+from .gap_roots import dense_search
+from .loads import Loads
+from .roots import followed, nearby_root, permittivity_roots, phase_length
+
+# The allowances for air behind a piece, over the line's width, and for the short's resistance.
+_STANDOFF, _CONTACT = 3e-4, 1e-3
+_USUAL_WIDTH = 0.02
+# The search starts from the roots of so many loads, as any one may be the odd one out.
+_ANCHORS = 3
+# Roots are followed across the band once a piece has so many frequencies, and at so many.
+_SWEPT_FROM, _FOLLOWED_AT = 5, 40
+# A gap's effect is solved at so many frequencies of a piece, and interpolated between them.
+_GAP_POINTS = 24
+_MOST_LISTED = 400
+
+
+class ShortedReadings(Readings):
+    """Each row reads |Γ|, then the phase as an arc, and on a slotted line β as a fraction.
+
+    `errors` are the instrument's own. `walls` is as for `Holder`.
+    """
+
+    def __init__(
+        self,
+        loads: Loads,
+        fixture: Fixture,
+        options: Options,
+        errors: Iterable[Input],
+        walls: tuple[float, float] | None = None,
+        independent: float | None = None,
+    ) -> None:
+        self.loads, self.fixture, self.guide = loads, fixture, fixture.guide
+        self.holder = holder = Holder(
+            fixture, options, loads.frequency, loads.piece, loads.gap, walls
+        )
+        self.samples, self.length, self.backing = loads.sample, holder.length, loads.backing
+        self.is_slotted = loads.phase_constant is not None
+        self.is_insert = self.is_slotted and fixture.mount == "insert"
+        self.costly = holder.has_gap and fixture.gap_model == "full-wave"
+        self.plausible_gap, count = holder.plausible_gap, 2 + self.is_slotted
+        self.linear, self._lever = gap_knobs(2), loads.lever
+        read, repeated = np.ones((len(loads), count), bool), np.zeros((len(loads), count), bool)
+        read[:, 0] = loads.known
+        repeated[1:, 2:] = (np.diff(loads.block) == 0)[:, None]
+        self.rows = Rows(
+            frequency=loads.nominal,
+            piece=holder.pieces,
+            block=loads.block,
+            reach=np.tile([1.0, 1.0, 0.0][:count], (len(loads), 1)),
+            read=read,
+            repeated=repeated,
+            sees_loss=loads.known,
+        )
+        self.inputs = [*errors, *self._inputs(options), *holder.gap_inputs((0, 1), independent)]
+        made = (
+            ("line loss", "line loss", 1.0, self.is_slotted and loads.known.any()),
+            ("wall loss", "walls", PERFECT_WALLS, holder.conductivity < math.inf),
+            ("air gap", "no gap", 1.0, holder.has_gap),
+        )
+        self.corrections = {
+            name: {knob: setting} for name, knob, setting, is_made in made if is_made
+        }
+
+    def misfit(self, eps: Complexes, mu: Complexes, knobs: Knobs, at: Floats) -> Floats:
+        gapped = self.holder.has_gap and "no gap" not in knobs
+        return self._misfit(self._apparent(eps, at) if gapped else eps, knobs, at)
+
+    def sensitivities(self, eps: Complexes, mu: Complexes, at: Floats) -> dict[str, Floats]:
+        step = self.holder.gap_step(at)
+        solved = [np.flatnonzero(np.isin(at, rows)) for rows in self._series]
+        solved = [own[np.argsort(self.loads.frequency[at[own]])] for own in solved if own.size]
+        chosen = [own[spread_out(len(own), _GAP_POINTS)] for own in solved]
+        few, seeming = np.concatenate(chosen), np.repeat(eps[None], 3, axis=0)
+        for i in range(not self.holder.has_gap, 3):
+            ratio = np.ones_like(eps)
+            ratio[:, few] = self._apparent(eps[:, few], at[few], i * step) / eps[:, few]
+            for own, known in zip(solved, chosen, strict=True):
+                if len(known) < len(own):
+                    where = self.loads.frequency[at[own]], self.loads.frequency[at[known]]
+                    ratio[:, own] = [np.interp(*where, row[known]) for row in ratio]
+            seeming[i] *= np.where(np.isfinite(ratio), ratio, 1)
+        here, *wider = self._misfit(seeming, {"eps": np.zeros(seeming.shape)}, at)
+        once, twice = np.array(wider) - here
+        turn = math.tau * self._lever[at]
+        for change in (once, twice):
+            change[..., 1] -= turn * np.round(change[..., 1] / turn)
+        return gap_slopes(once, twice, step)
+
+    def starts(self, eps_max: float, magnetic: bool) -> list[Starts]:
+        chosen = [self._series[i] for i in spread_out(len(self._series), _ANCHORS)]
+        anchors = [rows[len(rows) // 2] for rows in chosen]
+        anchors = np.unique(anchors + [chosen[0][-1]] * (len(chosen) < _ANCHORS))
+        roots = np.concatenate(self._roots(anchors, 1.1 * eps_max))
+        found = [Starts(np.append(roots[roots.real > 0.5], 1.5))]
+        for rows in sorted(self._series, key=len, reverse=True)[:2]:
+            if len(rows) >= _SWEPT_FROM:
+                rows = rows[spread_out(len(rows), _FOLLOWED_AT)]
+                tracks = followed(self._gapless_roots(rows, 1.5 * eps_max))
+                found.append(Starts(tracks, frequency=self.loads.nominal[rows]))
+        return found
+
+    def all_roots(self, eps_max: float) -> list[tuple[float, ...]] | None:
+        if len(self.loads) > _MOST_LISTED or self.costly:
+            return None
+        roots = (each.real for each in self._roots(np.arange(len(self.loads)), eps_max))
+        return [tuple(each[each >= 0.98].tolist()) for each in roots]
+
+    def describe_stray(self, row: int, reading: int | None, residuals: Floats) -> str:
+        loads, name = self.loads, self.name_of_row(row)
+        if reading != 0 or not self.is_slotted:
+            what = "minima" if reading == 1 and self.is_slotted else "readings"
+            return f"the {what} of {name} disagree with the others"
+        read = loads.at_probe[row]
+        implied = min(read * (1 + residuals[0] / loads.magnitude[row]), 1 - 1e-6)
+        times = (1 - read) / (1 + read) * (1 + implied) / (1 - implied)
+        factor = "ten" if 7 < max(times, 1 / times) < 14 else f"{max(times, 1 / times):.2g}"
+        width, vswr = ("large", "low") if times > 1 else ("small", "high")
+        return (
+            f"the minima's width of {name} is about {factor} times too {width} for what the "
+            f"others imply, or its VSWR as much too {vswr}"
+        )
+
+    @cached_property
+    def _series(self) -> list[Floats]:
+        return self.loads.series()
+
+    def _inputs(self, options: Options) -> Iterator[Input]:
+        holder, backing = self.holder, self.loads.backing
+        yield from holder.inputs()
+        u = uncertainty.u_backing(options.uncertainties, backing)
+        yield Input(
+            "backing", [(self.guide, x) for x in backing.tolist()], u, "backing", show_length
+        )
+        usual = _STANDOFF * (self.guide.width or _USUAL_WIDTH)
+        yield from holder.for_each_piece(
+            "standoff", uncertainty.allowance(options, "standoff", usual)
+        )
+        u = uncertainty.allowance(options, "short", _CONTACT)
+        yield Input("short", self.guide, u, "short", _show_resistance, doubts=holder.doubts)
+
+    def _misfit(self, eps: Complexes, knobs: Knobs, at: Floats) -> Floats:
+        """For pieces that fill the line."""
+        loads, (face, transfer, beta) = self.loads, self._predicted(eps, knobs, at)
+        seen = face * transfer * np.exp(-1j * loads.phase[at])
+        size = (loads.at_probe if "line loss" in knobs else loads.magnitude)[at]
+        readings = [abs(seen) - size, np.angle(seen) * self._lever[at]]
+        if loads.phase_constant is not None:
+            readings.append(beta / loads.phase_constant[at] - 1)
+        return np.stack(readings, axis=-1)
+
+    def _predicted(
+        self, eps: Complexes, knobs: Knobs, at: Floats
+    ) -> tuple[Complexes, Complexes, Floats]:
+        """Γ at each face, what takes that to the one observed, and the β observed."""
+        guide, loads = self.guide, self.loads
+        size, frequency, length, conductivity = self.holder.turned(knobs, at)
+        empty = guide.gamma(frequency, conductivity=conductivity)
+        filled = guide.gamma(frequency, eps, conductivity=conductivity)
+        contact = knobs.get("short", 0.0)
+        short = short_reflection(guide, frequency, conductivity) * np.exp(-2 * contact)
+        standoff, slid = knobs.get("standoff", 0.0), knobs.get("backing", 0.0)
+        behind = short * np.exp(-2 * empty * (loads.backing[at] + slid + standoff) / size)
+        face = terminated_reflection(empty * length, filled * length, behind)
+        ahead = loads.offset[at] + knobs.get("offset", 0.0)
+        if self.is_slotted:
+            # An insert has an offset only if the short stayed, and then its backing is that offset.
+            ahead = ahead - slid * (loads.offset[at] != 0)
+            ahead = ahead - (length * size + standoff) * self.is_insert
+        transfer = np.exp(-2 * empty * ahead / size) / (short if self.is_slotted else 1)
+        stretch = knobs.get("scale", 0.0) + knobs.get("slot", 0.0)
+        return face, transfer, empty.imag / size * np.exp(-stretch)
+
+    def _apparent(self, eps: Complexes, at: Floats, wider: float = 0.0) -> Complexes:
+        """The ε of pieces with no gap that reflect as the real ones do, with a `wider` gap."""
+        holder = self.holder
+        if self.fixture.gap_model == "capacitor" or self.guide.spacing is None:
+            guide = holder.gap_guide
+            return holder.by_gap(at, wider, lambda i, x: capacitor_apparent(guide, eps[..., i], x))
+        # Most knobs leave ε as it is, and the full-wave model is slow.
+        distinct, index = np.unique(eps.reshape(-1, len(at)), axis=0, return_inverse=True)
+        face = holder.by_gap(at, wider, lambda i, gap: self._gapped(distinct[:, i], at[i], gap))
+        cases = (holder.frequency[at], face, self._thickness[at], self.loads.backing[at])
+        *flat, start = (
+            x.ravel() for x in np.broadcast_arrays(*cases, holder.conductivity, distinct)
+        )
+        found = nearby_root(self.guide, *flat, start).reshape(distinct.shape)
+        return np.where(holder.filled[at], found, distinct)[index.ravel()].reshape(eps.shape)
+
+    def _gapped(self, eps: Complexes, at: Floats, gap: Gap) -> Complexes:
+        holder, usable = self.holder, np.isfinite(eps) & (abs(eps) < 1e5)
+        face = gap_reflection(
+            self.guide,
+            holder.frequency[at],
+            np.where(usable, eps, 1.5),
+            self._thickness[at],
+            gap,
+            backing=self.loads.backing[at],
+            conductivity=holder.conductivity,
+        )
+        return np.where(usable & np.isfinite(face), face, 0.0)
+
+    @cached_property
+    def _thickness(self) -> Floats:
+        """Each piece's length, and any length where there is none."""
+        return np.where(self.holder.filled, self.holder.length, self.holder.length.max())
+
+    @cached_property
+    def _faces(self) -> Complexes:
+        """The Γ observed at each face, of size 1 where that is unknown."""
+        loads, at = self.loads, np.arange(len(self.loads))
+        transfer = self._predicted(np.ones(len(at), complex), {"eps": np.zeros(len(at))}, at)[1]
+        face = loads.magnitude * np.exp(1j * loads.phase) / transfer
+        return face / np.where(loads.known, 1, abs(face))
+
+    def _gapless_roots(self, at: Floats, top: float) -> Complexes:
+        holder, backing = self.holder, self.loads.backing[at]
+        cases = (holder.frequency[at], self._faces[at], self._thickness[at])
+        return permittivity_roots(
+            self.guide, *cases, backing=backing, conductivity=holder.conductivity, eps_max=top
+        )
+
+    def _roots(self, at: Floats, top: float) -> list[Complexes]:
+        """For each of these rows, every ε up to the `top` that gives its reflection."""
+        found = []
+        for row, roots in zip(at.tolist(), self._gapless_roots(at, top), strict=True):
+            roots, gap = roots[np.isfinite(roots)], self.loads.gap[row]
+            if gap and self.costly:
+                roots = self._full_wave_roots(row, roots, top)
+            elif gap:
+                share = gap_fraction(self.guide, gap)
+                roots = roots * (1 - share) / (1 - share * roots)
+            found.append(roots[(roots.real > 0) & (roots.real <= top)])
+        return found
+
+    def _full_wave_roots(self, row: int, gapless: Complexes, top: float) -> Complexes:
+        frequency, face, length = self.holder.frequency[row], self._faces[row], self._thickness[row]
+        empty = abs(self.guide.gamma(frequency))
+
+        def steepest(eps: Complexes) -> Floats:
+            contrast = empty**2 / abs(self.guide.gamma_squared(frequency, eps))
+            stored = abs(1 + face) ** 2 + contrast * abs(1 - face) ** 2
+            return wavenumber(frequency) ** 2 * length / (4 * empty) * stored
+
+        def misfit(eps: Complexes) -> Complexes:
+            return self._gapped(eps, np.array(row), self.loads.gap[row]) - face
+
+        radians = float(phase_length(frequency, 1.0, length))
+        return dense_search(misfit, gapless, radians, top, steepest)
+
+
+def _show_resistance(resistance: float) -> str:
+    return f"{resistance:.2g} of the line's impedance"
