@@ -11,7 +11,7 @@ from .fresnel import GROUND_REFLECTION, face_reflection, require_moderate
 from .full_wave import ACCURACY, solve_full_wave
 from .geometry import Geometry, checked_geometry
 from .herman_volakis import herman_volakis_coefficient
-from .result import Diffraction, closed_form_result
+from .result import POLE_WARNING, Diffraction, closed_form_result
 from .utd import Walls, utd_result
 
 _METHODS = ("full-wave", "herman-volakis", "utd")
@@ -22,16 +22,12 @@ _HERMAN_VOLAKIS_NOTE = (
 )
 _BEYOND_REPORT_WARNING = (
     "Some directions lie at or above 90° − α, beyond the range for which Herman and Volakis give "
-    "their coefficient. Use the utd method there."
+    "their coefficient. Use the full-wave method there."
 )
 _UTD_NOTE = (
     "The utd coefficient is a heuristic that leaves out the rays inside the wedge. It is good near "
     "the reflection boundaries and for a metal-like wedge. Elsewhere expect a few dB of error, and "
     "tens of dB for a thin or low-index wedge or in soft polarisation."
-)
-_FALLBACK_WARNING = (
-    "The full-wave method needs both directions below 90° − α. The points outside that range use "
-    "utd instead, and are marked so."
 )
 _ROUGH_WARNING = (
     f"At some points d is so near zero that its error estimate exceeds {ACCURACY:g} of it. "
@@ -59,8 +55,8 @@ def diffraction(
         incidence: The direction φ′ of the source, in radians up from the bare ground plane.
         observation: The direction φ of the observer. The default is backscatter.
         polarization: "hard" (H along the edge) or "soft" (E along the edge).
-        method: "full-wave" is exact for φ, φ′ < π/2 − α, and falls back to "utd" (Eq. 65) at other
-            points. "herman-volakis" is Eq. 70, for hard polarisation.
+        method: "full-wave" is exact. "utd" (Eq. 65) and "herman-volakis" (Eq. 70, for hard
+            polarisation) are heuristics.
         frequency: In Hz. Only needed with `distance`, as the far-field d does not depend on it.
         distance: From the tip to the observer in metres, for "utd". The default is the far field.
     """
@@ -80,24 +76,19 @@ def diffraction(
 
 
 def _full_wave(material: Material, geometry: Geometry, polarization: str) -> Diffraction:
-    exact = geometry.in_range
-    d = np.zeros(exact.shape, dtype=np.complex128)
-    error, pole = np.zeros(exact.shape), np.zeros(exact.shape, dtype=bool)
-    for angle in np.unique(geometry.angle[exact]):
-        here = exact & (geometry.angle == angle)
-        d[here], error[here] = solve_full_wave(
+    shape = geometry.angle.shape
+    d, error, pole = np.zeros(shape, dtype=complex), np.zeros(shape), np.zeros(shape, dtype=bool)
+    for angle in np.unique(geometry.angle):
+        here = geometry.angle == angle
+        d[here], error[here], pole[here] = solve_full_wave(
             material, angle, geometry.incidence[here], geometry.observation[here], polarization
         )
-    warnings = (_ROUGH_WARNING,) if np.any(error > ACCURACY * abs(d)) else ()
-    if not exact.all():
-        rest = _utd(material, geometry[~exact], polarization, None, None)
-        d[~exact], pole[~exact] = rest.d.data, rest.d.mask
-        warnings += (_FALLBACK_WARNING, *rest.warnings)
+    rough = np.any(error > ACCURACY * abs(d))
     return Diffraction(
         d=np.ma.masked_array(d, pole),
-        d_error=np.ma.masked_array(error, ~exact),
-        method=np.where(exact, "full-wave", "utd"),
-        warnings=warnings,
+        d_error=np.ma.masked_array(error, pole),
+        method=np.full(shape, "full-wave"),
+        warnings=((_ROUGH_WARNING,) if rough else ()) + ((POLE_WARNING,) if pole.any() else ()),
     )
 
 

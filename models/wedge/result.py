@@ -15,7 +15,7 @@ from .geometry import broadcast_floats
 Masked: TypeAlias = np.ma.MaskedArray[Any, Any]
 
 _ROUNDING = 1e-13
-_POLE_WARNING = (
+POLE_WARNING = (
     "The far-field coefficient has a pole at a reflection boundary, so points that lie on one have "
     "no value. Move off the boundary, or use the utd method at a finite distance."
 )
@@ -78,5 +78,5 @@ def closed_form_result(
         d_error=np.ma.masked_array(np.zeros(d.shape), True),
         method=np.full(d.shape, method),
         total_field=total_field,
-        warnings=notes + ((_POLE_WARNING,) if np.ma.is_masked(d) else ()),
+        warnings=notes + ((POLE_WARNING,) if np.ma.is_masked(d) else ()),
     )
