@@ -82,7 +82,9 @@ def solve_full_wave(
     reach = _OUTERMOST / (LEAST_RATE * slowest * math.cos(GREATEST_PHASE))
     d = change = rounding = np.full(source.shape, np.inf)
     for margin, order in enumerate(_ORDERS):
-        remainder = Remainder(radial_mesh(_INNERMOST / fastest, reach, order, margin), gamma, margin)
+        remainder = Remainder(
+            radial_mesh(_INNERMOST / fastest, reach, order, margin), gamma, margin
+        )
         meshed, meshed_empty = remainder.reaction(filled), remainder.reaction(empty)
         finer = wanted * (closed - closed_empty + products(*meshed) - products(*meshed_empty)) / 2
         rounding = wanted * _ROUNDING * (size + size_empty + products(*map(abs, meshed)))

@@ -26,7 +26,7 @@ _NEGLIGIBLE = 1e-17
 
 @dataclass(frozen=True)
 class Wave:
-    """One plane wave on a ray, for those directions of incidence (`source`) that give rise to it."""
+    """One plane wave on a ray, for each direction (`source`) that gives rise to it."""
 
     source: NDArray[np.intp]
     tilt: Complexes
@@ -38,7 +38,7 @@ class Wave:
 
 @dataclass(frozen=True)
 class PlaneWaves:
-    """For each side of each ray, the waves that end there, that arrive and go on, and that leave."""
+    """For each side of each ray, the waves that end there, arrive and go on, or leave."""
 
     sectors: Sectors
     sources: int
@@ -77,7 +77,7 @@ def reaction(
     """∫(v p ∂u/∂n − u p ∂v/∂n) dr, for the source's waves u that go on and the probe's v that end.
 
     Returns the sum, the sum of its terms' sizes, and where a term has a pole. For two plane waves
-    the integral is the tangent of half the angle between them, so it has one where they are opposed.
+    the integral is the tangent of half the angle between them: a pole where they are opposed.
     """
     total, size = np.zeros(source.shape, dtype=complex), np.zeros(source.shape)
     pole = np.zeros(source.shape, dtype=bool)

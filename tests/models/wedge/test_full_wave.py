@@ -1,17 +1,17 @@
 import cmath
-from itertools import groupby
+from itertools import groupby, product
+from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from numpy import radians
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
+from scipy.optimize import brentq
 
 from support.data import reference
 from tandelta.models import AIR, InputError, Material
-from tandelta.models.wedge import conducting_wedge, diffraction, full_wave
+from tandelta.models.wedge import conducting_wedge, diffraction, full_wave, plane_waves, trace_rays
 
 KRS5 = Material(31.7, 0.017)
 FERRITE = Material(7.4, 0.15, 1.4, 0.48)
@@ -19,8 +19,8 @@ both_polarizations = pytest.mark.parametrize("polarization", ["hard", "soft"])
 
 
 def grid(angle_deg):
-    """Incidence and observation from 1° above the ground to 1° below the range's end."""
-    directions = radians(np.linspace(1, 89 - angle_deg, 5))
+    """Incidence and observation over all the air, clear of the reflection boundaries."""
+    directions = radians(180 - angle_deg) * np.array([0.007, 0.213, 0.471, 0.739, 0.991])
     return directions[:, None], directions
 
 
@@ -33,10 +33,11 @@ def keller(angle, incidence, observation, polarization):
     return minus + plus if polarization == "hard" else minus - plus
 
 
-def test_reference_table():
+@pytest.mark.parametrize(("table", "count"), [("wedge", 144), ("wedge-all-angles", 70)])
+def test_reference_table(table, count):
     case_keys = ("eps", "tan_delta", "mu", "mu_tan_delta", "angle_deg", "polarization")
     checked = 0
-    for case, rows in groupby(reference("wedge"), lambda row: [row[key] for key in case_keys]):
+    for case, rows in groupby(reference(table), lambda row: [row[key] for key in case_keys]):
         rows = list(rows)
         result = diffraction(
             Material(*case[:4]),
@@ -50,11 +51,10 @@ def test_reference_table():
         assert set(result.method) == {"full-wave"}
         assert result.warnings == ()
         checked += len(rows)
-    assert checked == 144
+    assert checked == count
 
 
-@both_polarizations
-@pytest.mark.parametrize("angle_deg", [1, 30, 80])
+@pytest.mark.parametrize(("angle_deg", "polarization"), [(1, "hard"), (33, "soft"), (127, "hard")])
 def test_a_conductor_gives_kellers_coefficient(angle_deg, polarization):
     arguments = (radians(angle_deg), *grid(angle_deg))
     exact = keller(*arguments, polarization)
@@ -64,8 +64,33 @@ def test_a_conductor_gives_kellers_coefficient(angle_deg, polarization):
 
 
 @both_polarizations
+@pytest.mark.parametrize("sixths", [1, 3, 5])
+def test_a_wedge_of_unit_index_gives_the_eigenfunction_series(sixths, polarization):
+    # With εμ = 1 the wave equation separates. For α = kπ/6 the orders ν repeat every 6, so each
+    # of the series' exponentials sums geometrically.
+    angle, opening = sixths * np.pi / 6, (6 - sixths) * np.pi / 6
+    incidence, observation = grid(30 * sixths)[0], opening * np.array([0.1, 0.37, 0.83])
+    p, sign = (1 / 4, 1) if polarization == "hard" else (4, -1)
+
+    def mismatch(nu):
+        return (p + 1) * np.sin(nu * np.pi) + sign * (p - 1) * np.sin(nu * (angle - opening))
+
+    series = 1 / (opening + p * angle) if polarization == "hard" else 0
+    for nu in (brentq(mismatch, k - 0.5, k + 0.5) for k in range(1, 7)):
+        value = np.cos(nu * opening) ** 2 if polarization == "hard" else np.sin(nu * opening) ** 2
+        norm = (opening + p * angle * (value + (1 - value) / p**2)) / 2
+        for i, j in product((1, -1), repeat=2):
+            x = np.pi + i * incidence + j * observation
+            weight = 1 if polarization == "hard" else -i * j
+            series = series + weight * np.exp(1j * nu * x) / (1 - np.exp(6j * x)) / (4 * norm)
+    material = Material(4, mu=1 / 4)
+    result = diffraction(material, angle, incidence, observation, polarization=polarization)
+    assert_allclose(result.d, 2j * np.pi * series, rtol=1e-5, atol=1e-8)
+
+
+@both_polarizations
 def test_air_scatters_nothing_and_has_no_echo_width(polarization):
-    result = diffraction(AIR, radians(20), radians([10, 69]), polarization=polarization)
+    result = diffraction(AIR, radians(20), radians([10, 90]), polarization=polarization)
     assert result.d.tolist() == [0, 0]
     assert result.echo_width_db(94e9).tolist() == [None, None]
     assert result.warnings == ()
@@ -103,26 +128,18 @@ def test_the_specular_pole_has_the_fresnel_residue(material, polarization):
     assert_allclose(result.d * 2 * gap, fresnel, rtol=1e-4)
 
 
-@settings(max_examples=4)
-@given(
-    material=st.builds(
-        Material,
-        eps=st.floats(0.02, 0.9) | st.floats(1.1, 100),
-        tan_delta=st.floats(0, 20),
-        mu=st.floats(0.3, 5),
-        mu_tan_delta=st.floats(0, 3),
-    ),
-    angle_deg=st.floats(1, 80),
-    polarization=st.sampled_from(["hard", "soft"]),
-)
-def test_reciprocity_and_an_honest_error_estimate(material, angle_deg, polarization):
-    incidence, observation = (each.ravel() for each in np.broadcast_arrays(*grid(angle_deg)))
-    arguments = (material, radians(angle_deg), incidence, observation)
+@pytest.mark.parametrize("seed", range(4))
+def test_reciprocity_and_an_honest_error_estimate(seed):
+    draw = np.random.default_rng(seed).uniform
+    material = Material(10 ** draw(-1, 2), 10 ** draw(-3, 1), 10 ** draw(-0.5, 0.7), draw() ** 4)
+    angle_deg, polarization = draw(2, 40) + 35 * seed, ("hard", "soft")[seed % 2]
+    arguments = (material, radians(angle_deg), *grid(angle_deg))
     result = diffraction(*arguments, polarization=polarization)
-    converged = full_wave._solve(*arguments, polarization, order=9, margin=3)
+    # A finer mesh, with the plane waves ended on other rays and the two directions exchanged.
+    with patch.object(full_wave, "_ORDERS", (4, 11)), patch.object(plane_waves, "LEAST_RATE", 0.55):
+        converged = diffraction(*arguments, polarization=polarization).d.T
     assert np.all(abs(result.d - converged) <= result.d_error)
     assert np.all(result.d_error <= 1e-4 * abs(result.d))
-    assert_allclose(result.d.reshape(5, 5), result.d.reshape(5, 5).T, rtol=1e-7)
 
 
 def test_rounding_in_a_sliver_of_nearly_air_is_owned_up_to():
@@ -148,19 +165,44 @@ def test_scattered_pairs_agree_with_a_map():
     assert_allclose(pairs.d, whole.d.diagonal(), rtol=1e-9)
 
 
-def test_points_outside_the_range_fall_back_and_say_so():
-    angle, directions = radians(20), radians([69, 70, 75, 90])
-    result = diffraction(KRS5, angle, directions, polarization="soft")
-    utd = diffraction(KRS5, angle, directions, polarization="soft", method="utd")
-    assert result.method.tolist() == ["full-wave", "utd", "utd", "utd"]
-    assert result.d.tolist()[1:] == [None, utd.d[2], None]
-    assert result.d_error.mask.tolist() == [False, True, True, True]
-    assert all(word in " ".join(result.warnings) for word in ("90° − α", "heuristic", "pole"))
+@both_polarizations
+def test_there_is_no_step_at_the_normal_of_the_face(polarization):
+    incidence = radians(70 + np.array([-2e-3, -1e-3, 0, 1e-3, 2e-3]))
+    d = diffraction(FERRITE, radians(20), incidence, radians(31), polarization=polarization).d
+    assert np.all(abs(np.diff(d, 2)) < 1e-7 * abs(d[2]))
+
+
+def test_reflection_boundaries_have_no_value():
+    # The face, the ground, and the ground and then the face.
+    result = diffraction(KRS5, radians(20), radians([70, 90, 5, 80]), radians([70, 90, 145, 80]))
+    assert result.d.mask.tolist() == result.d_error.mask.tolist() == [True, True, True, False]
+    assert "pole" in result.warnings[0]
+
+
+def test_a_ray_from_inside_a_lossless_wedge_has_its_pole():
+    material, angle, incidence = Material(2.06), radians(5), radians(76)
+    ray = trace_rays(material, angle, incidence).rays[2]
+    result = diffraction(material, angle, incidence, ray.boundary + np.array([0, 1e-6]))
+    assert result.d.mask.tolist() == [True, False]
+    assert_allclose(abs(result.d[1]) * 1e-6, abs(ray.amplitude), rtol=1e-4)
+
+
+def test_a_wave_that_grazes_a_wall_of_minus_one_is_not_diffracted():
+    result = diffraction(KRS5, radians(20), radians([0, 160]), radians(50), polarization="soft")
+    assert result.d.tolist() == [0, 0]
+    assert result.warnings == ()
+
+
+def test_many_directions_are_solved_in_parts():
+    directions = radians(np.linspace(1, 159, 40))
+    whole = diffraction(KRS5, radians(20), directions)
+    with patch.object(full_wave, "_MOST_DIRECTIONS", 30):
+        assert_allclose(diffraction(KRS5, radians(20), directions).d, whole.d, rtol=1e-7)
 
 
 def test_wedge_angles_and_frequencies_broadcast():
     result = diffraction(KRS5, radians([5, 45, 100]), radians(27))
-    assert result.method.tolist() == ["full-wave", "full-wave", "utd"]
+    assert result.method.tolist() == ["full-wave"] * 3
     wavelength = np.array([[1.0], [0.01]])
     expected = 10 * np.log10(abs(result.d) ** 2 * wavelength / (2 * np.pi))
     assert_allclose(result.echo_width_db(299_792_458 / wavelength), expected)
