@@ -1,7 +1,7 @@
 """The points of a prediction: the values that its options take, and the rows that result."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, TypeAlias
@@ -37,10 +37,9 @@ class Axis:
         return format_frequency(value) if self.unit == "GHz" else format_length(value)
 
     def parse(self, text: str, flag: str) -> tuple[float, ...]:
-        """The values that were typed. Degrees lose the rounding of their trip through radians."""
+        """The values that were typed."""
         if self.unit == "°":
-            angles = parse_quantities(text, "angle", flag)
-            return tuple(float(f"{math.degrees(x):.14g}") for x in angles)
+            return tuple(map(typed_degrees, parse_quantities(text, "angle", flag)))
         return parse_quantities(text, "frequency" if self.unit == "GHz" else "length", flag)
 
 
@@ -54,6 +53,11 @@ AXES = {
     "incidence_deg": Axis("Incidence φ′", "°", 1),
     "observation_deg": Axis("Observation φ", "°", 1),
 }
+
+
+def typed_degrees(angle: float) -> float:
+    """An angle in degrees, without the rounding of its trip through radians."""
+    return float(f"{math.degrees(angle):.14g}")
 
 
 def parse_ranges(options: object) -> Ranges:
@@ -83,9 +87,16 @@ def grid(ranges: Ranges) -> list[Row]:
     return [dict(zip(ranges, values, strict=True)) for values in product(*ranges.values())]
 
 
-def rows_of(columns: Mapping[str, Sequence[Any]]) -> list[Row]:
-    """A table's rows, from its columns."""
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+def rows_of(columns: Mapping[str, Any]) -> list[Row]:
+    """A table's rows, from its lists or arrays. Only a row that has an interval gets its key."""
+    lists = (each.tolist() if hasattr(each, "tolist") else each for each in columns.values())
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+    for key in columns:
+        if key.startswith("interval_"):
+            for row in rows:
+                if row[key] is None:
+                    del row[key]
+    return rows
 
 
 def mode_rows(points: Iterable[Row]) -> list[Row]:

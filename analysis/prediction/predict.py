@@ -1,9 +1,9 @@
 """One call from a result and a model to figures with uncertainties."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
-from functools import cache
+from itertools import compress, product
 from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
@@ -56,46 +56,91 @@ def predict_over_band(
     measured: MeasuredMaterial,
     model: Callable[[MaterialAt], T],
     keys: Collection[str] | None = None,
+    rough: Callable[[MaterialAt], Any] | None = None,
 ) -> Prediction[T]:
     """As `predict`, for a model that asks for the material at each frequency that it needs.
 
-    With `keys`, only floats under those names become figures.
+    With `keys`, only floats under those names become figures. `rough` is a cheaper model with the
+    same figures. If it is given, `model` runs once, and the spread about its values is `rough`'s.
     """
     asked: set[float] = set()
-    value = model(lambda frequency: asked.add(frequency) or measured.at(frequency))
-    nominal = {at: x for at, x in floats_in(value) if keys is None or _key(at) in keys}
+    best = _per_state(measured, measured.at)
+    value = model(lambda frequency: asked.add(frequency) or best(frequency))
+    blocks = {at: x for at, x in _floats_in(value) if keys is None or _key(at) in keys}
+    every = _flat(blocks.values())
+    finite = np.isfinite(every)
 
     def outputs(material_at: MaterialAt) -> Floats:
         try:
-            found = dict(floats_in(model(cache(material_at))))
+            found = dict(_floats_in((rough or model)(_per_state(measured, material_at))))
         except InputError:
             found = {}
-        return np.array([found.get(address, np.nan) for address in nominal])
+        return _flat(_shaped_like(x, found.get(at)) for at, x in blocks.items())[finite]
+
+    offset = every[finite] - outputs(measured.at) if rough and measured.uncertain else 0
 
     def response(deviates: Floats) -> Floats:
-        constants = cache(lambda frequency: measured.constants(frequency, deviates))
+        constants = _per_state(measured, lambda frequency: measured.constants(frequency, deviates))
         passive = outputs(lambda f: Material(*np.maximum(constants(f), 0).tolist()))
-        if all(constants(frequency).min() >= 0 for frequency in asked):
-            return passive
+        if all(min(constants(frequency).tolist()) >= 0 for frequency in asked):
+            return passive + offset
         # Models refuse gain. Mirroring through zero loss keeps the uncertainty from shrinking.
-        return 2 * passive - outputs(lambda f: Material(*np.abs(constants(f)).tolist()))
+        return 2 * passive + offset - outputs(lambda f: Material(*np.abs(constants(f)).tolist()))
 
-    spread = propagate(response, np.array(list(nominal.values())), measured.uncertain)
-    figures = dict(zip(nominal, spread, strict=True))
+    addresses = ((*at, *index) for at, x in blocks.items() for index in _indices(x))
+    spread = propagate(response, every[finite], measured.uncertain)
+    figures = dict(zip(compress(addresses, finite), spread, strict=True))
     warnings = measured.warnings(list(asked)) if asked else ()
     return Prediction(value, figures, warnings + _fragility_warnings(figures))
 
 
-def floats_in(value: Any, address: Address = ()) -> Iterator[tuple[Address, float]]:
-    """Every finite float inside `value`, with the way to it."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, complex):
-        value = {"re": value.real, "im": value.imag}
-    if isinstance(value, float) and np.isfinite(value):
+def _per_state(measured: MeasuredMaterial, function: Callable[[float], T]) -> Callable[[float], T]:
+    """`function` of frequency, called once for each, or once in all for a constant material."""
+    known: dict[float | None, T] = {}
+
+    def recalled(frequency: float) -> T:
+        state = frequency if measured.dispersive or not 0 < frequency < np.inf else None
+        if state not in known:
+            known[state] = function(frequency)
+        return known[state]
+
+    return recalled
+
+
+def _floats_in(value: Any, address: Address = ()) -> Iterator[tuple[Address, Floats | float]]:
+    """Every float and array of floats inside `value`, with the way to it. NaN stands for masked."""
+    if isinstance(value, float):
         yield address, value
-    for step, part in parts_of(value):
-        yield from floats_in(part, (*address, step))
+    elif isinstance(value, complex):
+        yield from _floats_in({"re": value.real, "im": value.imag}, address)
+    elif isinstance(value, np.ndarray) and value.dtype.kind == "f":
+        yield address, np.ma.filled(value, np.nan)
+    elif isinstance(value, np.ndarray | np.generic):
+        if value.dtype.kind in "cfO":
+            yield from _floats_in(value.tolist(), address)
+    else:
+        for step, part in parts_of(value):
+            yield from _floats_in(part, (*address, step))
+
+
+def _flat(blocks: Iterable[Floats | float]) -> Floats:
+    return np.concatenate([np.empty(0), *blocks], axis=None)
+
+
+def _indices(block: Floats | float) -> Iterator[tuple[int, ...]]:
+    return product(*map(range, getattr(block, "shape", ())))
+
+
+def _shaped_like(block: Floats | float, found: Floats | float | None) -> Floats | float:
+    """What was `found`, with NaN where it has nothing for an element of `block`."""
+    shape = getattr(block, "shape", ())
+    if found is not None and getattr(found, "shape", ()) == shape:
+        return found
+    padded = np.full(shape, np.nan)
+    if isinstance(found, np.ndarray) and found.ndim == len(shape):
+        common = tuple(map(slice, np.minimum(shape, found.shape)))
+        padded[common] = found[common]
+    return padded
 
 
 def parts_of(value: Any) -> Iterator[tuple[str | int, Any]]:

@@ -6,6 +6,7 @@ come from a table of the full model: fine along the first input, ε′, where a 
 sharply, and quadratic in the others.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -20,7 +21,14 @@ Response = Callable[[Floats], Floats]
 
 _STEP = np.sqrt(3)  # The Gauss–Hermite node, at which a quadratic's variance comes out exact.
 _GRID = np.linspace(-4, 4, 17)
-_SAMPLES = 20_000
+# A figure that is missing within this many standard deviations is fragile.
+_LIKELY = 3
+_FEWEST_NODES = 3  # that show a curve
+# On a lattice, this many place the ends of a 95 % interval within about 0.01 u.
+_SAMPLES = 4096
+_OUTPUTS_AT_ONCE = 512  # whose samples take 16 MB
+_INTERVAL = (0.025, 0.975)
+# A response is linear while its higher terms are within this share of the first, or are noise.
 _LINEAR_WITHIN = 0.1
 _SOLVER_NOISE = 1e-6
 
@@ -54,10 +62,16 @@ def propagate(response: Response, nominal: Floats, inputs: int) -> list[Figure]:
     allowed = _LINEAR_WITHIN * linear + _SOLVER_NOISE * np.abs(nominal)
     curved = np.flatnonzero(~(np.hypot(beyond, near) <= allowed))
     if curved.size:
-        table = _tabulate(response, axes)
-        deviates = _deviates(inputs)
-        for output in curved:
-            figures[output] = _sampled(float(nominal[output]), table[..., output], deviates)
+        table = _tabulate(response, axes)[..., curved]
+        patterns, pattern_of = np.unique(
+            np.isfinite(table.sum(axis=1)).T, axis=0, return_inverse=True
+        )
+        for pattern, exists in enumerate(patterns):
+            alike = np.flatnonzero(pattern_of == pattern)
+            for some in np.array_split(alike, math.ceil(len(alike) / _OUTPUTS_AT_ONCE)):
+                sampled = _sampled(nominal[curved[some]], table[exists][..., some], exists)
+                for output, figure in zip(curved[some], sampled, strict=True):
+                    figures[output] = figure
     return figures
 
 
@@ -81,29 +95,36 @@ def _tabulate(response: Response, axes: Floats) -> Floats:
 
 
 def _deviates(inputs: int) -> Floats:
-    """A Latin hypercube, seeded so that a prediction repeats."""
-    strata = ndtri((np.arange(_SAMPLES) + 0.5) / _SAMPLES)
-    generator = np.random.default_rng(0)
-    return np.array([generator.permutation(strata) for _ in range(inputs)])
+    """A lattice of normal deviates: the first input rises, and the others take irrational steps."""
+    steps = np.array([1 / _SAMPLES, *np.sqrt([2, 3, 13])])[:inputs, None]
+    places = (steps * (np.arange(_SAMPLES) + 0.5) % 1).argsort().argsort()
+    return ndtri((places + 0.5) / _SAMPLES)
 
 
-def _lowest_evaluation(table: Floats) -> float:
+def _never_negative(table: Floats) -> Floats:
     centre, (slopes, bends) = table[:, :1], np.split(table[:, 1:], 2, axis=1)
     beside = centre + _STEP**2 * bends - _STEP * np.abs(slopes)
-    return float(np.hstack((centre, beside)).min())
+    return np.hstack((centre, beside)).min(axis=(0, 1)) >= 0
 
 
-def _sampled(value: float, table: Floats, deviates: Floats) -> Figure:
-    exists = np.isfinite(table.sum(axis=1))
-    fragile = not exists[np.abs(_GRID) <= 3].all()
-    if exists.sum() < 3:
-        return Figure(value, None, fragile=True)
-    nodes = _GRID[exists]
+def _sampled(values: Floats, table: Floats, exists: Floats) -> list[Figure]:
+    """The figures of outputs that all exist at the same nodes, from their table at those nodes."""
+    if len(table) < _FEWEST_NODES:
+        return [Figure(value, None, fragile=True) for value in values.tolist()]
+    nodes, deviates = _GRID[exists], _deviates((table.shape[1] + 1) // 2)
     first, *others = deviates[:, (deviates[0] >= nodes[0]) & (deviates[0] <= nodes[-1])]
     terms = np.array([np.ones_like(first), *others, *np.square(others)])
-    samples = np.einsum("nk,kn->n", PchipInterpolator(nodes, table[exists])(first), terms)
-    if _lowest_evaluation(table[exists]) >= 0:
-        # Across a sharp step the quadratics overshoot, to a sign that the model never gave.
-        samples = np.maximum(samples, 0)
-    low, high = np.quantile(samples, [0.025, 0.975]).tolist()
-    return Figure(value, float(np.std(samples)), (low, high), fragile)
+    cubics = PchipInterpolator(nodes, table).c
+    piece = np.searchsorted(nodes[1:-1], first)
+    basis = (np.vander(first - nodes[piece], 4)[:, :, None] * terms.T[:, None]).reshape(
+        len(first), -1
+    )
+    samples = np.hstack(
+        [cubics[:, i].reshape(-1, len(values)).T @ basis[piece == i].T for i in np.unique(piece)]
+    )
+    # Across a sharp step the quadratics overshoot, to a sign that the model never gave.
+    samples = np.maximum(samples, np.where(_never_negative(table), 0, -np.inf)[:, None])
+    intervals = np.quantile(np.sort(samples), _INTERVAL, axis=1).T.tolist()
+    fragile = not exists[np.abs(_GRID) <= _LIKELY].all()
+    spreads = zip(values.tolist(), samples.std(axis=1).tolist(), intervals, strict=True)
+    return [Figure(value, u, (low, high), fragile) for value, u, (low, high) in spreads]

@@ -14,6 +14,7 @@ from .axes import axes_or_new
 __all__ = ["plot_echo_width", "plot_echo_width_map", "plot_rays"]
 
 _ECHO_WIDTH = "Echo width (dB over 1 m)"
+# Any more would crowd the picture.
 _MOST_MARKERS = 15
 _MOST_RAYS = 12
 

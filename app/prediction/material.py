@@ -4,6 +4,8 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ...analysis.prediction.measured_material import MeasuredMaterial, extrapolation_warnings
 from ...analysis.prediction.predict import (
     Address,
@@ -49,16 +51,23 @@ class MaterialSource:
         where = f" at {format_frequency(frequency)}" if self.dispersive else ""
         return f"Material: {text}{where} ({self.origin})"
 
-    def predict(self, model: Callable[[MaterialAt], Payload], figures: Collection[str]) -> Payload:
+    def predict(
+        self,
+        model: Callable[[MaterialAt], Payload],
+        figures: Collection[str],
+        rough: Callable[[MaterialAt], Payload] | None = None,
+    ) -> Payload:
         """The JSON that `model` builds, with the material's warnings added to its "warnings".
 
         `model` calls its argument for the material at each frequency that it uses. For a measured
         material it is run several times, and each key in `figures`, at any depth, gains `u_<key>`
         and, where the response is far from linear, `interval_<key>`. Items of a list are matched
-        between runs by their "name", or else by their place.
+        between runs by their "name", or else by their place. A figure may be a flat array, which
+        is much the faster way for a long sweep, and then gains lists. `rough` is a cheaper model
+        with the same figures, for all runs but the first.
         """
         if isinstance(self.material, MeasuredMaterial):
-            prediction = predict_over_band(self.material, model, figures)
+            prediction = predict_over_band(self.material, model, figures, rough)
             payload, found = (
                 _annotated(prediction.value, (), prediction, figures),
                 prediction.warnings,
@@ -132,7 +141,13 @@ def _annotated(value: Any, at: Address, found: Prediction[Any], figures: Collect
     annotated = {}
     for key, item in value.items():
         annotated[key] = _annotated(item, (*at, key), found, figures)
-        if key in figures:
+        if key in figures and isinstance(item, np.ndarray):
+            column = [found.figures.get((*at, key, index)) for index in range(len(item))]
+            annotated[f"u_{key}"] = [figure and figure.u for figure in column]
+            annotated[f"interval_{key}"] = [
+                figure and figure.interval and list(figure.interval) for figure in column
+            ]
+        elif key in figures:
             figure = found.figures.get((*at, key))
             annotated[f"u_{key}"] = figure and figure.u
             if figure and figure.interval:

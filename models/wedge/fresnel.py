@@ -11,6 +11,7 @@ from ..plane_wave import index_squared
 
 # The ground plane's reflection coefficient for Hz (hard) and for Ez (soft).
 GROUND_REFLECTION = {"hard": 1.0, "soft": -1.0}
+# Of |ε| and |μ|. The radial mesh grows with their logarithms, and rounding takes over.
 _SMALLEST, _LARGEST = 1e-12, 1e30
 
 

@@ -31,6 +31,8 @@ _ERROR_FLOOR = 1e-6
 _ROUNDING = 5e-14
 # The mesh runs from this share of the shortest decay length to this many of the longest.
 _INNERMOST, _OUTERMOST = 0.2, 16
+# γ turns in steps, so that it stays real, and fast, for a small loss.
+_TURN_STEP = math.pi / 16
 # Each direction takes some 50 kB while it is solved.
 _MOST_DIRECTIONS = 2048
 # One matrix product for all pairs beats this many times fewer separate ones.
@@ -38,12 +40,17 @@ _MATRIX_PRODUCT_GAIN = 16
 
 
 def solve_full_wave(
-    material: Material, angle: float, incidence: Floats, observation: Floats, polarization: str
+    material: Material,
+    angle: float,
+    incidence: Floats,
+    observation: Floats,
+    polarization: str,
+    coarse: bool,
 ) -> tuple[Complexes, Floats, NDArray[np.bool_]]:
     """d, its absolute error estimate and where it has a pole, for flat arrays of directions.
 
     Each order also widens the mesh and refines the angle, so the change from the order before
-    covers every error of the mesh.
+    covers every error of the mesh. A `coarse` solution stops at the first, and has no estimate.
     """
     if material == AIR:
         return 0j * incidence, 0 * incidence, np.zeros(incidence.shape, dtype=bool)
@@ -53,14 +60,15 @@ def solve_full_wave(
     is_map = len(directions) ** 2 <= _MATRIX_PRODUCT_GAIN * len(source)
     if (len(directions) if is_map else len(source)) > _MOST_DIRECTIONS:
         halves = np.array_split(both, 2, axis=1)
-        parts = (solve_full_wave(material, angle, *half, polarization) for half in halves)
+        parts = (solve_full_wave(material, angle, *half, polarization, coarse) for half in halves)
         d, error, pole = map(np.concatenate, zip(*parts, strict=True))
         return d, error, pole
 
     index = _real_if_lossless(refractive_index(material))
     weight = flux_weight(material, polarization)
-    # Turned so that the fields of both media oscillate as little as they can.
-    gamma = _real_if_lossless(cmath.exp(-0.5j * cmath.phase(index)))
+    # Turned so that the fields of both media oscillate about as little as they can.
+    turn = _TURN_STEP * round(-cmath.phase(index) / (2 * _TURN_STEP))
+    gamma = _real_if_lossless(cmath.exp(1j * turn))
     slowest, fastest = sorted((1, abs(index)))
     ground = GROUND_REFLECTION[polarization]
     # A wedge of air has d = 0. Subtracting it takes away the error that would hide a faint wedge.
@@ -81,7 +89,7 @@ def solve_full_wave(
 
     reach = _OUTERMOST / (LEAST_RATE * slowest * math.cos(GREATEST_PHASE))
     d = change = rounding = np.full(source.shape, np.inf)
-    for margin, order in enumerate(_ORDERS):
+    for margin, order in enumerate(_ORDERS[:1] if coarse else _ORDERS):
         remainder = Remainder(
             radial_mesh(_INNERMOST / fastest, reach, order, margin), gamma, margin
         )

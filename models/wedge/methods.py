@@ -60,28 +60,61 @@ def diffraction(
         frequency: In Hz. Only needed with `distance`, as the far-field d does not depend on it.
         distance: From the tip to the observer in metres, for "utd". The default is the far field.
     """
-    geometry = checked_geometry(angle, incidence, observation)
-    require_moderate(material)
-    require_choice("polarization", polarization, GROUND_REFLECTION)
+    geometry = _checked(material, angle, incidence, observation, polarization)
     require_choice("method", method, _METHODS)
     if method == "utd":
         return _utd(material, geometry, polarization, frequency, distance)
     if distance is not None:
         raise InputError(
-            f"The {method} method gives the far field only. Use the utd method with a distance."
+            f"The {method} method gives the far field only. Use `method=utd` with a `distance`."
         )
     if method == "herman-volakis":
         return _herman_volakis(material, geometry, polarization)
     return _full_wave(material, geometry, polarization)
 
 
-def _full_wave(material: Material, geometry: Geometry, polarization: str) -> Diffraction:
+def coarse_diffraction(
+    material: Material,
+    angle: ArrayLike,
+    incidence: ArrayLike,
+    observation: ArrayLike | None,
+    polarization: str,
+) -> Diffraction:
+    """The full-wave method on its first mesh alone, for searches and for the spread of a figure.
+
+    It takes a fifth of the time, and is usually good to 10⁻⁵, but its error is not estimated.
+    """
+    geometry = _checked(material, angle, incidence, observation, polarization)
+    return _full_wave(material, geometry, polarization, coarse=True)
+
+
+def _checked(
+    material: Material,
+    angle: ArrayLike,
+    incidence: ArrayLike,
+    observation: ArrayLike | None,
+    polarization: str,
+) -> Geometry:
+    geometry = checked_geometry(angle, incidence, observation)
+    require_moderate(material)
+    require_choice("polarization", polarization, GROUND_REFLECTION)
+    return geometry
+
+
+def _full_wave(
+    material: Material, geometry: Geometry, polarization: str, *, coarse: bool = False
+) -> Diffraction:
     shape = geometry.angle.shape
     d, error, pole = np.zeros(shape, dtype=complex), np.zeros(shape), np.zeros(shape, dtype=bool)
     for angle in np.unique(geometry.angle):
         here = geometry.angle == angle
         d[here], error[here], pole[here] = solve_full_wave(
-            material, angle, geometry.incidence[here], geometry.observation[here], polarization
+            material,
+            angle,
+            geometry.incidence[here],
+            geometry.observation[here],
+            polarization,
+            coarse,
         )
     rough = np.any(error > ACCURACY * abs(d))
     return Diffraction(

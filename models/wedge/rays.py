@@ -69,7 +69,7 @@ def trace_rays(material: Material, angle: float, incidence: float) -> RayTrace:
     if angle >= math.pi / 2:
         raise InputError(
             f"The Herman–Volakis ray trace needs a wedge angle below 90°, not "
-            f"{math.degrees(angle):g}°. Use the utd method."
+            f"{math.degrees(angle):g}°. Use the full-wave method."
         )
     index = refractive_index(material)
     impedance = index * flux_weight(material, "hard")

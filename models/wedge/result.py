@@ -14,10 +14,11 @@ from .geometry import broadcast_floats
 
 Masked: TypeAlias = np.ma.MaskedArray[Any, Any]
 
+# Of the terms of a sum: what is left when they cancel exactly.
 _ROUNDING = 1e-13
 POLE_WARNING = (
     "The far-field coefficient has a pole at a reflection boundary, so points that lie on one have "
-    "no value. Move off the boundary, or use the utd method at a finite distance."
+    "no value. Move off the boundary, or use `method=utd` at a finite `distance`."
 )
 
 

@@ -12,11 +12,11 @@ from scipy.optimize import minimize_scalar
 from ..arrays import Floats
 from ..errors import InputError, require_positive
 from ..material import Material
-from .methods import diffraction
+from .methods import coarse_diffraction, diffraction
 from .opaque import conducting_wedge
 from .result import Diffraction
 
-_ANGLE_RESOLUTION = math.radians(0.005)
+_ANGLE_RESOLUTION = math.radians(0.001)
 # The answer is checked on directions this much closer, and a peak this much higher is reported.
 _FINER, _HIDDEN_PEAK_DB = 4, 1.0
 
@@ -87,16 +87,24 @@ def design_taper(
     # Echo width falls with frequency, so only the lowest counts for each state of the material.
     lowest = {(material(f) if callable(material) else material): f for f in reversed(frequencies)}
 
-    def filled(*geometry: ArrayLike) -> list[tuple[float, Diffraction]]:
+    def exact(*geometry: ArrayLike) -> list[tuple[float, Diffraction]]:
         return [
             (f, diffraction(m, *geometry, polarization=polarization)) for m, f in lowest.items()
+        ]
+
+    def coarse(
+        angle: float, sources: Floats, probes: Floats | None
+    ) -> list[tuple[float, Diffraction]]:
+        return [
+            (f, coarse_diffraction(m, angle, sources, probes, polarization))
+            for m, f in lowest.items()
         ]
 
     def metal(*geometry: ArrayLike) -> list[tuple[float, Diffraction]]:
         return [(frequencies[0], conducting_wedge(*geometry, polarization=polarization))]
 
     echo_at, metal_echo_at = (
-        cache(partial(_strongest, solve, sources, probes)) for solve in (filled, metal)
+        cache(partial(_strongest, solve, sources, probes)) for solve in (coarse, metal)
     )
     metal_angle, angle = _least(metal_echo_at, tried), _least(echo_at, tried)
     if angle is None:
@@ -104,8 +112,8 @@ def design_taper(
             "At every one of these wedge angles a mirror reflection reaches the observer, so the "
             "echo has no bound. Leave out those directions, or try other angles."
         )
-    echo = echo_at(angle)
-    between = _strongest(filled, _finer(sources), None if probes is None else _finer(probes), angle)
+    echo = _strongest(exact, sources, probes, angle)
+    between = _strongest(coarse, _finer(sources), None if probes is None else _finer(probes), angle)
     return TaperDesign(
         angle,
         echo.db,
@@ -141,6 +149,9 @@ def _least(echo_at: Callable[[float], _Echo], angles: Floats) -> float | None:
     angle = float(angles[best])
     if width(angle) == math.inf:
         return None
+    inward = {0: _ANGLE_RESOLUTION, len(angles) - 1: -_ANGLE_RESOLUTION}.get(best)
+    if inward and width(angle + inward) >= width(angle):
+        return angle
     found = minimize_scalar(
         lambda x: math.atan2(width(x), width(angle)),  # finite on a reflection boundary too
         bounds=(angles[max(best - 1, 0)], angles[min(best + 1, len(angles) - 1)]),

@@ -25,17 +25,16 @@ class WedgeOptions:
         str, option("hard|soft", "hard has H along the edge, and soft has E.")
     ] = "hard"
     method: Annotated[
-        str,
-        option(
-            "NAME",
-            "full-wave is exact below 90° − α, and falls back to utd above. herman-volakis and "
-            "utd are heuristics.",
-        ),
+        str, option("NAME", "full-wave is exact. herman-volakis and utd are heuristics.")
     ] = "full-wave"
     distance: Annotated[
         str | None,
         option("LENGTH", "With --method utd: the total field this far from the tip, such as 1m."),
     ] = None
+    least_echo: Annotated[
+        bool,
+        typer.Option("--least-echo", help="Find the --angle whose strongest echo is the weakest."),
+    ] = False
     rays: Annotated[
         bool,
         typer.Option("--rays", help="With --method herman-volakis: each ray and its part of d."),

@@ -1,6 +1,7 @@
 """What `tandelta wedge` solves, and its JSON."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,10 +16,12 @@ from ....models.wedge import (
     Ray,
     RayTrace,
     conducting_wedge,
+    design_taper,
     diffraction,
     ray_parts,
     trace_rays,
 )
+from ....models.wedge.methods import coarse_diffraction
 from ...options import MaterialOptions, OutputOptions
 from ...prediction.delivery import Solution
 from ...sweep import (
@@ -29,6 +32,7 @@ from ...sweep import (
     require_few_points,
     rows_of,
     swept_keys,
+    typed_degrees,
 )
 from .options import WedgeOptions
 
@@ -38,11 +42,13 @@ if TYPE_CHECKING:
 _SYMBOLS = {"angle_deg": "α", "incidence_deg": "φ′", "observation_deg": "φ"}
 _RAY_ANGLES = ("ground_angle", "face_angle", "exit_angle", "boundary")
 _RAY_PATHS = ("down_path", "up_path", "path")
-FIGURES = (
-    *("d_re", "d_im", "echo_width_db", "total_re", "total_im", "total_db"),
+_POINT_FIGURES = ("d_re", "d_im", "echo_width_db", "total_re", "total_im", "total_db")
+_RAY_FIGURES = (
     *(f"{name}_deg" for name in _RAY_ANGLES),
-    *(*_RAY_PATHS, "amplitude_re", "amplitude_im"),
+    *(*_RAY_PATHS, "amplitude_re", "amplitude_im", "d_re", "d_im"),
 )
+_METAL_KEYS = ("d_re", "d_im", "echo_width_db", "total_db")
+_DESIGN_FIGURES = ("angle_deg", "echo_width_db", "metal_echo_width_db")
 
 
 class WedgeSolution(Solution):
@@ -54,9 +60,8 @@ class WedgeSolution(Solution):
         super().__init__(material, output)
         self.options, self.ranges = options, parse_ranges(options)
         self.swept = swept_keys(self.ranges)
+        self.exact = options.method == "full-wave"
         require_few_points(self.ranges)
-        if options.method == "full-wave":
-            require_few_points({"angle_deg": self.ranges["angle_deg"]}, MOST_SOLUTIONS)
         self.distance = None
         if options.distance is not None:
             self.distance = parse_quantity(options.distance, "length", "--distance")
@@ -64,6 +69,11 @@ class WedgeSolution(Solution):
             raise InputError(
                 "--rays lists the terms of one Herman–Volakis coefficient. "
                 "Give --method herman-volakis, and no ranges."
+            )
+        if options.least_echo and not (self.exact and "angle_deg" in self.swept):
+            raise InputError(
+                "--least-echo chooses among wedge angles by the full-wave method. "
+                "Give a range such as --angle 5deg:45deg:21, and no other --method."
             )
         if options.ray_diagram and set(self.swept) - {"observation_deg"}:
             raise InputError("--ray-diagram needs a single frequency, wedge angle and incidence.")
@@ -74,14 +84,13 @@ class WedgeSolution(Solution):
         self.plots.append((options.ray_diagram, self._draw_rays))
 
     def solve(self) -> list[Row]:
-        def model(material_at: MaterialAt) -> Row:
-            payload = self._points(material_at)
-            if self.options.rays:
-                observation = math.radians(payload["points"][0]["observation_deg"])
-                payload |= _rays(self._trace(material_at), observation)
-            return payload
-
-        return [self.source.predict(model, FIGURES)]
+        parts = [{"polarization": self.options.polarization, "distance_m": self.distance}]
+        parts += self._points()
+        if self.options.rays:
+            parts.append(self.source.predict(self._rays, _RAY_FIGURES))
+        if self.options.least_echo:
+            parts.append(self._design())
+        return parts
 
     def rows(self) -> list[Row]:
         return self.payload["points"]
@@ -108,6 +117,106 @@ class WedgeSolution(Solution):
             words.append(f"{self.distance:g} m from the tip")
         return ", ".join(words)
 
+    def _points(self) -> list[Row]:
+        """Every point, and the warnings. Each wedge angle is a full-wave problem of its own."""
+        grids = np.meshgrid(*self.ranges.values(), indexing="ij")
+        axes = {key: grid.ravel() for key, grid in zip(self.ranges, grids, strict=True)}
+        axes.setdefault("observation_deg", axes["incidence_deg"])
+        # This is quick, and refuses an impossible direction before the slow work starts.
+        metal = conducting_wedge(*_radians(axes), **self._settings(axes))
+        groups = [np.arange(grids[0].size)]
+        if self.exact:
+            solved = ("frequency_hz", "angle_deg") if self.source.dispersive else ("angle_deg",)
+            require_few_points({key: self.ranges[key] for key in solved}, MOST_SOLUTIONS)
+            groups = [np.flatnonzero(axes["angle_deg"] == x) for x in np.unique(axes["angle_deg"])]
+        points, parts = {}, []
+        for places in groups:
+            model = partial(self._columns, {key: axis[places] for key, axis in axes.items()})
+            rough = partial(model, coarse=True) if self.exact else None
+            columns = self.source.predict(model, _POINT_FIGURES, rough)
+            parts.append({"warnings": columns.pop("warnings")})
+            points.update(zip(places.tolist(), rows_of(columns), strict=True))
+        figures = _figures(metal, axes["frequency_hz"])
+        beside = rows_of({f"metal_{key}": figures[key] for key in _METAL_KEYS if key in figures})
+        rows = [points[i] | row | {"note": _note(points[i])} for i, row in enumerate(beside)]
+        return [{"points": rows}, *parts]
+
+    def _columns(self, axes: Row, material_at: MaterialAt, *, coarse: bool = False) -> Row:
+        """The points at `axes`. Frequencies with the same material share one solution."""
+        sharing: dict[Material, list[float]] = {}
+        for frequency in self.ranges["frequency_hz"]:
+            sharing.setdefault(material_at(frequency), []).append(frequency)
+        columns: Row = {}
+        warnings: list[str] = []
+        for material, frequencies in sharing.items():
+            here = np.isin(axes["frequency_hz"], frequencies)
+            some = {key: axis[here] for key, axis in axes.items()}
+            if coarse:
+                result = coarse_diffraction(material, *_radians(some), self.options.polarization)
+            else:
+                result = diffraction(
+                    material, *_radians(some), method=self.options.method, **self._settings(some)
+                )
+            found = {"method": result.method, **_figures(result, some["frequency_hz"])}
+            for key, values in found.items():
+                columns.setdefault(key, np.ma.masked_all(here.shape, values.dtype))[here] = values
+            warnings += result.warnings
+        return {**axes, **columns, "warnings": warnings}
+
+    def _settings(self, axes: Row) -> Row:
+        return {
+            "polarization": self.options.polarization,
+            "frequency": axes["frequency_hz"],
+            "distance": self.distance,
+        }
+
+    def _design(self) -> Row:
+        """The taper with the least echo. Its spread comes from searching beside it only."""
+        angles = np.unique(self.ranges["angle_deg"])
+        found: list[Row] = []
+
+        def model(material_at: MaterialAt) -> Row:
+            found.append(self._taper(angles, material_at))
+            return found[0]
+
+        def nearby(material_at: MaterialAt) -> Row:
+            nearest = np.argmin(abs(angles - found[0]["design"]["angle_deg"]))
+            return self._taper(angles[max(nearest - 1, 0) : nearest + 2], material_at)
+
+        return self.source.predict(model, _DESIGN_FIGURES, nearby)
+
+    def _taper(self, angles_deg: Floats, material_at: MaterialAt) -> Row:
+        observation = self.ranges.get("observation_deg")
+        design = design_taper(
+            material_at,
+            np.radians(angles_deg),
+            np.radians(self.ranges["incidence_deg"]),
+            observation and np.radians(observation),
+            frequency=self.ranges["frequency_hz"],
+            polarization=self.options.polarization,
+        )
+        figures = {
+            "angle_deg": _degrees(design.angle),
+            "echo_width_db": design.echo_width_db,
+            "frequency_hz": design.frequency,
+            "incidence_deg": _degrees(design.incidence),
+            "observation_deg": _degrees(design.observation),
+            "metal_echo_width_db": design.metal_echo_width_db,
+            "metal_angle_deg": _degrees(design.metal_angle),
+            "metal_least_echo_width_db": design.metal_least_echo_width_db,
+        }
+        return {"design": figures, "warnings": design.warnings}
+
+    def _rays(self, material_at: MaterialAt) -> Row:
+        """The JSON of the ray trace, and of each term of Eq. 70."""
+        trace = self._trace(material_at)
+        (observation,) = self.ranges.get("observation_deg", self.ranges["incidence_deg"])
+        parts = [
+            {"name": name, "d_re": part.real.tolist(), "d_im": part.imag.tolist()}
+            for name, part in ray_parts(trace, math.radians(observation)).items()
+        ]
+        return {"rays": [_ray_row(ray) for ray in trace.rays], "parts": parts}
+
     def _draw_rays(self) -> "Figure":
         from .figures import ray_diagram
 
@@ -117,97 +226,43 @@ class WedgeSolution(Solution):
         (frequency,), (angle,), (incidence,), *_ = self.ranges.values()
         return trace_rays(material_at(frequency), math.radians(angle), math.radians(incidence))
 
-    def _points(self, material_at: MaterialAt) -> Row:
-        """The JSON of every point. Frequencies with the same material share one solution."""
-        frequencies, *angles = (
-            grid.ravel() for grid in np.meshgrid(*self.ranges.values(), indexing="ij")
-        )
-        if len(angles) == 2:
-            angles.append(angles[1])
-        sharing: dict[Material, list[float]] = {}
-        for frequency in self.ranges["frequency_hz"]:
-            sharing.setdefault(material_at(frequency), []).append(frequency)
 
-        points: dict[int, Row] = {}
-        warnings: list[str] = []
-        for material, group in sharing.items():
-            (places,) = np.nonzero(np.isin(frequencies, group))
-            frequency, degrees = frequencies[places], np.array(angles)[:, places]
-            angle, incidence, observation = np.radians(degrees)
-            common: Row = {
-                "polarization": self.options.polarization,
-                "frequency": frequency,
-                "distance": self.distance,
-            }
-            result = diffraction(
-                material, angle, incidence, observation, method=self.options.method, **common
-            )
-            metal = conducting_wedge(angle, incidence, observation, **common)
-            columns = {
-                "frequency_hz": frequency,
-                **dict(
-                    zip(("angle_deg", "incidence_deg", "observation_deg"), degrees, strict=True)
-                ),
-                **_result_columns(result, metal, frequency),
-            }
-            rows = rows_of({key: column.tolist() for key, column in columns.items()})
-            points.update(zip(places.tolist(), rows, strict=True))
-            warnings += result.warnings
-        return {
-            "polarization": self.options.polarization,
-            "distance_m": self.distance,
-            "points": [
-                {**row, "note": _note(row, self.options.method)}
-                for _, row in sorted(points.items())
-            ],
-            "warnings": warnings,
-        }
+def _radians(axes: Row) -> tuple[Floats, Floats, Floats]:
+    angle, incidence, observation = (np.radians(axes[key]) for key in _SYMBOLS)
+    return angle, incidence, observation
 
 
-def _rays(trace: RayTrace, observation: float) -> Row:
-    """The JSON of a ray trace, and of each term of Eq. 70 toward `observation`."""
-    parts = [
-        {"name": name, "d_re": part.real.tolist(), "d_im": part.imag.tolist()}
-        for name, part in ray_parts(trace, observation).items()
-    ]
-    return {"rays": [_ray_row(ray) for ray in trace.rays], "parts": parts}
+def _degrees(angle: float | None) -> float | None:
+    return None if angle is None else typed_degrees(angle)
 
 
 def _ray_row(ray: Ray) -> Row:
-    angles = {f"{name}_deg": getattr(ray, name) for name in _RAY_ANGLES}
     return {
         "number": ray.number,
         "trapped": ray.trapped,
-        **{key: None if angle is None else math.degrees(angle) for key, angle in angles.items()},
+        **{f"{name}_deg": _degrees(getattr(ray, name)) for name in _RAY_ANGLES},
         **{name: getattr(ray, name) for name in _RAY_PATHS},
         "amplitude_re": ray.amplitude.real,
         "amplitude_im": ray.amplitude.imag,
     }
 
 
-def _result_columns(result: Diffraction, metal: Diffraction, frequency: Floats) -> Row:
+def _figures(result: Diffraction, frequency: Floats) -> Row:
     columns = {
-        "method": result.method,
         "d_re": result.d.real,
         "d_im": result.d.imag,
         "d_error": result.d_error,
         "echo_width_db": result.echo_width_db(frequency),
-        "metal_d_re": metal.d.real,
-        "metal_d_im": metal.d.imag,
-        "metal_echo_width_db": metal.echo_width_db(frequency),
     }
-    if (total := result.total_field) is not None and metal.total_field is not None:
+    if (total := result.total_field) is not None:
         columns["total_re"], columns["total_im"] = np.real(total), np.imag(total)
         columns["total_db"] = 20 * np.ma.log10(abs(total))
-        columns["metal_total_db"] = 20 * np.ma.log10(abs(metal.total_field))
     return columns
 
 
-def _note(point: Row, method_asked: str) -> str | None:
+def _note(point: Row) -> str | None:
     if point["d_re"] is None:
         return "pole at a reflection boundary"
-    if point["method"] != method_asked:
-        return "heuristic: outside the full-wave range"
     if point["method"] != "full-wave":
         return "heuristic"
     return "no diffracted field" if point["echo_width_db"] is None else None

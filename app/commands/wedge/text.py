@@ -3,24 +3,26 @@
 import math
 from collections.abc import Callable
 
+from ...prediction.long_tables import MOST_ROWS, say_shown, spaced
 from ...rounding import UNKNOWN, figure, number
 from ...sweep import AXES, Row
 from ...terminal.output import print_table, say
 from .solution import WedgeSolution
 
-_LONGEST_TABLE_IF_SAVED = 200
-
 
 def print_wedge(wedge: WedgeSolution) -> None:
-    """Print the wedge, its points unless they are many and were saved, and any rays."""
+    """Print the wedge, its points or the taper with the least echo, and any rays."""
     payload, points = wedge.payload, wedge.rows()
     say(f"Wedge: {wedge.describe()}")
     say("Echo widths are in dB over 1 m; 'Metal' is that of a metal wedge of the same shape.")
     say()
-    if (wedge.output.csv or wedge.output.plot) and len(points) > _LONGEST_TABLE_IF_SAVED:
-        say(f"{len(points):,} points were saved, and are not listed here.")
+    if "design" in payload:
+        _print_points(wedge, shown := spaced(_strongest_by_angle(points)))
+        say_shown(len(shown), len(points), "points, the strongest at each angle")
+        _print_design(payload["design"])
     else:
-        _print_points(wedge, points)
+        _print_points(wedge, shown := spaced(points))
+        say_shown(len(shown), len(points), "points")
     if "rays" in payload:
         _print_rays(payload["rays"], payload["parts"])
 
@@ -51,6 +53,29 @@ def _print_points(wedge: WedgeSolution, points: list[Row]) -> None:
     print_table(list(columns), ([cell(row) for cell in columns.values()] for row in points), left=0)
 
 
+def _strongest_by_angle(points: list[Row]) -> list[Row]:
+    def strength(point: Row) -> float:
+        return math.inf if point["d_re"] is None else point["echo_width_db"] or -math.inf
+
+    strongest = {point["angle_deg"]: point for point in sorted(points, key=strength)}
+    return [strongest[angle] for angle in sorted(strongest)]
+
+
+def _print_design(design: Row) -> None:
+    def echo(key: str) -> str:
+        return "no finite level" if design[key] is None else f"{_level(design, key)} dB"
+
+    where = f"φ′ = {design['incidence_deg']:g}°, φ = {design['observation_deg']:g}° and " + AXES[
+        "frequency_hz"
+    ].text(design["frequency_hz"])
+    say(f"\nLeast echo at α = {figure(design, 'angle_deg', 4)}°")
+    say(f"  Its strongest echo: {echo('echo_width_db')}, at {where}")
+    say(f"  A metal wedge of that angle: {echo('metal_echo_width_db')}")
+    if design["metal_angle_deg"] is not None:
+        angle = number(design["metal_angle_deg"], 4)
+        say(f"  The best metal wedge: {echo('metal_least_echo_width_db')}, at α = {angle}°")
+
+
 def _level(row: Row, key: str) -> str:
     if row[key] is None or row.get(f"u_{key}"):
         return figure(row, key)
@@ -70,11 +95,16 @@ def _print_rays(rays: list[Row], parts: list[Row]) -> None:
                 number(ray["path"], 4),
                 number(math.hypot(ray["amplitude_re"], ray["amplitude_im"]), 4),
             )
-            for ray in rays
+            for ray in rays[:MOST_ROWS]
         ),
     )
+    if len(rays) > MOST_ROWS:
+        say(f"These are the first of {len(rays):,} rays. --json has them all.")
     say()
     print_table(
         ("Part", "Re d", "Im d"),
-        ((part["name"], figure(part, "d_re", 5), figure(part, "d_im", 5)) for part in parts),
+        (
+            (part["name"], figure(part, "d_re", 5), figure(part, "d_im", 5))
+            for part in parts[:MOST_ROWS]
+        ),
     )

@@ -65,14 +65,31 @@ def test_the_rays_parts_add_up_to_eq_70():
     assert "5.6 dB" in text
 
 
-def test_each_point_says_if_it_fell_back_or_is_a_pole():
+def test_each_point_is_exact_or_says_that_it_is_a_pole():
     arguments = command("--incidence 60deg:80deg:3")
-    exact, pole, rough = tandelta_json(*arguments)["points"]
-    assert [each["method"] for each in (exact, pole, rough)] == ["full-wave", "utd", "utd"]
+    below, pole, above = tandelta_json(*arguments)["points"]
+    assert {each["method"] for each in (below, pole, above)} == {"full-wave"}
     assert (pole["d_re"], pole["d_im"], pole["echo_width_db"]) == (None, None, None)
-    assert "pole" in pole["note"]
-    assert "outside the full-wave range" in rough["note"]
+    assert ("pole" in pole["note"], above["note"]) == (True, None)
     assert not {"inf", "-inf", "nan"} & set(tandelta(*arguments).text.split())
+
+
+def test_a_long_pattern_is_thinned_on_the_screen():
+    lines = tandelta(*command("--incidence 0deg:160deg:1601")).out.splitlines()
+    assert len(lines) < 70
+    assert any("50 of 1,601 points" in line for line in lines)
+
+
+def test_the_least_echo_of_a_measured_material_has_its_uncertainty(tmp_path):
+    run = logged(tmp_path, Result(method="two-port", **FERRITE, u_eps=0.1))
+    arguments = (*command("--angle 10deg,12deg --least-echo", material=""), *run)
+    payload = tandelta_json(*arguments)
+    design, thinnest = payload["design"], payload["points"][0]
+    assert (design["angle_deg"], design["u_angle_deg"]) == (10, 0)
+    for key in ("echo_width_db", "u_echo_width_db", "metal_echo_width_db"):
+        assert design[key] == pytest.approx(thinnest[key], rel=1e-3)
+    text = tandelta(*command("--angle 10deg,12deg --least-echo")).text
+    assert "Least echo at α = 10°" in text
 
 
 def test_no_diffracted_field_has_no_echo_width():
@@ -102,7 +119,7 @@ def test_frequency_and_wedge_angle_sweeps_reach_the_csv(tmp_path):
     ("options", "label"),
     [
         ("--incidence 0deg:160deg:17 --plot", "Metal wedge"),
-        ("--incidence 80deg,10deg --observation 0deg:90deg:4 --plot", "heuristic where hatched"),
+        ("--incidence 80deg,10deg --observation 0deg:90deg:4 --plot", "Observation"),
         ("--method utd --distance 1m --frequency 8GHz:12GHz:3 --plot", "Total field"),
         ("--ray-diagram", "ray 2 is trapped"),
     ],
@@ -165,6 +182,7 @@ def test_a_dispersive_run_gives_each_frequency_its_own_material(tmp_path):
         ("--distance 1m", "utd"),
         ("--frequency 1e-320Hz", "frequency"),
         ("--angle 1deg:40deg:100000", "5,000 or fewer"),
+        ("--least-echo", "range such as"),
         ("--rays", "herman-volakis"),
         ("--angle 5deg,6deg --ray-diagram rays.png", "single"),
         ("--angle 5deg,6deg --incidence 1deg,2deg --frequency 1GHz,2GHz --plot a.png", "--csv"),
