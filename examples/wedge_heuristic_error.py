@@ -19,22 +19,22 @@ MATERIALS = {
 HEURISTICS = [("herman-volakis", "hard"), ("utd", "hard"), ("utd", "soft")]
 LEVELS_DB = [-20, -10, -6, -3, -1, 1, 3, 6, 10, 20]
 
-# One row for each wedge angle; its incidences fill the range from 0° to 90° − α.
+# One row for each wedge angle; its incidences fill the air from 0° to 180° − α.
 ANGLES_DEG = np.linspace(2, 80, 27)[:, None]
-INCIDENCES_DEG = (90 - ANGLES_DEG) * np.linspace(0.01, 0.99, 40)
+INCIDENCES_DEG = (180 - ANGLES_DEG) * (np.arange(160) + 0.5) / 160
 
 
-def errors_db(material: Material) -> list[np.ndarray]:
+def errors_db(material: Material) -> list[np.ma.MaskedArray]:
     """Each heuristic's echo width over the exact one."""
     wedge = (material, np.radians(ANGLES_DEG), np.radians(INCIDENCES_DEG))
     exact = {each: diffraction(*wedge, polarization=each).d for each in ("hard", "soft")}
     return [
-        20 * np.log10(abs(diffraction(*wedge, method=method, polarization=each).d / exact[each]))
+        20 * np.ma.log10(abs(diffraction(*wedge, method=method, polarization=each).d / exact[each]))
         for method, each in HEURISTICS
     ]
 
 
-def draw(errors: dict[str, list[np.ndarray]]) -> None:
+def draw(errors: dict[str, list[np.ma.MaskedArray]]) -> None:
     figure, axes = plt.subplots(
         len(HEURISTICS),
         len(errors),
@@ -58,11 +58,11 @@ def draw(errors: dict[str, list[np.ndarray]]) -> None:
     figure.savefig("wedge-heuristic-error.png", dpi=90)
 
 
-def print_summary(errors: dict[str, list[np.ndarray]]) -> None:
+def print_summary(errors: dict[str, list[np.ma.MaskedArray]]) -> None:
     print("| Material |", " | ".join(f"`{name}`, {each}" for name, each in HEURISTICS), "|")
     print("|---" * (1 + len(HEURISTICS)) + "|")
     for name, maps in errors.items():
-        cells = (np.percentile(abs(np.asarray(error)), [50, 90]) for error in maps)
+        cells = (np.percentile(abs(error.compressed()), [50, 90]) for error in maps)
         print(f"| {name} |", " | ".join(f"{half:.1f} / {most:.1f}" for half, most in cells), "|")
 
 

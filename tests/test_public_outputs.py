@@ -50,6 +50,8 @@ CALLS = {
     "rect sweep": "rect --eps 2.1 --frequency 90GHz,94GHz --width 3mm --height 2mm "
     "--method marcatili",
     "wedge": f"wedge {RUN} --angle 20deg --incidence 30deg --method utd --distance 1m",
+    "wedge taper": "wedge --eps 4 --frequency 9GHz --angle 40deg,41deg --incidence 20deg "
+    "--least-echo",
     "wedge rays": f"wedge {RUN} --angle 20deg --incidence 30deg --method herman-volakis --rays",
 }
 

@@ -26,7 +26,7 @@ from ..terminal.output import Table
 _FIBER_V, _RECT_V = 2.35, 6.5
 _FIBER_SCALES = np.geomspace(0.6, 2.0, 120)
 _RECT_SCALES = np.array([0.9, 1.2, 1.5, 2.0])
-# Incidences as shares of the range where the wedge is solved exactly. The default is 30° at 20°.
+# Incidences as shares of the range below the face's specular flash. The default is 30° at 20°.
 _WEDGE_ANGLE, _INCIDENCE, _INCIDENCES = math.radians(20), 3 / 7, np.linspace(0.03, 0.97, 48)
 
 
@@ -162,9 +162,9 @@ def _rect(measured: MeasuredMaterial, frequency: float, geometry: Geometry) -> C
 
 def _wedge(measured: MeasuredMaterial, frequency: float, geometry: Geometry) -> Curve:
     angle = geometry.angle or _WEDGE_ANGLE
-    exact_range = math.pi / 2 - angle if angle < math.pi / 2 else math.pi - angle
-    incidence = geometry.incidence or exact_range * _INCIDENCE
-    angles = np.union1d(_INCIDENCES * exact_range, incidence)
+    below_flash = math.pi / 2 - angle if angle < math.pi / 2 else math.pi - angle
+    incidence = geometry.incidence or below_flash * _INCIDENCE
+    angles = np.union1d(_INCIDENCES * below_flash, incidence)
     chosen = diffraction(measured.at(frequency), angle, incidence)
     found = _predict(
         measured, frequency, lambda m: diffraction(m, angle, angles).echo_width_db(frequency)
