@@ -16,8 +16,10 @@ from ..quantities import parse_guide
 from ..records import Record
 from .delimited import read_table, split_lines
 from .fabry_perot import WAVES, fabry_perot_records
-from .headings import MINIMA, UNNAMED, Match
+from .guesses import is_set_aside
+from .headings import MINIMA, UNNAMED, Column, Match
 from .layout import Row, build_table, find_layout
+from .lexicon import LEVEL_RATIO
 from .mapping import ColumnMap
 from .names import guard
 from .numerals import BLANKS, Stored, parse_decimal, split_numeral
@@ -27,6 +29,7 @@ from .sweep_tables import parameters_in, sweep_records
 from .table import Cells, Table, listed
 from .text import decode, read_bytes
 from .touchstone import is_touchstone, read_touchstone
+from .vocabulary import fold
 from .workbook import is_workbook, read_workbook
 
 
@@ -111,13 +114,19 @@ def _records(table: Table, guide: Guide | str | None) -> list[Record]:
 def _account_for_columns(table: Table) -> None:
     """Name every column that was read on the strength of other words than ours, or not at all."""
     said = " ".join(remark.message for remark in table.remarks)
-    guessed = [
-        f"{column.title!r} as the {column.role.replace('vswr', 'VSWR')}"
-        for _, column in sorted(table.used.items())
-        if column.match < Match.NAME and not column.parameter and repr(column.title) not in said
-    ]
-    if guessed:
-        table.remark("columns-recognised", f"Read {listed(guessed)}.")
+    read = [column for _, column in sorted(table.used.items()) if not column.parameter]
+    if known := [
+        c for c in read if Match.GUESS < c.match < Match.NAME and repr(c.title) not in said
+    ]:
+        table.remark("columns-recognised", f"Read {_as_roles(known)}.")
+    if guessed := [column for column in read if column.match == Match.GUESS]:
+        root = any(c.role == "vswr" and re.search(LEVEL_RATIO, fold(c.title)) for c in guessed)
+        text = (
+            f"For want of a plainer heading, read {_as_roles(guessed)}. "
+            + "A ratio of square-law readings needs its square root taken first. " * root
+            + "Confirm or correct that with `columns`."
+        )
+        table.remark("columns-guessed", text, "warning")
     unused = [
         cells
         for cells in table.cells
@@ -130,15 +139,25 @@ def _account_for_columns(table: Table) -> None:
             for c in unused
         ]
         numeric = any(map(_may_be_readings, unused))
-        remedy = " To use one, give `columns` its heading and ours, as in Welle=vswr." * numeric
+        remedy = (
+            " To use one, pair it with a heading of ours, like `columns=HEADING=vswr`." * numeric
+        )
         text = f"Not used: {listed(names)}.{remedy}"
         table.remark("columns-unused", text, "warning" if numeric else "note")
+
+
+def _as_roles(columns: list[Column]) -> str:
+    return listed([f"{c.title!r} as the {c.role.replace('vswr', 'VSWR')}" for c in columns])
 
 
 def _may_be_readings(cells: Cells) -> bool:
     """Whether a column holds numbers that are not a row's own, another form of S, or set aside."""
     column = cells.column
-    if column.parameter or column.title.startswith("#") or column.match == Match.USER:
+    if (
+        column.parameter not in (None, UNNAMED)
+        or column.role == "wavelength"
+        or is_set_aside(column)
+    ):
         return False
     counts_rows = all(text.strip() == str(n) for n, text in enumerate(cells.texts, 1))
     return any(map(split_numeral, cells.texts)) and not (counts_rows and len(cells.texts) > 1)

@@ -36,7 +36,7 @@ class HandColumns:
 
 
 def hand_columns(table: Table, frequency: Floats) -> HandColumns:
-    """The hand readings in `table`. `frequency` is NaN where the table does not give it."""
+    """The hand readings in `table`. `frequency` is the highest that each row can be at, or NaN."""
     minima, widths = _minima(table, frequency), table.across("width")
     table.refuse((widths <= 0).any(axis=1), "width", "is not above zero. Correct it, or clear it.")
     if table.has("left_3db") or table.has("right_3db"):

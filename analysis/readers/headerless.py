@@ -32,7 +32,6 @@ _MEANING = {
     "RI": "real and imaginary parts",
 }
 _ORDERS = {2: [UNNAMED], 3: [UNNAMED], 5: ["s11", "s21"], 9: ["s11", "s21", "s12", "s22"]}
-_HOW_TO_MAP = "Or pair its own headings, as it spells them, with ours: `columns=CH2=voltage_V`."
 _HEADERS = {
     4: "sample,length_mm,frequency_GHz,minimum_mm",
     5: "sample,length_mm,frequency_GHz,position_mm,voltage_V",
@@ -47,11 +46,15 @@ _PASSIVE = 1.1
 
 @dataclass(frozen=True)
 class Block:
-    """The first `rows` of numbers in a file, each `width` cells wide, and the lines above."""
+    """The first `rows` of numbers in a file, each `width` cells wide, and the lines above.
+
+    `titles` are the first words above them that could head every column.
+    """
 
     rows: list[Row]
     width: int
     preamble: list[str]
+    titles: list[str]
 
     @property
     def fit(self) -> tuple[int, int]:
@@ -68,7 +71,9 @@ def find_block(rows: Iterable[Row]) -> Block | None:
         return None
     ((width, _),) = Counter(len(cells) for _, cells in readings).most_common(1)
     preamble = [" ".join(cells) for number, cells in head if number < readings[0][0]]
-    return Block(readings, width, preamble)
+    above = (cells for number, cells in head if number < readings[0][0] and len(cells) >= width)
+    titles = next((cells for cells in above if not any(map(is_number, cells))), [])
+    return Block(readings, width, preamble, [cell.strip() for cell in titles[:width] if cell])
 
 
 def outranks_list(layout: Layout, columns: str | None) -> bool:
@@ -83,8 +88,13 @@ def named_layout(source: str, block: Block, columns: str | None) -> Layout:
     """The layout that `columns` gives to `block`: a sweep's format, or a heading for each."""
     if columns is None:
         advice = _advice(block)
-        if any(map(str.strip, block.preamble)):
-            advice = f"{advice.rstrip('.')}. {_HOW_TO_MAP}"
+        if block.titles:
+            mapping = (
+                f"Pair its own ({', '.join(map(repr, block.titles))}) with ours, such as "
+                "minimum_mm, vswr, position_mm, voltage_V or s21_dB, like "
+                "`columns=HEADING=position_mm,OTHER=voltage_V`."
+            )
+            advice = advice if _is_evident_sweep(block) else mapping
         raise InputError(f"{source} has no header that names its columns in our words. {advice}")
     titles = re.split("[,;]", columns)
     headed = parse_headings(titles)
@@ -153,6 +163,11 @@ def _parse_format(columns: str) -> tuple[dict[str, str], list[str]]:
         elif word not in _FILLERS:
             raise unknown_name("word in `columns`", word, [*UNITS["frequency"], *_FORMATS, "rad"])
     return chosen, order
+
+
+def _is_evident_sweep(block: Block) -> bool:
+    numbers = _numbers(block) if block.width in _ORDERS and block.width > 2 else None
+    return numbers is not None and _evident_format(numbers) is not None
 
 
 def _advice(block: Block) -> str:

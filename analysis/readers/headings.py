@@ -59,10 +59,11 @@ _LEAST_ROLES = 3
 class Match(IntEnum):
     """What gave a column its role. Of two columns for one role, the surer is read."""
 
-    LETTER = 0
-    WORDS = 1
-    NAME = 2
-    USER = 3
+    GUESS = 0
+    LETTER = 1
+    WORDS = 2
+    NAME = 3
+    USER = 4
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,7 @@ def parse_heading(index: int, title: str, unit: str = "") -> Column:
         rest = _S_PARAMETER.sub(r" \1 ", plain)
         return _s_column(index, title, f"s{match[2]}{match[3]}", f"{rest} {unit}")
     words = words_of(f"frequency {plain}" if kind_of(plain.strip("()[]")) == "frequency" else plain)
-    name, own_unit = _split_unit(words)
+    name, own_unit = split_unit(words)
     column = _worded_column(index, title, name, own_unit or unit)
     if len(own_unit) == 1 and not column.role:  # A symbol, as in "Frequency f".
         column = bare if (bare := _worded_column(index, title, words, unit)).role else column
@@ -134,7 +135,9 @@ def is_small_header(columns: Sequence[Column]) -> bool:
         return "frequency" in roles
     if "position" in roles:
         return bool(roles & {"voltage", "power"})
-    return bool(roles.intersection(MINIMA) and roles & {"sample", "length", "vswr", "width"})
+    return bool(
+        roles.intersection(MINIMA) and roles & {"sample", "length", "frequency", "vswr", "width"}
+    )
 
 
 def load_columns(columns: Sequence[Column]) -> list[Column]:
@@ -148,18 +151,23 @@ def load_columns(columns: Sequence[Column]) -> list[Column]:
         return list(columns)
     usual = units[short.index]
     of_minima = kind_of(usual) == "length"
-    if not (_names_minima(short.title) if of_minima else unit_suits(usual, LEVELS)):
+    # Lengths in the headings, and no other column of places, leave nothing else for mm to be.
+    unplaced = not any(column.role in ("position", *MINIMA) for column in columns)
+    unworded = unplaced and any(length for _, length, _, _ in loads.values())
+    if not (unworded or _names_minima(short.title) if of_minima else unit_suits(usual, LEVELS)):
         return list(columns)
 
     def as_load(column: Column) -> Column:
         unit = units.get(column.index)
         if unit is None or (column.role not in ("", "voltage", "power", "minimum")):
             return column
-        alike = _names_minima(column.title) if of_minima else kind_of(unit) == kind_of(usual)
+        alike = kind_of(unit) == kind_of(usual)
+        if of_minima:
+            alike = _names_minima(column.title) or (unworded and bool(loads[column.index][1]))
         if not (column is short or (unit and alike) or (not unit and loads[column.index][1])):
             return column
         unit = unit or usual or "div"
-        kind = "length" if of_minima else _kind(unit, LEVELS)
+        kind = "length" if of_minima else kind_for(unit, LEVELS)
         return Column(column.index, column.title, "", "load", kind, unit, str(column.index))
 
     return [as_load(column) for column in columns]
@@ -189,7 +197,7 @@ def example_title(role: str, kind: str) -> str:
 
 def select_columns(columns: Sequence[Column], where: str) -> list[Column]:
     """All `columns`, with a role left only on those to read. Refuses repeats and misspellings."""
-    columns = _with_letters_placed(columns)
+    columns = _with_bare_levels(_with_letters_placed(columns))
     surest: dict[str, float] = {}
     for column in columns:
         surest[column.role] = max(surest.get(column.role, 0), _sureness(column))
@@ -222,7 +230,7 @@ def _names_minima(title: str) -> bool:
     return any("minimum" in _ideas(word) for word in words_of(title))
 
 
-def _split_unit(words: list[str]) -> tuple[list[str], str]:
+def split_unit(words: list[str]) -> tuple[list[str], str]:
     """(["length"], "mm") from the words of "length_mm", "length in mm" or "lengthMM"."""
     joined = "".join(words)
     if joined in EXACT_NAMES:
@@ -246,10 +254,11 @@ def _worded_column(index: int, title: str, words: list[str], unit: str) -> Colum
     if not role or (ROLES[role].kinds == ("text",) and unit) or (order and role not in _REPEATABLE):
         return Column(index, title, name, unit=unit)
     match = Match.NAME if role == exact else Match.LETTER if by_letter else Match.WORDS
-    return Column(index, title, name, role, _kind(unit, ROLES[role].kinds), unit, order, match)
+    return Column(index, title, name, role, kind_for(unit, ROLES[role].kinds), unit, order, match)
 
 
-def _kind(unit: str, kinds: tuple[str, ...]) -> str:
+def kind_for(unit: str, kinds: tuple[str, ...]) -> str:
+    """Which of a role's `kinds` a column in this `unit` holds."""
     return next((kind for kind in kinds if kind == kind_of(unit)), kinds[0])
 
 
@@ -281,6 +290,19 @@ def _with_letters_placed(columns: Sequence[Column]) -> list[Column]:
         return list(columns)
     letters = [c for c in columns if c.role == "length" and c.match == Match.LETTER]
     return [replace(c, role="position") if c in letters[-1:] else c for c in columns]
+
+
+def _with_bare_levels(columns: Sequence[Column]) -> list[Column]:
+    """Beside a place in mm, "Max" and "Min" with no unit are the detector's readings."""
+    bare = {c.role: c for c in columns if c.role in ("minimum", "maximum") and not c.unit}
+    if len(bare) < 2 or not any(c.unit and c.role in ("position", *MINIMA) for c in columns):
+        return list(columns)
+    return [
+        replace(c, role=f"v{c.role[:3]}", kind="voltage", match=Match.WORDS)
+        if c in bare.values()
+        else c
+        for c in columns
+    ]
 
 
 def _sureness(column: Column) -> float:

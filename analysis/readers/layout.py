@@ -11,6 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ...models.errors import InputError
+from .guesses import with_headings_guessed
 from .headings import (
     Column,
     Match,
@@ -74,6 +75,7 @@ def build_table(
     constants = mapping.constants(layout.columns, where)
     headed = {column.index: column for column in select_columns(layout.columns, where)}
     columns = [headed.get(index) or Column(index, "") for index in range(layout.width)]
+    columns = _with_merged_heading(columns)
     body = (row for row in rows if row[0] > layout.last_row)
     beyond: dict[int, str] = {}
     readings = _readings(source, replace(layout, columns=columns), body, ragged, beyond)
@@ -135,14 +137,25 @@ def _headings(
         return []
     columns = load_columns(mapping.apply([_with_unit(c, units) for c in parse_headings(cells)]))
     loads = sum(column.role == "load" for column in columns)
-    if not loads and sum(bool(split_numeral(cell)) for cell in cells) > 1:
+    if not loads and sum(bool(split_numeral(c.title)) for c in columns if not c.role) > 1:
         return []
     # Two of our words may be a title's, unless numbers stand right under them.
-    ours = [column.index for column in columns if column.role and column.kind != "text"]
     numbers = [i for i, cell in enumerate(below) if is_reading(cell)]
+    if numbers and numbers[-1] < len(cells):
+        columns = with_headings_guessed(columns)
+    ours = [column.index for column in columns if column.role and column.kind != "text"]
     over_numbers = bool(set(ours) & set(numbers)) and numbers[-1] < len(cells)
     small = over_numbers and (is_small_header(columns) or loads > 1)
     return columns if is_header(columns) or small or mapping.names_any(columns) else []
+
+
+def _with_merged_heading(columns: list[Column]) -> list[Column]:
+    """A heading "Minima" also stands over the columns after it that have none."""
+    for index in range(1, len(columns)):
+        before = columns[index - 1]
+        if not columns[index].title and before.role == "minimum" and "minima" in before.name:
+            columns[index] = replace(before, index=index, order=f"column {index + 1}")
+    return columns
 
 
 def _readings(

@@ -9,16 +9,17 @@ from ...models.metal_guide import Guide
 from ..quantities import format_frequency, format_length
 from ..records import REFERENCE, HandReadings, Load, Record, Scan
 from .hand_columns import HandColumns, hand_columns
-from .headings import MINIMA, Column, load_in
+from .headings import MINIMA
 from .labels import or_none, read_labels
-from .names import file_sample, guard
-from .statements import stated_frequency, stated_length
-from .table import FILL_IN, Cells, Table
+from .shorthand import written_out
+from .table import FILL_IN, Table
 from .vocabulary import means_short
 from .wavelength import frequency_at, period_of_scan, spacing_at, spacing_of_minima
 
 # Over the cutoff, the band in which a guide is used. Outside it, minima were skipped or misread.
 _BAND = (1.15, 2.0)
+# Guide wavelengths worked out by hand are good to the first share, and are one within the second.
+_U_WAVELENGTH, _ONE_WAVELENGTH = 0.003, 0.02
 
 
 def slotted_line_records(table: Table, guide: Guide | None) -> list[Record]:
@@ -26,8 +27,7 @@ def slotted_line_records(table: Table, guide: Guide | None) -> list[Record]:
 
     The `guide` is needed only to infer a frequency or a scale that the table does not give.
     """
-    table = _with_a_row_for_each_reading(table) if table.has("load") else table
-    table = _with_statements(_with_names(_with_usual_roles(table)))
+    table = written_out(table)
     names, sample = _sample_names(table)
     _, record = table.names("record")
     reference = np.array([name == REFERENCE for name in names])[sample]
@@ -44,7 +44,8 @@ def slotted_line_records(table: Table, guide: Guide | None) -> list[Record]:
     loads = table.groups(keys)
     by_hand = [rows for rows in loads if not scanned[rows[0]]]
     shorts = [rows for rows in loads if scanned[rows[0]] and reference[rows[0]]]
-    hand = hand_columns(table, frequency)
+    highest = _BAND[1] * guide.cutoff_frequency if guide and guide.width else np.nan
+    hand = hand_columns(table, np.nan_to_num(frequency, nan=highest))
     _require_one_kind_in_a_row(table, hand, scanned)
     minima = _with_maxima(table, hand, by_hand, frequency, guide)
     if scanned.any() and table.find("position")[0].column.kind == "voltage":
@@ -54,6 +55,7 @@ def slotted_line_records(table: Table, guide: Guide | None) -> list[Record]:
         spacing = spacing_of_minima([_filled(minima[rows]) for rows in by_hand])
         if shorts and not spacing:
             spacing = period_of_scan(position[shorts[0]], voltage[shorts[0]])
+        spacing = spacing or _stated_spacing(table)
         frequency[:], u_frequency[:] = _inferred_frequency(table, spacing, guide)
 
     records: list[Record] = []
@@ -75,69 +77,6 @@ def slotted_line_records(table: Table, guide: Guide | None) -> list[Record]:
             raise table.error(first, _place_role(table), FILL_IN)
         records.append(HandReadings(load, *read, **labels.of(first)))
     return records
-
-
-def _with_a_row_for_each_reading(table: Table) -> Table:
-    """A table that has a column for each load, in the usual form."""
-    loads = table.use("load")
-    values = np.array([table.si_values(cells) for cells in loads])
-    load, row = np.nonzero(~np.isnan(values))
-    names, lengths, _ = zip(*(load_in(cells.column.title) for cells in loads), strict=True)
-    names = [
-        name if name and names.count(name) == 1 else f"{name} {length}".strip() or f"#{number}"
-        for number, (name, length) in enumerate(zip(names, lengths, strict=True), 1)
-    ]
-    role, unit = ("minimum", "m") if loads[0].column.kind == "length" else ("voltage", "v")
-    table.remark("column-per-load", f"{table.titles('load')} are taken as one load each.")
-    table = table.take(row).with_cells(Cells.of_numbers(role, unit, values[load, row]))
-    table = table.with_cells(Cells(Column(-1, "sample", role="sample"), names, load))
-    if not any(lengths):
-        return table
-    return table.with_cells(Cells(Column(-1, "length", "", "length", "length"), [*lengths], load))
-
-
-def _with_usual_roles(table: Table) -> Table:
-    if table.has("power") and not table.has("voltage"):
-        table = table.with_role("power", "voltage")
-    depth_was_read = any(map(table.has, ("vswr", "width", "vmin")))
-    if depth_was_read and not any(map(table.has, ("voltage", *MINIMA))):
-        table = table.with_role("position", "minimum")
-    if not any(map(table.has, MINIMA)):
-        table.require("position", "voltage")
-    return table
-
-
-def _with_names(table: Table) -> Table:
-    """Without a column of names, pieces are told by their lengths, or a load by its file's name."""
-    if table.has("sample"):
-        return table
-    if table.has("length"):
-        length = np.nan_to_num(table.numbers("length"))
-        lengths, codes = np.unique(length, return_inverse=True)
-        names = [format_length(x) if x else REFERENCE for x in lengths]
-        how = "each length is taken as one piece, and rows with none as the short's"
-        table = table.with_cells(Cells(Column(-1, "sample", role="sample"), names, codes))
-    else:
-        name, length, _ = load_in(file_sample(table.path))
-        table = table.with_constant("sample", guard(name or length or file_sample(table.path)))
-        table = table.with_constant("length", length) if length else table
-        how = f"all rows are taken as one load, {name!r}" + f", of {length}" * bool(length)
-    table.remark("samples-unnamed", f"No column names the samples, so {how}.")
-    return table
-
-
-def _with_statements(table: Table) -> Table:
-    """`table`, with the frequency and the length that stand above it for want of a column."""
-    pieces = [name for name in table.names("sample")[0] if not means_short(name)]
-    stated = {
-        "frequency": stated_frequency(table.preamble),
-        "length": stated_length(table.preamble) if len(pieces) == 1 else None,
-    }
-    for role, value in stated.items():
-        if value and not table.has(role):
-            table = table.with_constant(role, value)
-            table.remark("stated-above", f"The {role} is taken from above the table: {value}.")
-    return table
 
 
 def _sample_names(table: Table) -> tuple[list[str], NDArray[np.intp]]:
@@ -298,6 +237,14 @@ def _metres_per_volt(
         "these readings cannot check the frequency or the guide's width.",
     )
     return scale
+
+
+def _stated_spacing(table: Table) -> tuple[float, float] | None:
+    """Half of the one guide wavelength in a column of its own, and its standard uncertainty."""
+    stated = _filled(table.numbers("wavelength")) / 2
+    if not stated.size or not np.ptp(stated) < _ONE_WAVELENGTH * stated.min():
+        return None
+    return float(stated.mean()), max(float(stated.std()), _U_WAVELENGTH * float(stated.mean()))
 
 
 def _inferred_frequency(

@@ -99,7 +99,8 @@ class Table:
 
     def titles(self, *roles: str) -> str:
         """The headings of the columns for `roles`, for a message."""
-        return listed([repr(cells.column.title) for role in roles for cells in self.find(role)])
+        titles = (repr(cells.column.title) for role in roles for cells in self.find(role))
+        return listed([*dict.fromkeys(titles)])
 
     def in_rows(self, chosen: NDArray[np.bool_]) -> str:
         """The numbers in the file of the `chosen` readings, for a message."""

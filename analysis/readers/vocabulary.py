@@ -1,4 +1,4 @@
-"""The words of column headings, in the languages of lab reports, and what they add up to."""
+"""What the words of a column's heading add up to."""
 
 import re
 import unicodedata
@@ -6,84 +6,17 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ..quantities import unit_factor
+from .lexicon import FILLERS, IDEAS, ORDINALS, PHRASES, SHORT, SYMBOLS, UNITS
 
 LEVELS = ("voltage", "current", "watts", "deflection")
 
-# Each idea in English, French, German, Spanish, Portuguese, Italian, Russian, Chinese, Japanese.
-_IDEAS = {
-    "sample": """sample samples specimen piece load termination dut échantillon charge proben
-        prüfling abschluss muestra carga amostra campione carico provino образец образца нагрузка
-        样品 试样 负载 試料""",
-    "probe": """probe carriage slider sonde chariot sonden schlitten sonda carro зонд зонда 探针""",
-    "material": "material dielectric matériau matière werkstoff materiale материал 材料",
-    "temperature": "temperature temp temperatur temperatura температура 温度",
-    "length": """length len thickness longueur épaisseur länge laenge dicke longitud espesor grosor
-        comprimento espessura lunghezza spessore длина толщина 长度 厚度 長さ 厚さ""",
-    "frequency": """frequency freq stimulus fréquence frequenz frecuencia frequência frequenza
-        частота 频率 周波数""",
-    "position": """position positions pos distance location displacement scale vernier micrometer
-        abscisse ort lage abstand weg posición distancia posição posizione distanza положение
-        координата 位置""",
-    "minimum": """minimum minima minimums minimal min null nulls node nodes noeud nœud knoten mínimo
-        mínimos mínima minimi nodo minimale minimales minimaler
-        минимум минимума мин узел 最小 极小 波节 極小""",
-    "maximum": """maximum maxima maximums maximal max peak antinode ventre bauch máximo máximos
-        massimo massima maximale maximales maximaler
-        максимум максимума макс пучность 最大 极大 波腹 極大""",
-    "level": """voltage detector detected current signal output amplitude level intensity deflection
-        diode crystal meter voltmeter microammeter galvanometer tension courant détecteur intensité
-        spannung strom detektor dioden pegel voltaje corriente señal tensão corrente sinal tensione
-        segnale rivelatore напряжение ток детектора сигнал 电压 电流 检波 電圧 電流""",
-    "power": "power puissance leistung potencia potenza мощность 功率",
-    "vswr": """vswr swr roe ros tos swv welligkeit stehwellenverhältnis stehwellenverhaeltnis ксв
-        ксвн кбв 驻波比 驻波系数 定在波比""",
-    "left": "left before gauche links linke izquierda esquerda sinistra слева левая 左",
-    "right": "right after droite rechts rechte derecha direita destra справа правая 右",
-    "twice": "twice double doubled doppelte doppeltes doble duplo doppio двойного 二倍",
-    "width": "width δx δd dx deltax largeur breite ancho anchura largura larghezza ширина 宽度",
-    "backing": "backing spacer shim",
-    "plunger": """plunger piston sliding movable kolben schieber kurzschlussschieber émbolo pistão
-        pistone поршень поршня 活塞""",
-    "gap": "gap spalt",
-    "short": "short shorted",
-}
-_FILLERS = """of the at on for to and no nr id name number label reading readings value measured
-    point points side travel setting offset operating source klystron inverse de du des la le au à
-    nom valeur lecture mesure der die das wert messwert del el nombre valor lectura do da leitura di
-    della lettura показание показания номер 读数 值 点 编号"""
-_ORDINALS = """first premier erstes primer primeiro primo; second deuxième zweites segundo secondo;
-    third troisième drittes tercer terceiro terzo; fourth quatrième viertes cuarto quarto"""
-# What a letter stands for, if no word says more.
-_SYMBOLS = {"position": "xyz", "level": "vuie", "power": "p", "frequency": "f", "vswr": "s"}
-_SYMBOLS |= {"length": "ldt"}
-_PHRASES = {
-    "twice": r"-?\b3[ _]?db|half.power|\b2 ?[x×*·]? ?[vuip]?[ _]?min\b",
-    "vswr": r"(voltage )?standing.wave ratio|(taux|rapport) d.ondes? stationnaires?"
-    r"|(relacion|razon|razao|rapporto) d[ei] ond[ae] (e|\b)sta[cz]ionari[ae]",
-    "plunger": r"court.circuit mobile",
-}
-_SHORT = """short circuit, shorted, short only, short plate, metal plate, sc, s/c, reference, ref,
-    empty, empty guide, no sample, without sample, court-circuit, cc, sans échantillon, à vide,
-    kurzschluss, ks, leer, ohne probe, corto, cortocircuito, sin muestra, curto, curto-circuito,
-    sem amostra, senza campione, кз, короткое замыкание, без образца, 短路, 短絡, short"""
-
 _UNIT_KINDS = ("length", "frequency", "voltage", "current", "watts", "angle", "fraction")
-_UNIT_WORDS = {
-    word: unit
-    for unit, words in {
-        **{"deg": "degree degrees", "rad": "radians", "%": "percent", "": "ratio linear lin"},
-        **{"in": "inches", "mil": "mils", "um": "micron microns мкм", "mm": "мм", "cm": "см"},
-        **{"ghz": "ггц", "mhz": "мгц", "db": "dbv дб", "v": "volt volts в", "c": "°c celsius"},
-        **{"mv": "millivolts мв", "ua": "microamps мка", "ma": "milliamps ма", "k": "kelvin"},
-        **{"f": "°f fahrenheit", "div": "divs divisions skt au arb counts дел"},
-    }.items()
-    for word in words.split()
-}
+_UNIT_WORDS = {word: unit for unit, words in UNITS.items() for word in words.split()}
 _OTHER_KINDS = {"db": "decibels", "dbm": "decibels", "div": "deflection"}
 _OTHER_KINDS |= dict.fromkeys("ckf", "temperature")
 _METRES = re.compile(r"(?:(m)illi|(c)enti)?met(?:er|re)s?")
 # Any other sign stays in its word, so that a µm spoiled to "?m" is not taken for metres.
-_WORD = re.compile(r"""\d+|[^\d\s_()\[\]{}<>/,.:;*"'’%\-–\u200b\ufeff]+|%""")
+_WORD = re.compile(r"""\d+|[^\d\s_()\[\]{}<>/,.:;*"'’%#=\-–\u200b\ufeff]+|%""")
 # Shorter words turn up inside others by chance, unless they are ideographs.
 _SHORTEST_PART = 3
 
@@ -119,8 +52,11 @@ ROLES = {
     "offset1": Role(_LENGTH),
     "offset2": Role(_LENGTH),
     "frequency": Role(("frequency",), "frequency", "level", "freq f"),
+    "wavelength": Role(_LENGTH, names="λg lambdag guidewavelength guidedwavelength"),
     "u_frequency": Role(("frequency",)),
-    "position": Role(("length", "voltage"), "position", "probe level", "pos probeposition"),
+    "position": Role(
+        ("length", "voltage"), "position", "probe level potentiometer", "pos probeposition"
+    ),
     "mm_per_volt": Role(_RATIO),
     "voltage": Role(LEVELS, "level", "probe", "detector detectorvoltage"),
     "power": Role(("watts", "deflection"), "power", "level probe"),
@@ -149,20 +85,21 @@ def fold(text: str) -> str:
     return "".join(c for c in letters if not unicodedata.combining(c)).strip()
 
 
-_IDEA_OF = {word: idea for idea, words in _IDEAS.items() for word in fold(words).split()}
-_IDEA_OF |= dict.fromkeys(fold(_FILLERS).split(), "")
-_ORDER_OF = {w: str(n) for n, ws in enumerate(fold(_ORDINALS).split(";"), 1) for w in ws.split()}
-_SYMBOL_OF = {letter: idea for idea, letters in _SYMBOLS.items() for letter in letters}
-_SHORT_NAMES = {"".join(_WORD.findall(name)) for name in fold(_SHORT).split(",")}
+_IDEA_OF = {word: idea for idea, words in IDEAS.items() for word in fold(words).split()}
+_IDEA_OF |= dict.fromkeys(fold(FILLERS).split(), "")
+_ORDER_OF = {w: str(n) for n, ws in enumerate(fold(ORDINALS).split(";"), 1) for w in ws.split()}
+_SYMBOL_OF = {letter: idea for idea, letters in SYMBOLS.items() for letter in letters}
+_SHORT_NAMES = {"".join(_WORD.findall(name)) for name in fold(SHORT).split(",")}
 
 
 def words_of(text: str) -> list[str]:
     """The words and numbers in `text`, folded, with each known phrase as one word."""
     text = re.sub(r"(?:°|\bdeg\.?|\bdegrees?) ?([cfс])\b", r" °\1", fold(text).replace("_", " "))
-    text = re.sub(r"(?<=\d)(st|nd|rd|th|er|eme|°)\b", "", text.replace("°с", "°c"))
+    text = re.sub(r"(?<=\d)(st|nd|rd|th|er|eme|e|°)(?!\w)", "", text.replace("°с", "°c"))
     text = re.sub(r"\ba\. ?u\b|\barb\W+units?", "au", text)
-    for word, phrase in _PHRASES.items():
-        text = re.sub(phrase, f" {word} ", text)
+    text = re.sub(r"\b(micro|milli) ?amp\w*", r"\1amps", text)
+    for word, phrase in PHRASES.items():
+        text = re.sub(phrase, f" {word} ", text).strip()
     return _WORD.findall(text)
 
 
@@ -190,7 +127,8 @@ def unit_suits(unit: str, kinds: tuple[str, ...]) -> bool:
 
 def means_short(name: str) -> bool:
     """Whether `name` is a word for the reference short."""
-    return "".join(_WORD.findall(fold(name))) in _SHORT_NAMES
+    bare = re.sub(r"^(with|avec|mit|con|com) (the |a )?|(?<=\w) ?\(\D*\)$", "", fold(name))
+    return "".join(_WORD.findall(bare)) in _SHORT_NAMES
 
 
 def ideas_in(word: str) -> list[str] | None:
@@ -205,20 +143,23 @@ def ideas_in(word: str) -> list[str] | None:
     return None
 
 
-def role_from_words(words: list[str], unit: str) -> tuple[str, str, bool] | None:
-    """A heading's role, its number among columns of that role, and whether only a letter told."""
+def role_from_words(
+    words: list[str], unit: str, *, leniently: bool = False
+) -> tuple[str, str, bool] | None:
+    """A heading's role, its number among columns of that role, and whether only a letter told.
+
+    An unknown word may change the meaning, so it leaves no role unless this reads `leniently`.
+    """
     ideas, letters, order = set(), "", ""
     for word in words:
         if word.isdecimal() or word in _ORDER_OF:
             order += _ORDER_OF.get(word, word)
         elif (known := ideas_in(word)) is not None:
             ideas.update(filter(None, known))
-        elif (
-            word[0] in _SYMBOL_OF and (known := ideas_in(word[1:]) if word[1:] else []) is not None
-        ):
+        elif word[0] in _SYMBOL_OF and (len(word) == 1 or any(ideas_in(word[1:]) or [])):
             letters += word[0]
-            ideas.update(filter(None, known))
-        else:
+            ideas.update(filter(None, ideas_in(word[1:]) or []))
+        elif not leniently:
             return None
     by_letter = not ideas
     if by_letter and len(letters) == 1:
@@ -226,6 +167,10 @@ def role_from_words(words: list[str], unit: str) -> tuple[str, str, bool] | None
         ideas = ideas if letters == "t" else ideas - {"temperature"}
     if ideas == {"probe"}:  # German for a sample.
         ideas = {"position" if kind_of(unit) == "length" else "level" if unit else "sample"}
+    if "potentiometer" in ideas:
+        ideas.add("position")
+    if ideas == {"frequency"} and order == "0":
+        order = ""
     if "twice" in ideas and not ideas & {"left", "right", "width"}:
         ideas.add({"1": "left", "2": "right"}.get(order, "width"))
         order = ""
