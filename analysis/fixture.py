@@ -102,6 +102,8 @@ class Fixture:
             )
         if length is None:
             raise InputError(f"The length of {sweep.sample!r} is not known. Give `lengths`.")
+        backing = sweep.backing if self.backing is None else self.backing
+        sweep = replace(sweep, length=length, backing=backing)
         offsets = self.offsets or sweep.offsets or (0.0,) * sweep.ports
         if sweep.ports == 1 and offsets[1:] == (0.0,):
             offsets = offsets[:1]
@@ -111,8 +113,7 @@ class Fixture:
                 f"{sweep.sample!r} has {sweep.ports} port(s) but {len(offsets)} offset(s). "
                 f"Give one for each port, like `offsets={example}`."
             )
-        backing = sweep.backing if self.backing is None else self.backing
-        return replace(sweep, length=length, offsets=offsets, backing=backing)
+        return replace(sweep, offsets=offsets, holder=None)
 
 
 def gap_of(fixture: Fixture, own: float | None) -> Gap:

@@ -119,6 +119,7 @@ class NetworkSweep(Labelled):
     fixture overrides them. `u_s` is the standard uncertainty of the real or imaginary part of
     each entry of `s`, where the file gives one, and `u_magnitude` that of its magnitude alone.
     `empty` marks the holder with no sample in it. `gap` (m) is this piece's own air gap.
+    With `holder` (m), from port 1 to port 2 or the short, the last offset is what remains of it.
     A parameter that was not measured is zero throughout, and a trace with no phase is real.
     """
 
@@ -132,6 +133,7 @@ class NetworkSweep(Labelled):
     backing: float = field(default=0.0, kw_only=True)
     empty: bool = field(default=False, kw_only=True)
     gap: float | None = field(default=None, repr=False, kw_only=True)
+    holder: float | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -150,6 +152,10 @@ class NetworkSweep(Labelled):
             require_positive(f"length of {what}", self.length)
         require_non_negative(f"backing of {what}", self.backing)
         require_non_negative(f"gap of {what}", self.gap or 0.0)
+        if self.holder is not None and self.length is not None:
+            before = (self.offsets or (0.0,))[: self.ports - 1]
+            rest = self.holder - self.length - self.backing - sum(before)
+            object.__setattr__(self, "offsets", (*before, round(rest, 12)))
 
     @property
     def ports(self) -> int:

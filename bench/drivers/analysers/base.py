@@ -3,7 +3,8 @@
 import math
 import re
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -12,6 +13,7 @@ import numpy as np
 from ....models.arrays import Complexes, Floats
 from ....models.errors import InputError
 from ....models.units import Seconds
+from ...errors import InstrumentError
 from ...roles import Correction, Sweep, SweepSettings
 from ...transport.link import NUMBER
 from ..base import Driver
@@ -114,16 +116,27 @@ class SettableAnalyser(AnalyserDriver):
         return list(self._wanted(settings))
 
     def _put_back(self, found: Mapping[str, str]) -> None:
-        for attempt in range(_RESTORING_PASSES + 1):
-            changed = False
-            for name, value in found.items():
-                if not _same(self._get(name), value):
-                    if attempt == _RESTORING_PASSES:
-                        raise self.link.failure(name, f"it will not go back to {value}.")
-                    self._put(name, value)
-                    changed = True
-            if not changed:
+        for _ in range(_RESTORING_PASSES + 1):
+            astray = [name for name, value in found.items() if not self._was_back(name, value)]
+            if not astray:
                 return
+        raise self.link.failure(astray[0], f"it will not go back to {found[astray[0]]}.")
+
+    def _was_back(self, name: str, value: str) -> bool:
+        """If not, try to put it back. One that fails must not keep the others from their turn."""
+        with self._reopened_on_failure():
+            if _same(self._get(name), value):
+                return True
+        with self._reopened_on_failure():
+            self._put(name, value)
+        return False
+
+    @contextmanager
+    def _reopened_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except InstrumentError:
+            self.open()
 
     def _presumed(self, *, corrected: bool) -> Correction:
         """For models that do not say when they interpolate: they must, on an axis that we moved."""

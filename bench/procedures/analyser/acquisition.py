@@ -76,6 +76,8 @@ class _SweepRun(RecordedRun):
         settings = plan.settings(one_path=bench.analyser.one_path)
         self._plan, self._both_ways = plan, len(settings.parameters) == _ALL_PARAMETERS
         self._by_hand = isinstance(bench.changer, Manual)
+        if isinstance(bench.changer, Manual):
+            bench.changer.operator.can_undo = True
         self._analyser = AnalyserControl(
             settings, bench, retries=plan.retries, wait=plan.retry_wait
         )

@@ -1,7 +1,7 @@
 """The raw sweeps of a run, and all that follows from them. What is next depends on them alone."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from ....analysis.records import NetworkSweep
 from ....db import Log, RawSweep, Recorder
 from ....models.arrays import Complexes, Floats
 from ....models.errors import InputError
+from ...drivers.operator.prompts import Undo
 from ...errors import InstrumentError
 from ...roles import Sweep
 from .analyser_control import describe_axis
@@ -25,6 +26,10 @@ Supply = Callable[[Step, int], Iterable[tuple[Sweep, bool]]]
 _INTERPOLATED = (
     "The analyser interpolated its own correction, as the sweep is not the one that it was "
     "calibrated on. The verification shows what that costs."
+)
+_NO_UNDO = (
+    "The calibration and the samples measured stay as they are. If a sample was mounted wrongly, "
+    "exclude it from the run afterwards."
 )
 
 
@@ -41,8 +46,9 @@ class RawSweeps:
                 self.add(raw)
 
     def add(self, raw: RawSweep) -> None:
-        """Take in one more."""
-        self._by_step[raw.purpose, raw.name, raw.details["side"], raw.details["number"]].append(raw)
+        """Take in one more. It replaces what an undo left in its place."""
+        place = raw.purpose, raw.name, raw.details["side"], raw.details["number"]
+        self._by_step[place][raw.details["repeat"] :] = [raw]
         self.last = raw
 
     def of(self, step: Step) -> list[RawSweep]:
@@ -97,24 +103,35 @@ class Ledger:
             self.raw.start_over()
             for solved in ("_correction", "_verification"):
                 vars(self).pop(solved, None)
-        for step in self._for("standard"):
-            self._take(step, standards)
-        for step in checks:
-            self._take(step, others)
+        self._take_all(
+            dict.fromkeys(self._for("standard"), standards) | dict.fromkeys(checks, others)
+        )
         self._accept(self._verification)
-        for step in self._for("sample"):
-            self._take(step, others)
+        self._take_all(dict.fromkeys(self._for("sample"), others))
 
     def _for(self, *purposes: str) -> list[Step]:
         return [step for step in self._steps if step.purpose in purposes]
 
+    def _take_all(self, supplies: Mapping[Step, Supply]) -> None:
+        while step := next((step for step in supplies if not self.raw.has(step)), None):
+            try:
+                self._take(step, supplies[step])
+            except Undo:
+                alike = [each for each in supplies if supplies[each] == supplies[step]]
+                if step.purpose == "sample":
+                    self._show(_NO_UNDO)
+                elif step == alike[0]:
+                    self._show("There is nothing to undo.")
+                else:
+                    for undone in (step, alike[alike.index(step) - 1]):
+                        self.raw.of(undone).clear()
+
     def _take(self, step: Step, supply: Supply) -> None:
-        if self.raw.has(step):
-            return
         for sweep, last in supply(step, len(self.raw.of(step))):
             if self.raw.last:
                 require_alike(as_sweep(self.raw.last), sweep)
             place = {"attempt": self.raw.attempt, "side": step.side, "number": step.number}
+            place["repeat"] = len(self.raw.of(step))
             raw = RawSweep(
                 purpose=step.purpose,
                 name=step.name,
@@ -137,13 +154,15 @@ class Ledger:
             return []
         plan = self._plan
         sample = next(sample for sample in plan.samples if sample.name == step.name)
+        behind = plan.calibration.short if plan.ports == 1 else 0.0
         record = NetworkSweep(
             sample.name,
             self._hertz,
             self._corrected(step),
             length=sample.length,
             offsets=plan.offsets(sample),
-            backing=sample.backing + (plan.calibration.short if plan.ports == 1 else 0.0),
+            backing=sample.backing + behind,
+            holder=plan.holder + behind,
         )
         empty = self._for("empty")[:1] if self._for("sample")[0] in sides else []
         holders = [NetworkSweep(e.name, self._hertz, self._corrected(e), empty=True) for e in empty]

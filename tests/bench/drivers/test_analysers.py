@@ -77,6 +77,15 @@ def test_the_traces_of_a_killed_process_are_cleared_away(model):
         assert sim.panel["traces"] == traces
 
 
+def test_a_setting_that_will_not_go_back_does_not_hold_up_the_others():
+    with analyser("pna") as (sim, _), opened(bench_of(sim).analyser) as driver:
+        before, settings = sim.panel, SweepSettings(power=-20)
+        driver.configure(settings, found := driver.remember(settings))
+        with pytest.raises(InstrumentError, match="will not go back to 99"):
+            driver.restore(found | {"power": "99"})
+        assert sim.panel == before | {"SOUR:POW": -20}
+
+
 def test_no_text_from_a_log_becomes_a_command():
     with analyser("pna") as (sim, _), opened(bench_of(sim).analyser) as driver:
         driver.restore({"selected": "'a';*RST;'b'", "points": "201;*RST", "power": "-5\n*RST"})

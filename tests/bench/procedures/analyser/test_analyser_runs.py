@@ -233,17 +233,46 @@ def test_a_mistyped_kit_is_mended_afterwards(log):
         assert largest_error(sim, plan, log.records(mended)) < 5e-4
 
 
+def person_at(sim, answer, alter=lambda assembly: assembly):
+    class Person(ManualChanger):
+        def connect(self, assembly):
+            super().connect(assembly)
+            with opened(changer_that(sim, alter)) as hands:
+                hands.connect(assembly)
+
+    return Person(Operator(answer, print))
+
+
+def test_a_wrong_standard_is_undone_at_the_next_prompt(log):
+    answers = iter(["undo", "", "", "undo", "", "", "", "", "undo", ""])
+    ends = iter(["short", "load"])
+
+    def slip(assembly):
+        return assembly._replace(end=next(ends, assembly.end))
+
+    with analyser("pna", "sol", **QUIET) as (sim, plan):
+        run = measure(sim, plan, log, changer=person_at(sim, lambda _: next(answers), slip))
+        assert largest_error(sim, plan, log.records(recalibrate(plan, log, run))) < 5e-4
+    names = [raw.name for raw in log.raw_sweeps(run)]
+    assert names[:4] == ["short", "offset short", "offset short", "load"]
+    assert names[-2:] == ["thin", "thick"]
+
+
+@pytest.mark.parametrize("method", ["sol", "instrument"])
+def test_an_amended_length_leaves_the_holder_as_long_as_it_was(method, log):
+    with analyser("pna", method) as (sim, plan):
+        run = measure(sim, plan, log)
+    log.amend(run, lengths={"thick": 0.008})
+    amended = log.records(run)[-1]
+    (overridden,) = replace(plan.fixture, lengths=(0.009,)).place([amended])
+    assert sum(amended.offsets) == pytest.approx(plan.holder - 0.008)
+    assert sum(overridden.offsets) == pytest.approx(plan.holder - 0.009)
+
+
 def test_an_operator_is_told_each_mounting_and_to_turn_the_holder(log):
     prompts = []
     with analyser("nanovna-h", "instrument") as (sim, plan):
-
-        class Person(ManualChanger):
-            def connect(self, assembly):
-                super().connect(assembly)
-                with opened(SimulatedChanger(resource=sim.resources["changer"])) as hands:
-                    hands.connect(assembly)
-
-        person = Person(Operator(lambda prompt: prompts.append(prompt) or "", print))
+        person = person_at(sim, lambda prompt: prompts.append(prompt) or "")
         measure(sim, replace(plan, samples=plan.samples[:1]), log, changer=person)
     assert [prompt.split()[0] for prompt in prompts] == [
         "Connect",
