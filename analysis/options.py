@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias, get_args
 from ..models.errors import InputError, require_choice, require_non_negative, require_positive
 from ..models.units import Hertz, Metres, Radians
 from .arguments import accept_fields
+from .fitted_law import LawName
 
 Assumption: TypeAlias = Literal["ordinary", "ideal"]
 
@@ -71,6 +72,7 @@ class Options:
     eps_max: the top of the search for branches.
     magnetic: solve two-port sweeps for μ too.
     assume: "ordinary" allows for the unstated flaws of an ordinary bench, "ideal" for none.
+    law: a dispersion law to fit, in place of a constant.
     monte_carlo: the number of trials that check the uncertainty, or 0 for none.
     """
 
@@ -78,6 +80,7 @@ class Options:
     eps_max: float = 100.0
     magnetic: bool = False
     assume: Assumption = "ordinary"
+    law: LawName | None = None
     monte_carlo: int = 0
     uncertainties: Uncertainties = field(default_factory=Uncertainties)
 
@@ -96,3 +99,5 @@ class Options:
         if self.monte_carlo and self.monte_carlo < 50:
             raise InputError("A Monte Carlo check needs 50 trials or more.")
         require_choice("assumption", self.assume, get_args(Assumption))
+        if self.law is not None:
+            require_choice("law", self.law, get_args(LawName))

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 from ..models.units import Hertz, Metres, SiemensPerMetre
 from .display import result_frame, result_html
 from .findings import Finding, note, warning
+from .fitted_law import FittedLaw
 from .reflection import Reflection
 from .serialization import to_json
 
@@ -133,6 +134,7 @@ class Result(Estimate):
     findings: tuple[Finding, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = ()
+    law: FittedLaw | None = field(default=None, repr=False)
     material: str | None = field(default=None, repr=False)
     temperature_c: float | None = field(default=None, repr=False)
     groups: tuple["Result", ...] = field(default=(), repr=False)

@@ -65,5 +65,5 @@ def read_value(hint: Any, value: Any) -> Any:
     if get_origin(hint) in (Union, UnionType):
         hint = get_args(hint)[0]
     if isinstance(value, dict):
-        return from_json(hint, value)
+        return value if get_origin(hint) is dict else from_json(hint, value)
     return tuple(read_value(get_args(hint)[0], item) for item in value)

@@ -216,6 +216,10 @@ class FixtureOptions:
         str | None,
         option("ordinary|ideal", "Allow for an ordinary bench's unstated flaws (default), or not."),
     ] = None
+    law: Annotated[
+        str | None,
+        option("LAW", "Fit debye, cole-cole, djordjevic-sarkar or conductive; or none.", "--law"),
+    ] = None
     monte_carlo: Annotated[
         int | None, option("TRIALS", "Check the uncertainty by this many random trials.")
     ] = None

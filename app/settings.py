@@ -47,6 +47,8 @@ def options_from(
         magnetic=given.magnetic,
         monte_carlo=given.monte_carlo,
     )
+    if given.law is not None:
+        changes["law"] = None if given.law.casefold() == "none" else given.law.casefold()
     stated = uncertainties_from(uncertainties, logged.uncertainties)
     return replace(logged, uncertainties=stated, **changes)
 

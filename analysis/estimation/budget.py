@@ -11,7 +11,7 @@ from ...models.arrays import Floats
 from . import fit
 from .branches import Mode, modes_at
 from .hypotheses import SOUND, Flaw, Hypothesis
-from .laws import DISPERSION, Law, to_constants
+from .laws import DISPERSION, Constant, Law, to_constants
 from .model import Model
 from .part import material
 from .solution import Branch
@@ -167,7 +167,8 @@ def band_spread(branch: Branch[Any]) -> Floats:
     total = np.zeros((len(branch.constants),) * 2)
     for each in branch.components:
         model = each.mode.model
-        if model.law.bends and DISPERSION not in {flaw.source for flaw in each.hypothesis}:
+        bent = any(flaw.source == DISPERSION for flaw in each.hypothesis)
+        if isinstance(model.law, Constant) and not bent:
             continue
         unknowns = Posterior(each.mode, each.hypothesis).unknowns
         unknowns[: len(model.columns)] *= model.chosen(DISPERSION)

@@ -314,10 +314,9 @@ class _Run:
         return cost, np.sum(solved * slope, axis=1), step, size
 
     def _keep_in_range(self, unknowns: Floats) -> None:
-        if self.model.law.bends:
-            values = self.model.parameters(unknowns)
-            values[:, 0] = np.maximum(values[:, 0], _LOWEST)
-            values[:, 1:2] = np.clip(values[:, 1:2], -_LOSSIEST, _LOSSIEST)
+        values = self.model.parameters(unknowns)
+        values[:, 0] = np.maximum(values[:, 0], _LOWEST)
+        values[:, 1:2] = np.clip(values[:, 1:2], -_LOSSIEST, _LOSSIEST)
 
 
 def _give(each: Linearised) -> Floats:

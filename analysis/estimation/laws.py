@@ -32,10 +32,10 @@ _UNPHYSICAL_FROM, _UNPHYSICAL_MOST = 2.0, 9.0
 
 
 class Law(Protocol):
-    """How the material depends on frequency.
+    """How the material depends on frequency. A smooth bend may be added to it, as a hypothesis.
 
-    knobs: those of `MATERIAL` that it sets.
-    bends: a smooth change with frequency may be added to it, as a hypothesis.
+    knobs: those of `MATERIAL` that it sets. Its first parameters are their values in the band.
+    bends: how large that bend may be, over the loss angle.
     """
 
     @property
@@ -45,7 +45,7 @@ class Law(Protocol):
     def size(self) -> int: ...
 
     @property
-    def bends(self) -> bool: ...
+    def bends(self) -> Doubts: ...
 
     def values(self, parameters: Floats, frequency: Floats) -> Floats:
         """`[..., knob, frequency]` for `parameters[..., size]`, which are of order 1."""
@@ -62,7 +62,7 @@ class Constant:
 
     lossy: bool = True
     magnetic: bool = False
-    bends = True
+    bends = _DISPERSION_DOUBTS
 
     @property
     def size(self) -> int:
@@ -103,7 +103,7 @@ def departures(law: Law, all_rows: Sequence[Rows]) -> list[list[Input]]:
     """For each term, the dormant inputs by which its pieces differ and the `law` bends."""
     found: list[list[Input]] = [[] for _ in all_rows]
     several = len({piece for rows in all_rows for piece in rows.piece} - {None}) > 1
-    trends = list(_trends(np.concatenate([rows.frequency for rows in all_rows]))) * law.bends
+    trends = list(_trends(np.concatenate([rows.frequency for rows in all_rows])))
     ends = np.cumsum([len(rows) for rows in all_rows])
     for inputs, rows, end in zip(found, all_rows, ends, strict=True):
         for i, knob in enumerate(law.knobs):
@@ -113,7 +113,7 @@ def departures(law: Law, all_rows: Sequence[Rows]) -> list[list[Input]]:
                 u, follows = _PIECES_SPREAD[i % 2], loss if knob == loss else None
                 how = {"doubts": _PIECES_DOUBTS, "follows": follows, **common}
                 inputs.append(Input(PIECES, rows.piece, u, knob, _no_size, **how))
-            how = {"doubts": _DISPERSION_DOUBTS, "follows": loss, **common}
+            how = {"doubts": law.bends, "follows": loss, **common}
             inputs += [
                 Input(DISPERSION, degree, trend[end - len(rows) : end], knob, _no_size, **how)
                 for degree, trend in enumerate(trends)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -9,13 +10,14 @@ import numpy as np
 from ...models.errors import InputError
 from ..estimation import budget
 from ..estimation.branches import Mode
-from ..estimation.laws import DISPERSION, Constant
+from ..estimation.laws import DISPERSION, Law
 from ..estimation.solution import Branch, Solution, Variant, solve
 from ..findings import Finding, note, warning
 from ..options import Options
 from ..result import Candidate, Estimate, Result, with_findings
 from ..uncertainty import loss_status
 from . import accounts, diagnosis
+from .law import solved_under_law, with_law
 from .measurement import Measurement, Readings, Slip
 
 # A slip, and all the measurements as they stand if it was made.
@@ -30,19 +32,18 @@ _MOST_SHOWN = 8
 
 def conclude(measurements: Sequence[Measurement], options: Options) -> Result:
     """The one material that all the `measurements` saw. Errors of one key are shared by all."""
-    law = Constant(any(each.sees_loss for each in measurements), options.magnetic)
-    found = solve(
-        _terms(measurements),
-        law,
-        options.eps_max,
-        options.eps_near,
-        lambda modes: _variants(measurements, options, modes),
-    )
+
+    def solved(law: Law) -> Solution[_Slipped]:
+        variants = partial(_variants, measurements, options)
+        return solve(_terms(measurements), law, options.eps_max, options.eps_near, variants)
+
+    found = solved_under_law(measurements, options, solved)
     found, doubts = _without_refused(found, options)
     if not found.branches:
         warnings = (x.message for m in measurements for x in m.findings if x.severity == "warning")
         checks = dict.fromkeys(each.checks for each in measurements)
-        verdict = f"No permittivity up to {options.eps_max:g} fits the readings."
+        under = f" under `law={options.law}`" if options.law else ""
+        verdict = f"No permittivity up to {options.eps_max:g} fits the readings{under}."
         raise InputError(" ".join((verdict, *checks, *warnings)))
     if (branch := found.answer) is None:
         result = _tie(found.branches, measurements, options)
@@ -50,7 +51,7 @@ def conclude(measurements: Sequence[Measurement], options: Options) -> Result:
         if branch.variant:
             slip, measurements = branch.variant.tag
             doubts.append(slip.finding(float(branch.constants[0])))
-        result = _answer(branch, found.branches, measurements, options)
+        result = with_law(_answer(branch, found.branches, measurements, options), branch, options)
     stated = (finding for each in measurements for finding in each.findings)
     result = with_findings(result, before=(*stated, *doubts))
     for each in measurements:

@@ -1,5 +1,7 @@
 """A result as a material: its constants and their covariance at any frequency."""
 
+from collections.abc import Iterator
+from functools import cache, partial
 from itertools import groupby
 
 import numpy as np
@@ -8,11 +10,14 @@ from numpy.typing import ArrayLike
 from ...models.arrays import Floats
 from ...models.errors import InputError, require_positive
 from ...models.material import Material
+from ..fitted_law import law_constants
 from ..quantities import format_frequency
 from ..result import Estimate, Point, Result
 
 # How far outside the measured band, as a fraction, a frequency still counts as inside.
 _BAND_MARGIN = 0.01
+# A straight line between points is no guide this many times higher or lower than the nearest.
+_FAR_BETWEEN = 1.3
 
 
 class AmbiguousResultError(InputError):
@@ -22,8 +27,8 @@ class AmbiguousResultError(InputError):
 class MeasuredMaterial:
     """The constants (ε′, tan δ, μ′, tan δμ) of a `result`.
 
-    A dispersive result is interpolated between its points. `tan_delta` replaces the result's own,
-    and is taken as exact; a result with unknown loss needs it.
+    They follow its law, if one fits; or else, if it is dispersive, a line between its points.
+    `tan_delta` replaces the result's own, and is taken as exact; unknown loss needs it.
     """
 
     def __init__(self, result: Result, *, tan_delta: float | None = None) -> None:
@@ -33,8 +38,11 @@ class MeasuredMaterial:
         self._measured = sorted({point.frequency for point in result.points})
         points = sorted(filter(self._is_usable, result.points), key=lambda point: point.frequency)
         groups = {f: list(group) for f, group in groupby(points, lambda point: point.frequency)}
-        self.dispersive = result.dispersive and len(groups) > 1
-        if self.dispersive:
+        law = result.law
+        self._law = cache(partial(law_constants, law)) if law and law.fits else None
+        self._interpolated = result.dispersive and len(groups) > 1 and not self._law
+        self.dispersive = self._interpolated or self._law is not None
+        if self._interpolated:
             table = [self._pooled(group) for group in groups.values()]
         else:
             table = [self._constants(result)]
@@ -48,24 +56,20 @@ class MeasuredMaterial:
 
     def at(self, frequency: float) -> Material:
         """The best passive estimate at `frequency` (Hz); `warnings` tells if that is a change."""
-        return Material(*np.maximum(self._blend(self._means, frequency), 0).tolist())
+        return Material(*np.maximum(self._estimate(frequency)[0], 0).tolist())
 
     def constants(self, frequency: float, deviates: Floats) -> Floats:
         """The constants of `at`, moved by independent standard normal `deviates`."""
-        root = _triangular_root(self._blend(self._covariances, frequency))
-        best = np.maximum(self._blend(self._means, frequency), 0)
-        return best + root[:, : len(deviates)] @ deviates
+        mean, covariance = self._estimate(frequency)
+        return np.maximum(mean, 0) + _triangular_root(covariance)[:, : len(deviates)] @ deviates
 
     def warnings(self, frequencies: ArrayLike) -> tuple[str, ...]:
         """What to know before using the material at these `frequencies` (Hz)."""
         asked = np.unique(np.asarray(frequencies, dtype=float))
-        means = np.array([self._blend(self._means, frequency) for frequency in asked])
-        found = list(extrapolation_warnings(self._measured, asked))
-        if self.dispersive and self._bridges_a_gap(asked):
-            found.append(
-                "The measurement is ill-conditioned at a frequency asked for, so the material "
-                "comes from the nearest well-conditioned ones. Measure another sample length."
-            )
+        means = np.array([self._estimate(frequency)[0] for frequency in asked.tolist()])
+        found = list(extrapolation_warnings(self._measured, asked, by_law=bool(self._law)))
+        if self._interpolated:
+            found += self._interpolation_warnings(asked)
         if self._loss == "upper-bound":
             found.append(
                 "The measured tan δ is only an upper bound, and so is every predicted loss."
@@ -88,11 +92,13 @@ class MeasuredMaterial:
         return point.eps is not None and loss_known and not point.ill_conditioned
 
     def _constants(self, estimate: Estimate) -> tuple[Floats, Floats]:
-        tan_delta = estimate.tan_delta if self._tan_delta is None else self._tan_delta
         mu = 1.0 if estimate.mu is None else estimate.mu
-        mean = np.array([estimate.eps, tan_delta, mu, estimate.mu_tan_delta or 0.0])
-        covariance = _covariance(estimate)
+        mean = np.array([estimate.eps, estimate.tan_delta or 0.0, mu, estimate.mu_tan_delta or 0.0])
+        return self._with_given_loss(mean, _covariance(estimate))
+
+    def _with_given_loss(self, mean: Floats, covariance: Floats) -> tuple[Floats, Floats]:
         if self._tan_delta is not None:
+            mean[1] = self._tan_delta
             covariance[1, :] = covariance[:, 1] = 0
         return mean, covariance
 
@@ -105,21 +111,40 @@ class MeasuredMaterial:
         scatter = np.average((means - mean) ** 2, axis=0, weights=weights)
         return mean, covariances[np.argmin(variances)] + np.diag(scatter)
 
-    def _blend(self, table: Floats, frequency: float) -> Floats:
+    def _estimate(self, frequency: float) -> tuple[Floats, Floats]:
+        """The constants at `frequency`, and their covariance."""
         require_positive("frequency", frequency)
-        if not self.dispersive:
-            return table[0]
-        place = float(np.interp(frequency, self._frequencies, np.arange(len(table))))
-        below = min(int(place), len(table) - 2)
-        return table[below] + (place - below) * (table[below + 1] - table[below])
+        if self._law:
+            return self._with_given_loss(*self._law(frequency))
+        if not self._interpolated:
+            return self._means[0], self._covariances[0]
+        place = float(np.interp(frequency, self._frequencies, np.arange(len(self._means))))
+        below = min(int(place), len(self._means) - 2)
+        mean, covariance = (
+            table[below] + (place - below) * (table[below + 1] - table[below])
+            for table in (self._means, self._covariances)
+        )
+        return mean, covariance
 
-    def _bridges_a_gap(self, asked: Floats) -> bool:
+    def _interpolation_warnings(self, asked: Floats) -> Iterator[str]:
         measured = np.array(self._measured)
         nearest = measured[np.abs(measured - asked[:, None]).argmin(axis=1)]
-        return not np.isin(nearest, self._frequencies).all()
+        if not np.isin(nearest, self._frequencies).all():
+            yield (
+                "The measurement is ill-conditioned at a frequency asked for, so the material "
+                "comes from the nearest well-conditioned ones. Measure another sample length."
+            )
+        far = np.maximum(asked / nearest, nearest / asked) > _FAR_BETWEEN
+        if (between := asked[far & (asked > measured[0]) & (asked < measured[-1])]).size:
+            yield (
+                f"Nothing was measured near {format_frequency(between[0])}, so the material there "
+                "is a straight line between distant points. Analyse with a dispersion law."
+            )
 
 
-def extrapolation_warnings(measured: list[float], asked: ArrayLike) -> tuple[str, ...]:
+def extrapolation_warnings(
+    measured: list[float], asked: ArrayLike, *, by_law: bool = False
+) -> tuple[str, ...]:
     """A warning if any frequency `asked` for lies outside those `measured` (Hz)."""
     if not measured:
         return ()
@@ -129,10 +154,14 @@ def extrapolation_warnings(measured: list[float], asked: ArrayLike) -> tuple[str
     if distance.max() <= _BAND_MARGIN:
         return ()
     band = " to ".join(dict.fromkeys(map(format_frequency, (low, high))))
-    return (
-        f"{format_frequency(asked[distance.argmax()])} is outside the measured band ({band}). "
-        "The material is taken to be the same there, though loss in particular may differ widely.",
+    taken = (
+        "The law is carried on to there, and the uncertainty does not allow for its failing."
+        if by_law
+        else "The material is taken to be the same there, though loss in particular may differ "
+        "widely."
     )
+    where = format_frequency(asked[distance.argmax()])
+    return (f"{where} is outside the measured band ({band}). {taken}",)
 
 
 def _require_usable(result: Result, tan_delta: float | None) -> None:

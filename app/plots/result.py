@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
+from ...analysis.fitted_law import FittedLaw, law_constants
 from ...analysis.quantities import format_length
 from ...analysis.result import Point, Result
 from ...models.errors import require_choice
@@ -25,7 +26,9 @@ def plot_constant(result: Result, constant: str = "eps", *, ax: Axes | None = No
     require_choice("constant", constant, SYMBOLS)
     ax = axes_or_new(ax)
     joint, u = getattr(result, constant), getattr(result, f"u_{constant}") or 0.0
-    if joint is not None and not result.dispersive:
+    if result.law:
+        _draw_law(ax, result.law, [point.frequency for point in result.points], constant)
+    elif joint is not None and not result.dispersive:
         ax.axhspan(joint - u, joint + u, color="0.88", lw=0, label="Joint result ± u")
         ax.axhline(joint, color="0.3", lw=1)
     loads: dict[str, list[Point]] = {}
@@ -96,6 +99,14 @@ def result_figure(result: Result) -> Figure:
         figure.set_figheight(3 * len(constants))
         plot_constant(result, constant, ax=figure.add_subplot(len(constants), 1, row))
     return figure
+
+
+def _draw_law(ax: Axes, law: FittedLaw, measured: list[float], constant: str) -> None:
+    frequency, index = np.geomspace(min(measured), max(measured), 100), [*SYMBOLS].index(constant)
+    means, covariances = zip(*(law_constants(law, each) for each in frequency), strict=True)
+    y, u = np.array(means)[:, index], np.sqrt(np.array(covariances)[:, index, index])
+    ax.fill_between(frequency / 1e9, y - u, y + u, color="0.88", lw=0)
+    ax.plot(frequency / 1e9, y, "--", color="0.2", lw=1, zorder=3, label=f"{law.name} law ± u")
 
 
 def _draw_points(

@@ -77,7 +77,7 @@ def points(result: Result) -> Section:
         )
         for constant in known_constants(result)
     ]
-    shown = [tables.points_table(result), tables.classical_table(result)]
+    shown = [tables.law_table(result), tables.points_table(result), tables.classical_table(result)]
     return Section("points", "ε′ and tan δ against frequency", (), shown, pictures)
 
 

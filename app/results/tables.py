@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 
+from ...analysis.estimation.terms import spread_out
+from ...analysis.fitted_law import parameter_names
 from ...analysis.fixture import Fixture
 from ...analysis.quantities import format_frequency, format_length
 from ...analysis.records import HandReadings
 from ...analysis.reflection import Reflection
 from ...analysis.result import BudgetLine, Estimate, Point, Result
-from ...analysis.estimation.terms import spread_out
 from ..rounding import COVERAGE_FACTOR, UNKNOWN, number, plus_minus
 from ..terminal.output import Table
 
@@ -18,6 +19,20 @@ _METHODS = {
     "one-port": "One-port",
     "two-port": "Two-port",
     "fabry-perot": "Fabry–Perot",
+}
+# Each one's symbol, its unit, and how many of those make the SI unit.
+_LAW_PARAMETERS = {
+    "eps_infinity": ("ε∞", "", 1),
+    "eps_static": ("εs", "", 1),
+    "eps_imaginary": ("constant ε″", "", 1),
+    "tau_s": ("τ", "ps", 1e12),
+    "alpha": ("α", "", 1),
+    "m": ("m", "", 1),
+    "f1_hz": ("f₁", "kHz", 1e-3),
+    "f2_hz": ("f₂", "GHz", 1e-9),
+    "conductivity_s_per_m": ("σ", "S/m", 1),
+    "mu": ("μ′", "", 1),
+    "mu_tan_delta": ("tan δμ", "", 1),
 }
 
 
@@ -90,6 +105,18 @@ def hand_table(readings: Sequence[HandReadings]) -> Table:
     ]
     header = ["load", "frequency", "minima (mm)", "VSWR", "widths (mm)"]
     return Table(_first_rows("As read by hand", readings), header, rows, left=5)
+
+
+def law_table(result: Result) -> Table:
+    if (law := result.law) is None:
+        return Table("Law", [], [])
+    rows = []
+    for name in parameter_names(law):
+        symbol, unit, scale = _LAW_PARAMETERS[name]
+        value, u = (law.parameters[key] * scale for key in (name, f"u_{name}"))
+        rows.append([symbol, f"{plus_minus(value, u)} {unit}".strip() + ("" if u else ", fixed")])
+    title = f"{law.name.title().replace('-', '–')} law{'' if law.fits else ', which does not fit'}"
+    return Table(title, ["parameter", "value"], rows, left=2)
 
 
 def candidates_table(result: Result) -> Table:

@@ -57,6 +57,7 @@ def _print_result(result: Result, fixture: Fixture) -> None:
     print_warnings(result.warnings)
     if len(result.candidates) > 1:
         print_titled(tables.candidates_table(result))
+    print_titled(tables.law_table(result))
     print_titled(tables.points_table(result))
     print_titled(tables.classical_table(result))
     print_titled(tables.corrections_table(result))
