@@ -10,7 +10,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, redirect_stderr
 from dataclasses import replace
 from pathlib import Path
@@ -27,13 +27,21 @@ from tandelta.bench import InstrumentError, Observer, Operator
 from tandelta.bench.procedures.analyser.acquisition import acquire_sweeps
 from tandelta.db import Log
 from tandelta.models import InputError
-from tandelta.simulators import Fault
+from tandelta.simulators import Fault, Flaws
 from tandelta.simulators.analysers import AnalyserSetup, VirtualAnalyser
 from tandelta.simulators.analysers.config import LINES
 
 from .harness import Row
 
-KILLS = 100
+KILLS, BENCHES = 100, 60
+FLAWED = (
+    ("pna", "trl"),
+    ("ena", "solt"),
+    ("zna", "instrument"),
+    ("fieldfox", "sol"),
+    ("nanovna-v2", "one-path"),
+    ("nanovna-h", "sol"),
+)
 MATERIALS = ((2.05, 3e-4), (9.8, 1e-3), (31.6, 0.017))
 # So quiet that a spoilt sweep stands out from the truth by far more than ERROR.
 QUIET, ERROR = {"noise": 0.0, "drift": 0.0}, 1e-3
@@ -45,6 +53,7 @@ DATA = r"DATA\?|SDAT|RAWD|OUTPDATA|^18 30"
 
 def run() -> Iterator[Row]:
     yield _answers()
+    yield _coverage()
     yield _cost()
     yield _largest_sweep()
     yield _faults()
@@ -70,6 +79,33 @@ def _answers() -> Row:
                     errors.append(abs((analyse_run(log, 1).eps or 0) / eps - 1))
     what = f"Largest error in ε′, of {len(MATERIALS)} materials on each of {len(LINES)} models"
     return Row(what, f"{100 * max(errors):.2g} %", "2 %", max(errors) < 0.02)
+
+
+def _coverage(count: int = BENCHES) -> Row:
+    """Nothing is stated, so the verification sets the allowances."""
+    draw, misses, unanswered = random.Random(0), [], 0
+    for seed in range(count):
+        model, method = FLAWED[seed % len(FLAWED)]
+        eps, tan_delta = 2 * 15 ** draw.random(), 3e-4 * 200 ** draw.random()
+        flaws = Flaws.ordinary(LINES[model].width, seed)
+        setup = AnalyserSetup(model=model, eps=eps, tan_delta=tan_delta, flaws=flaws, seed=seed)
+        with _served(setup, method=method, points=51) as (_, bench, db):
+            acquire_file(bench, db)
+            with Log(db) as log:
+                found = analyse_run(log, 1)
+        if found.eps is None:
+            unanswered += 1
+        else:
+            errors = found.eps - eps, found.tan_delta - tan_delta
+            misses.append(np.abs(errors) / (found.u_eps, found.u_tan_delta))
+    covered = np.mean(np.array(misses) < 1.96, axis=0)
+    return Row(
+        f"95 % intervals of ε′ and tan δ that hold the truth, on {count} ordinary analysers",
+        f"{covered[0]:.0%} and {covered[1]:.0%}; the worst is off by {np.max(misses):.1f} u; "
+        f"{unanswered} gave no answer",
+        "90 % or more",
+        min(covered) >= 0.9,
+    )
 
 
 def _cost() -> Row:
@@ -146,9 +182,9 @@ def _largest_sweep() -> Row:
     )
 
 
-def _faults() -> Row:
+def _faults(models: Iterable[str] = LINES) -> Row:
     endings = Counter[str]()
-    for model in LINES:
+    for model in models:
         one_reply = model == "nanovna-h"
         strikes = [(kind, None) for kind in (*LINK_FAULTS, *SWEEP_FAULTS)]
         strikes += [] if one_reply else [(kind, DATA) for kind in LINK_FAULTS]
@@ -179,8 +215,8 @@ def _ending(model: str, fault: Fault) -> str:
             acquire_file(bench, db)
         except (InstrumentError, InputError) as error:
             told = any("could not be put back" in note for note in error.__notes__)
-            reachable = fault.kind != "dead"
-            ending = "resumed" if sim.panel == before or (told and not reachable) else "wrong"
+            excused = told and fault.kind == "dead"
+            ending = "resumed" if sim.panel == before or excused else "wrong"
             sim.heal()
             time.sleep(2 * fault.seconds * (fault.kind == "late"))
             acquire_file(bench, db, resume=1)

@@ -3,7 +3,10 @@
 import pytest
 
 from support.cli import tandelta, tandelta_json
+from support.data import ROOT
+from tandelta.app.bench_file import read_bench_file
 from tandelta.app.live.simulation import simulated_analyser
+from tandelta.bench import Operator
 from tandelta.simulators.analysers import AnalyserSetup
 
 
@@ -21,6 +24,11 @@ def test_measure_analyze_and_recalibrate_agree_with_the_truth(model, method, tmp
     for again in (tandelta_json("analyze", 1, *db), tandelta_json("recalibrate", 1, bench, *db)):
         assert (again["eps"], again["u_eps"]) == (measured["eps"], measured["u_eps"])
     assert tandelta_json("show", 2, *db)["material"] == "FR-4"
+
+
+def test_the_example_is_a_sound_plan():
+    plan, _ = read_bench_file(ROOT / "examples" / "analyser-x-band.toml", Operator(input, print))
+    assert (plan.calibration.line, plan.holder) == pytest.approx((9.7e-3, 31.4e-3))
 
 
 @pytest.mark.parametrize(

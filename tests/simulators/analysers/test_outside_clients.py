@@ -29,6 +29,7 @@ def isolator_on(model):
         # This client takes Keysight's order, S11 S21 S12 S22, for row after row.
         ("pna", keysight.PNA, True),
         ("zna", rohde_schwarz.ZNA, False),
+        ("zna", rohde_schwarz.ZVA, False),
         ("cmt", Cobalt, False),
         ("fieldfox", keysight.FieldFox, False),
     ],
