@@ -30,6 +30,8 @@ _SHARED: dict[str, Setting] = {
     "SWE:DWEL": Number(2e-3, 1e-3, 100.0),
 }
 
+_DUTY_TOLERANCE = 0.01  # Of a pulse that counts as a square wave.
+
 
 class _Generator(ScpiInstrument):
     """`FREQ` and `POW` are the displayed values, which a multiplier and offsets shift."""
@@ -130,7 +132,7 @@ class SMA100B(_Generator):
     def _modulation(self) -> float:
         values = self.values
         pulsed = values["PULM"] and values["PULM:SOUR"] == "INT" and values["PULM:MODE"] == "SING"
-        square = abs(values["PULM:WIDT"] / values["PULM:PER"] - 0.5) < 0.01
+        square = abs(values["PULM:WIDT"] / values["PULM:PER"] - 0.5) < _DUTY_TOLERANCE
         return 1 / values["PULM:PER"] if pulsed and square else 0.0
 
 

@@ -43,6 +43,7 @@ _CLIPPING = 1.09  # of full scale
 _COUNTS = 30000  # in full scale
 # A smaller remnant of a step is dropped, so that settled readings do not depend on timing.
 _NEGLIGIBLE = 2e-5
+_SETTLED = 50  # Time constants, after which rounding hides what is left of a step.
 
 
 class SR830(Instrument):
@@ -192,7 +193,7 @@ class SR830(Instrument):
         """The fraction of a step that is yet to pass the filter's identical poles."""
         tau, poles = self._filter()
         x = elapsed / tau
-        if not self.rig.setup.realtime or x > 50:
+        if not self.rig.setup.realtime or x > _SETTLED:
             return 0.0
         remnant = math.exp(-x) * sum(x**k / math.factorial(k) for k in range(poles))
         return remnant if remnant > _NEGLIGIBLE else 0.0

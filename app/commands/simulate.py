@@ -33,16 +33,18 @@ def simulate(
     points: Annotated[int, option("N", "Of an analyser's sweep.")] = 201,
     source: Annotated[str, option("MODEL", "e8257d, sma100b, smb100a or hp8350b.")] = "e8257d",
     carriage: Annotated[str, option("MODEL", "esp300, esp301 or zaber.")] = "esp300",
-    readout: Annotated[str, option("MODEL", "sr830 or 34401a.")] = "sr830",
+    readout: Annotated[
+        str, option("MODEL", "sr830, sr860, sr865, 34401a, 34461a, 34465a or keithley2000.")
+    ] = "sr830",
     noise: Annotated[str, option("FRACTION", "Of each reading.")] = "0.3%",
     drift: Annotated[str, option("FRACTION", "Of the signal per reading, such as 0.1%.")] = "0%",
     fault: Annotated[
         list[str] | None,
         option(
             "ROLE:KIND[:AFTER][:always]",
-            "Inject late, half, drop, garbage, dead, reject, overload, unlock or stall after that "
-            "many operations, such as readout:late:40; for an analyser also zeros, unfinished, "
-            "uncorrected or retuned. May be repeated.",
+            "Inject late, half, drop, garbage, dead, reject, overload, unlock, stall or limit "
+            "after that many operations, such as readout:late:40; for an analyser also zeros, "
+            "unfinished, uncorrected or retuned. May be repeated.",
         ),
     ] = None,
     instant: Annotated[

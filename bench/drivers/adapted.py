@@ -210,7 +210,7 @@ class AdaptedCarriage(_Adapted):
     position: what sets and gives the position.
     unit: of that.
     wait: the method that returns once at rest, unless setting the position already waits.
-    halt: the method that stops it. Without one, a move that failed is never repeated.
+    halt: the method that stops it.
     tolerance: how far from its target a move may end.
     """
 
@@ -231,11 +231,17 @@ class AdaptedCarriage(_Adapted):
     def move(self, position: float) -> float:
         """Go to `position` (m), wait until at rest, and return the position read back."""
         self._moving = True
-        self._set(self.position, position / _METRES[self.unit])
-        if self.wait:
-            self._get(self.wait)
-        time.sleep(self.settling)
-        reached = self._number(self.position) * _METRES[self.unit]
+        try:
+            self._set(self.position, position / _METRES[self.unit])
+            if self.wait:
+                self._get(self.wait)
+            time.sleep(self.settling)
+            reached = self._number(self.position) * _METRES[self.unit]
+        except Exception as error:
+            # It may have been a collision, and we do not know how to ask this controller.
+            told = error.cause if isinstance(error, InstrumentError) else repr(error)
+            cause = f"{told.rstrip('.')}. See that the probe runs freely."
+            raise self._failure(self.position, cause, retry=False) from error
         if abs(reached - position) > self.tolerance:
             cause = f"it stands at {reached * 1e3:.4f} mm, not at {position * 1e3:.4f} mm."
             raise self._failure(self.position, f"{cause} Check `wait`, and the probe.", retry=False)

@@ -108,7 +108,7 @@ class LockIn(Driver):
                 f"The lock-in's own reference is {own:g} Hz, but the source is modulated at "
                 f"{rates[0]:g} Hz. Leave out `reference_frequency`, and connect the source's "
                 "modulation output to the reference input. If the lock-in drives a modulator "
-                "of your own, give `modulation=False`."
+                "of your own, switch the source's `modulation` off."
             )
 
     def prepare(self) -> Mapping[str, object]:

@@ -4,11 +4,17 @@ import re
 
 import pytest
 
-from support.bench import PER_LOAD, read_bench, virtual, wrong_readings
+from support.bench import PER_LOAD, Table, read_bench, small_plan, virtual, wrong_readings
 from support.transcript import transcript
 from support.wire import opened
 from tandelta.bench import InstrumentError, acquire, check
-from tandelta.bench.drivers import AdaptedReadout, AdaptedSource, ScpiReadout, ScpiSource
+from tandelta.bench.drivers import (
+    AdaptedCarriage,
+    AdaptedReadout,
+    AdaptedSource,
+    ScpiReadout,
+    ScpiSource,
+)
 from tandelta.models.errors import InputError
 from tandelta.simulators import Fault
 
@@ -172,3 +178,18 @@ def test_a_mistyped_name_is_refused_and_a_lent_instrument_stays_open():
     assert not device.closed
     with pytest.raises(InputError, match="Install its library"):
         AdaptedReadout(instrument="absent.module:Meter", resource="here", reading="x")
+
+
+def test_a_librarys_stage_is_not_sent_again_after_a_move_that_went_unanswered(log):
+    class Stage:
+        def __init__(self):
+            self.moves, self.stop = [], lambda: None
+
+        def x(self, position):
+            self.moves.append(position)
+            raise TimeoutError("no reply")
+
+    carriage = AdaptedCarriage(instrument=(stage := Stage()), position="x", unit="mm", halt="stop")
+    with pytest.raises(InstrumentError, match=r"no reply.*runs freely"):
+        acquire(small_plan(), Table().instruments(carriage=carriage), log)
+    assert len(stage.moves) == 1
