@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from scipy.special import chdtrc
@@ -23,13 +24,15 @@ _SEARCH_MARGIN = 25.0
 # Two fits are one if no reading differs between their materials by this share of its reach.
 _SAME = 0.25
 # A branch is dropped once the logarithm of its weight is this far below the best.
-_NEGLIGIBLE = 14.0
+_NEGLIGIBLE = 12.0
+# A search that has a weight to beat follows so many fits, unless they are this far below it.
+_MOST_RIVALS, _OUTRUN = 10, 7.0
 _ROUNDS = 7
 # A χ² with a smaller chance than this is no fit.
 _LEAST_CHANCE = 1e-4
 # One reading may be off by a slip, or a row or a piece be wholly wrong: by these shares of their
 # reach, and with this chance that any is.
-_SLIPPED, _WILD, _STRAY_CHANCE = 0.05, 0.5, 0.01
+_SLIPPED, _WILD, _STRAY_CHANCE = (0.04, 0.25), 0.5, 0.01
 # About so many rows are whitened in all, to try those that may stray.
 _STRAY_EFFORT = 200
 
@@ -58,19 +61,16 @@ class Mode:
     # A linear model can promise more than the full one keeps, so what a fit found is a ceiling.
     verified: dict[Hypothesis, Outcome] = field(default_factory=dict)
     unmet: float = 0.0
+    log_weights: dict[Hypothesis, float] = field(default_factory=dict)
+    log_weight: float = -math.inf
+    best: Hypothesis = SOUND
 
-    @property
-    def log_weights(self) -> dict[Hypothesis, float]:
-        return {h: each.log_evidence + log_chance(h) for h, each in self.outcomes.items()}
-
-    @property
-    def best(self) -> Hypothesis:
-        weights = self.log_weights
-        return max(weights, key=weights.__getitem__)
-
-    @property
-    def log_weight(self) -> float:
-        return float(np.logaddexp.reduce(list(self.log_weights.values())))
+    def take(self, outcomes: dict[Hypothesis, Outcome]) -> None:
+        """These `outcomes`, and the weights that follow from them."""
+        weights = {h: each.log_evidence + log_chance(h) for h, each in outcomes.items()}
+        self.outcomes, self.log_weights = outcomes, weights
+        self.best = max(weights, key=weights.__getitem__)
+        self.log_weight = float(np.logaddexp.reduce(list(weights.values())))
 
     @property
     def fits(self) -> bool:
@@ -109,9 +109,17 @@ class Mode:
 
 
 def find_modes(
-    terms: Sequence[Term], law: Law, lowest: float, highest: float, eps_near: float | None
+    terms: Sequence[Term],
+    law: Law,
+    lowest: float,
+    highest: float,
+    eps_near: float | None,
+    to_beat: float = -math.inf,
 ) -> list[Mode]:
-    """Those with ε′ from `lowest` to `highest`, on the rows that are searched."""
+    """Those with ε′ from `lowest` to `highest`, on the rows that are searched.
+
+    With a log weight `to_beat`, only the few that might come near it are followed.
+    """
     rough, model = Model(terms, law, thinned=True, rough=True), Model(terms, law, thinned=True)
     starts = [each for term in terms for each in term.starts(highest, "mu" in law.knobs)]
     if eps_near is not None:
@@ -131,10 +139,10 @@ def find_modes(
         eps = to_constants(values)[0][:, 0]
         cost[(eps < 0.9 * lowest) | (eps > 1.1 * highest)] = np.inf
         order = np.argsort(cost)
-        unknowns = _distinct(
-            rough, found.unknowns[order[cost[order] < cost.min() + _SEARCH_MARGIN]]
-        )
-    modes = settled(modes_at(model, model.adopting(rough, unknowns)), eps_near)
+        order = order[cost[order] < cost.min() + _SEARCH_MARGIN]
+        unknowns = _distinct(rough, found.unknowns[order])
+    unknowns = unknowns[: _MOST_RIVALS if to_beat > -math.inf else None]
+    modes = settled(modes_at(model, model.adopting(rough, unknowns)), eps_near, to_beat)
     return [mode for mode in modes if _in_range(mode, lowest, highest)]
 
 
@@ -144,7 +152,7 @@ def modes_at(model: Model, unknowns: Floats) -> list[Mode]:
     return [Mode(model, row, fit.of_fits(frozen, [i])) for i, row in enumerate(unknowns)]
 
 
-def settled(modes: list[Mode], eps_near: float | None) -> list[Mode]:
+def settled(modes: list[Mode], eps_near: float | None, to_beat: float = -math.inf) -> list[Mode]:
     """The `modes` that count, heaviest first, each fitted under its best hypothesis.
 
     While the heaviest is not sound, stray readings and further flaws are weighed too.
@@ -155,8 +163,10 @@ def settled(modes: list[Mode], eps_near: float | None) -> list[Mode]:
         leader = max(modes, key=lambda mode: mode.log_weight)
         if not troubled and not leader.is_sound:
             troubled = True
-            _weigh(modes, troubled, eps_near)
-        least = max(mode.log_weight for mode in modes) - _NEGLIGIBLE
+            # A slip and a stray reading at once are too much to suppose, if anything else fits.
+            if leader.log_weight > to_beat - _NEGLIGIBLE:
+                _weigh(modes, troubled, eps_near)
+        least = max(max(mode.log_weight for mode in modes) - _NEGLIGIBLE, to_beat - _OUTRUN)
         moving = [x for x in modes if x.log_weight > least and x.best != x.fitted]
         if not moving or not rounds_left:
             break
@@ -179,7 +189,7 @@ def carried_over(modes: list[Mode], model: Model, eps_near: float | None) -> lis
         start[:, len(model.columns) :] = model.law.nearest(values, frequency)
     found = modes_at(model, start)
     for new, mode in zip(found, modes, strict=True):
-        new.outcomes = {mode.best: mode.outcomes[mode.best]}
+        new.best = mode.best
     _refit(found)
     return settled(found, eps_near)
 
@@ -212,8 +222,7 @@ def _weigh(modes: list[Mode], troubled: bool, eps_near: float | None) -> None:
     # The sound hypothesis is each mode's first. One prior for all keeps their evidence comparable.
     prior = log_prior(here, spread[np.unique(fits, return_index=True)[1]], eps_near)[fits]
     evidence = (found.log_likelihood + prior + log_physical(values, spread)).tolist()
-    for mode in modes:
-        mode.outcomes = {}
+    outcomes: list[dict[Hypothesis, Outcome]] = [{} for _ in modes]
     for i, (number, hypothesis) in enumerate(zip(fits.tolist(), hypotheses, strict=True)):
         mode, chi_squared = modes[number], float(found.chi_squared[i])
         outcome = Outcome(found.parameters[i], found.covariance[i], chi_squared, evidence[i])
@@ -221,7 +230,9 @@ def _weigh(modes: list[Mode], troubled: bool, eps_near: float | None) -> None:
             lost = {"chi_squared": chi_squared + mode.unmet}
             outcome = replace(outcome, log_evidence=evidence[i] - mode.unmet / 2, **lost)
             mode.verified[hypothesis] = outcome
-        mode.outcomes[hypothesis] = mode.verified.get(hypothesis, outcome)
+        outcomes[number][hypothesis] = mode.verified.get(hypothesis, outcome)
+    for mode, own in zip(modes, outcomes, strict=True):
+        mode.take(own)
 
 
 def _frozen(modes: list[Mode]) -> fit.Sensitivities:
@@ -246,8 +257,8 @@ def _stray_flaws(each: fit.Linearised, fit_number: int) -> Iterator[Flaw]:
         row, chance = (int(part.at[i]),), _STRAY_CHANCE / len(rows)
         if pieces < len(rows):
             yield Flaw(READING, _WILD, chance, row, Stray(part.number, row))
-        for reading in np.flatnonzero(part.per_reach[i]).tolist():
-            yield Flaw(READING, _SLIPPED, chance, row, Stray(part.number, row, reading))
+        for reading, level in product(np.flatnonzero(part.per_reach[i]).tolist(), _SLIPPED):
+            yield Flaw(READING, level, chance / 2, row, Stray(part.number, row, reading))
 
 
 def _unknowns_near(model: Model, all_starts: list[Starts]) -> Floats:
@@ -296,7 +307,7 @@ def _first_of_each(model: Model, unknowns: Floats) -> list[int]:
         return list(range(len(unknowns)))
     values, steepness = _material_of(model, unknowns)[1], []
     for part in model.parts:
-        slope = part.differences(model.knobs(part, unknowns), ["eps"])[1]["eps"]
+        slope = part.differences(model.knobs(part, unknowns), {"eps": part.steps["eps"]})[1]["eps"]
         steepness.append(np.max(np.nan_to_num(abs(slope)) * part.per_reach, axis=2))
     # Even where the readings hardly move, materials a tenth apart are not the same.
     scale, kept = np.maximum(np.hstack(steepness), 10 * _SAME), []
@@ -309,7 +320,7 @@ def _first_of_each(model: Model, unknowns: Floats) -> list[int]:
 
 def _in_range(mode: Mode, lowest: float, highest: float) -> bool:
     outcome = mode.outcomes[mode.best]
-    eps = to_constants(mode.model.mean_values(outcome.parameters))[0][0]
+    eps = to_constants(mode.model.mean_values(mode.model.parameters(mode.unknowns)))[0][0]
     # A fit a little outside may be the truth a little inside.
     slack = math.exp(min(3 * math.sqrt(outcome.covariance[0, 0]), 1.0))
     return lowest / slack <= eps <= highest * min(slack, 1.03)

@@ -20,6 +20,8 @@ from .terms import Input, Term
 INSENSITIVITY = "insensitivity"
 # The vague prior of the law's parameters gets a line once it holds this share of a variance.
 _NOTICED = 0.01
+# A knob's effect is taken from this share of its setting.
+_NUDGE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -213,14 +215,17 @@ def corrections(branch: Branch[Any]) -> dict[str, Floats]:
 
 
 def shift_by(branch: Branch[Any], knob: str, settings: Sequence[float]) -> Floats:
-    """How far the constants would be off if a linear `knob` truly had each term's `settings`."""
+    """How far the constants would be off if a `knob` truly had each term's `settings`."""
     mode, changes = branch.mode.in_brief, []
     for part, frozen in zip(mode.model.parts, mode.frozen, strict=True):
-        if settings[part.number] and knob not in frozen:
-            here = material(mode.model.knobs(part, mode.unknowns[None]))
-            frozen = part.term.sensitivities(*here, part.at)
-        slope = frozen[knob][0] if knob in frozen else np.zeros(part.reach.shape)
-        changes.append(slope * settings[part.number])
+        setting, knobs = settings[part.number], mode.model.knobs(part, mode.unknowns[None])
+        if not setting:
+            changes.append(np.zeros(part.reach.shape))
+            continue
+        slopes, held = part.split(frozen or part.term.sensitivities(*material(knobs), part.at))
+        if knob not in slopes:
+            slopes = part.differences(knobs | held, {knob: _NUDGE * setting})[1]
+        changes.append(slopes[knob][0] * setting)
     return branch.slopes @ Posterior(mode, branch.mode.best).shift(changes)
 
 

@@ -117,8 +117,9 @@ def linearise(
     found, errors = [], len(model.columns)
     parameters = model.parameters(unknowns)[:, None]
     stepped = parameters + LAW_STEP * np.eye(model.law.size + 1, model.law.size, -1)
-    for part, linear in zip(model.parts, frozen, strict=True):
-        knobs = model.knobs(part, unknowns)
+    for part, own in zip(model.parts, frozen, strict=True):
+        linear, held = part.split(own)
+        knobs = model.knobs(part, unknowns) | held
         for knob, value in (settings[part.number] if settings else {}).items():
             knobs[knob] = knobs.get(knob, 0.0) + np.full_like(knobs["eps"], value)
         misfit, slopes = part.differences(knobs, part.steps)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 READING, PIECE = "reading", "piece"
@@ -18,8 +17,7 @@ class Stray(NamedTuple):
     reading: int | None = None
 
 
-@dataclass(frozen=True)
-class Flaw:
+class Flaw(NamedTuple):
     """The errors of a `source`, or its one of this `key`, are `level` times their stated size.
 
     Or else some readings `stray`, by `level` times their reach.

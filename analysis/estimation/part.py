@@ -119,25 +119,30 @@ class Part:
         self.counts[self.counts == 0] = 1
         self.independent_readings = float(self.counts @ used.sum(axis=1))
 
+    def split(self, frozen: Mapping[str, Floats]) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        """A term's `sensitivities` as the slopes of its linear knobs, and what is held."""
+        linear = {knob: x for knob, x in frozen.items() if knob in self.term.linear}
+        return linear, {knob: x for knob, x in frozen.items() if knob not in linear}
+
     def turned_by(self, unknowns: Floats) -> dict[str, Floats]:
         """The knobs' settings that these errors make."""
         return {knob: unknowns[:, columns] @ by for knob, (columns, by) in self.turns.items()}
 
     def differences(
-        self, knobs: Knobs, names: Iterable[str], rows: Floats | slice = slice(None)
+        self, knobs: Knobs, steps: Mapping[str, float], rows: Floats | slice = slice(None)
     ) -> tuple[Floats, dict[str, Floats]]:
-        """The misfit at these `knobs`, and its slope by each that is named."""
-        names, shape = list(names), knobs["eps"].shape
+        """The misfit at these `knobs`, and its slope by each of those in `steps`."""
+        names, shape = list(steps), knobs["eps"].shape
         turned = {
             name: np.repeat(np.broadcast_to(knobs.get(name, 0.0), shape)[None], 1 + len(names), 0)
             for name in dict.fromkeys((*knobs, *names))
             if name not in self.term.linear
         }
         for i, name in enumerate(names, 1):
-            turned[name][i] += self.steps[name]
+            turned[name][i] += steps[name]
         with np.errstate(all="ignore"):
             here, *there = self.term.misfit(*material(turned), turned, self.at[rows])
-            return here, {n: (x - here) / self.steps[n] for n, x in zip(names, there, strict=True)}
+            return here, {n: (x - here) / steps[n] for n, x in zip(names, there, strict=True)}
 
     def jacobian(self, slopes: Mapping[str, Floats], width: int) -> Floats:
         """`[fit, column, row, reading]` of the misfit, in so many columns; the law's are zero."""

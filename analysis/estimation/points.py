@@ -55,7 +55,7 @@ class _RowSolver:
     """All the rows of a `part` at once, each weighted by its own errors and the shared ones."""
 
     def __init__(self, mode: Mode, part: Part, frozen: dict[str, Floats], joint: Posterior) -> None:
-        model, self.part, self.frozen = mode.model, part, frozen
+        model, self.part, (self.frozen, held) = mode.model, part, part.split(frozen)
         self.names, count = model.law.knobs, len(model.columns)
         self.variances = model.variances([joint.hypothesis], mode.unknowns[None])[0]
         self.variances[[group.input.source in (PIECES, DISPERSION) for group in model.groups]] = 0
@@ -72,8 +72,9 @@ class _RowSolver:
         self.prior[np.ix_(mine, mine)] = joint.covariance[np.ix_(theirs, theirs)]
         self.knobs = {knob: x[0] for knob, x in part.turned_by(self.errors[None]).items()}
         self.shift = np.tensordot(self.errors[part.shifted], part.shifts, 1)
-        for knob in set(frozen) & set(self.knobs):
+        for knob in set(self.frozen) & set(self.knobs):
             self.shift += frozen[knob][0] * self.knobs[knob][:, None]
+        self.knobs |= {knob: x[0] for knob, x in held.items()}
         fitted = model.knobs(part, mode.unknowns[None])
         self.values = np.column_stack([fitted[name][0] for name in self.names])
         self.seen = np.ones(self.values.shape, bool)
@@ -81,9 +82,10 @@ class _RowSolver:
 
     def solve(self) -> Points:
         active, weight = np.arange(len(self.values)), self._linearised()[2]
+        steps = {name: self.part.steps[name] for name in self.names}
         gain = np.full(len(active), np.inf)
         for _ in range(_STEPS):
-            misfit, slopes = self.part.differences(self._knobs(active), self.names, active)
+            misfit, slopes = self.part.differences(self._knobs(active), steps, active)
             by_values = self._by_values(slopes, active)
             misfit = np.nan_to_num(misfit + self.shift[active])[..., None]
             slope = by_values.mT @ weight[active] @ misfit

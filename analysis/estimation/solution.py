@@ -34,7 +34,8 @@ _LEAST_SHARE, _MOST_COMPONENTS = 5e-4, 10
 class Variant(Generic[Tag]):
     """The same readings as other `terms`, as if a slip had been made with this prior `chance`.
 
-    It may also have another `law`, or another `span` of ε′. `tag` is the caller's.
+    It may also have another `law`, or another `span` of ε′. One that stands `apart` shares no
+    branch with the others, however near their values. `tag` is the caller's.
     """
 
     tag: Tag
@@ -42,6 +43,7 @@ class Variant(Generic[Tag]):
     terms: Sequence[Term]
     law: Law | None = None
     span: tuple[float, float] | None = None
+    apart: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,10 +185,13 @@ def solve(
     span = (_LOWEST_EPS, eps_max)
     stated = find_modes(terms, law, *span, eps_near)
     found: list[tuple[list[Mode], float, Variant[Tag] | None]] = [(stated, 0.0, None)]
+    heaviest = stated[0].log_weight if stated else -math.inf
     for variant in () if stated and stated[0].is_sound else variants(stated):
-        modes = find_modes(variant.terms, variant.law or law, *(variant.span or span), eps_near)
-        found.append((modes, math.log(variant.chance), variant))
-    heaviest = max((modes[0].log_weight + prior for modes, prior, _ in found if modes), default=0)
+        prior, its_law = math.log(variant.chance), variant.law or law
+        to_beat = heaviest - prior
+        modes = find_modes(variant.terms, its_law, *(variant.span or span), eps_near, to_beat)
+        found.append((modes, prior, variant))
+        heaviest = max(heaviest, modes[0].log_weight + prior) if modes else heaviest
     members = []
     for modes, prior, variant in found:
         modes = [x for x in modes if x.log_weight + prior > heaviest + 1.5 * math.log(LISTED)]
@@ -213,8 +218,9 @@ def _pooled(members: list[tuple[Mode, float, Variant[Tag] | None]]) -> list[Bran
     shares = _normalised([mode.log_weight + prior for mode, prior, _ in members])
     best = [mode.outcomes[mode.best] for mode, _, _ in members]
     pools: dict[int, list[int]] = {}
-    for i, (mode, _, _) in enumerate(members):
-        alike = (j for j in pools if members[j][0].model.law == mode.model.law)
+    kinds = [(mode.model.law, x if x and x.apart else None) for mode, _, x in members]
+    for i, kind in enumerate(kinds):
+        alike = (j for j in pools if kinds[j] == kind)
         pools.setdefault(next((j for j in alike if _overlap(best[i], best[j])), i), []).append(i)
     branches = [
         Branch(min(float(shares[pool].sum()), 1.0), [members[i] for i in pool])

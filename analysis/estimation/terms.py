@@ -116,7 +116,10 @@ class Term(ABC):
         """A material near every branch up to ε′ = `eps_max`."""
 
     def sensitivities(self, eps: Complexes, mu: Complexes, at: Floats) -> dict[str, Floats]:
-        """The misfit's change for each unit of the `linear` knobs; taken once for each branch."""
+        """The misfit's change for each unit of the `linear` knobs; taken once for each branch.
+
+        Any other entry is `[..., row]`, and is held for `misfit` to find among its knobs.
+        """
         return {}
 
     def point_groups(self) -> list[Floats] | None:

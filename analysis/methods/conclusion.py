@@ -26,7 +26,7 @@ _Slipped: TypeAlias = tuple[Slip, Sequence[Measurement]]
 # The chance that ε′ lies above the top of the search, over and above the prior's own fall.
 _ABOVE_THE_TOP = 0.2
 # A slip that would be refused is mentioned from this probability.
-_MENTIONED = 0.2
+_MENTIONED = 0.5
 _MOST_SHOWN = 8
 
 
@@ -75,7 +75,9 @@ def _variants(
     slips = [(i, slip) for i, each in enumerate(measurements) for slip in each.slips(modes)]
     for i, slip in [*slips, (0, higher)]:
         changed = [*measurements[:i], slip.measurement, *measurements[i + 1 :]]
-        yield Variant((slip, changed), slip.chance, _terms(changed), slip.law, slip.span)
+        yield Variant(
+            (slip, changed), slip.chance, _terms(changed), slip.law, slip.span, slip.refused
+        )
 
 
 def _without_refused(

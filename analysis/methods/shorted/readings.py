@@ -31,6 +31,8 @@ _SWEPT_FROM, _FOLLOWED_AT = 5, 40
 # A gap's effect is solved at so many frequencies of a piece, and interpolated between them.
 _GAP_POINTS = 24
 _MOST_LISTED = 400
+# The change of ln ε for each metre of further gap, and the share of it that gives a slope.
+_GAP_SLOPE, _NUDGE = "gap slope", 1e-5
 
 
 class ShortedReadings(Readings):
@@ -57,7 +59,7 @@ class ShortedReadings(Readings):
         self.is_insert = self.is_slotted and fixture.mount == "insert"
         self.costly = holder.has_gap and fixture.gap_model == "full-wave"
         self.plausible_gap, count = holder.plausible_gap, 2 + self.is_slotted
-        self.linear, self._lever = gap_knobs(2), loads.lever
+        self.linear, self._lever = gap_knobs(2)[1:], loads.lever
         read, repeated = np.ones((len(loads), count), bool), np.zeros((len(loads), count), bool)
         read[:, 0] = loads.known
         repeated[1:, 2:] = (np.diff(loads.block) == 0)[:, None]
@@ -81,29 +83,28 @@ class ShortedReadings(Readings):
         }
 
     def misfit(self, eps: Complexes, mu: Complexes, knobs: Knobs, at: Floats) -> Floats:
+        if "gap" in knobs and _GAP_SLOPE in knobs:
+            eps = eps * np.exp(knobs["gap"] * knobs[_GAP_SLOPE])
         gapped = self.holder.has_gap and "no gap" not in knobs
         return self._misfit(self._apparent(eps, at) if gapped else eps, knobs, at)
 
     def sensitivities(self, eps: Complexes, mu: Complexes, at: Floats) -> dict[str, Floats]:
-        step = self.holder.gap_step(at)
-        solved = [np.flatnonzero(np.isin(at, rows)) for rows in self._series]
-        solved = [own[np.argsort(self.loads.frequency[at[own]])] for own in solved if own.size]
-        chosen = [own[spread_out(len(own), _GAP_POINTS)] for own in solved]
-        few, seeming = np.concatenate(chosen), np.repeat(eps[None], 3, axis=0)
-        for i in range(not self.holder.has_gap, 3):
-            ratio = np.ones_like(eps)
-            ratio[:, few] = self._apparent(eps[:, few], at[few], i * step) / eps[:, few]
-            for own, known in zip(solved, chosen, strict=True):
-                if len(known) < len(own):
-                    where = self.loads.frequency[at[own]], self.loads.frequency[at[known]]
-                    ratio[:, own] = [np.interp(*where, row[known]) for row in ratio]
-            seeming[i] *= np.where(np.isfinite(ratio), ratio, 1)
-        here, *wider = self._misfit(seeming, {"eps": np.zeros(seeming.shape)}, at)
-        once, twice = np.array(wider) - here
-        turn = math.tau * self._lever[at]
-        for change in (once, twice):
-            change[..., 1] -= turn * np.round(change[..., 1] / turn)
-        return gap_slopes(once, twice, step)
+        """A further gap acts as a change of ε, so that no length of sample can seem to tell them
+        apart."""
+        step, zero = self.holder.gap_step(at), {"eps": np.zeros((3, *eps.shape))}
+        series = [np.flatnonzero(np.isin(at, rows)) for rows in self._series]
+        series = [own[np.argsort(self.loads.frequency[at[own]])] for own in series if own.size]
+        solved = [own[spread_out(len(own), _GAP_POINTS)] for own in series]
+        few, changes = np.concatenate(solved), np.zeros((2, *eps.shape), complex)
+        changes[..., few] = self._gap_as_eps(eps[:, few], at[few], step)
+        for own, known in zip(series, solved, strict=True):
+            if len(known) < len(own):
+                where = self.loads.frequency[at[own]], self.loads.frequency[at[known]]
+                changes[..., own] = [[np.interp(*where, x[known]) for x in y] for y in changes]
+        nudged = eps * np.exp(_NUDGE * np.concatenate((0 * changes[:1], changes)))
+        here, *wider = self.misfit(nudged, mu, zero, at)
+        slopes = gap_slopes(*np.nan_to_num(np.array(wider) - here) / _NUDGE, step)
+        return {knob: slopes[knob] for knob in self.linear} | {_GAP_SLOPE: changes[0] / step}
 
     def starts(self, eps_max: float, magnetic: bool) -> list[Starts]:
         chosen = [self._series[i] for i in spread_out(len(self._series), _ANCHORS)]
@@ -188,6 +189,16 @@ class ShortedReadings(Readings):
         transfer = np.exp(-2 * empty * ahead / size) / (short if self.is_slotted else 1)
         stretch = knobs.get("scale", 0.0) + knobs.get("slot", 0.0)
         return face, transfer, empty.imag / size * np.exp(-stretch)
+
+    def _gap_as_eps(self, eps: Complexes, at: Floats, step: float) -> Complexes:
+        """The changes of ln ε that act like one `step` (m) more of gap, and like two."""
+        here, nudged = eps, eps * math.exp(_NUDGE)
+        if self.holder.has_gap:
+            here, nudged = self._apparent(np.stack((here, nudged)), at)
+        with np.errstate(all="ignore"):
+            wider = np.array([self._apparent(eps, at, times * step) for times in (1, 2)])
+            changes = np.log(wider / here) * _NUDGE / np.log(nudged / here)
+        return np.where(np.isfinite(changes), changes, 0)
 
     def _apparent(self, eps: Complexes, at: Floats, wider: float = 0.0) -> Complexes:
         """The ε of pieces with no gap that reflect as the real ones do, with a `wider` gap."""
