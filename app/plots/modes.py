@@ -21,9 +21,12 @@ KINDS = {
     "loss": ("loss_db_per_m", "Loss (dB/m)"),
 }
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+# Matplotlib's cycle has so many colours. Further modes are grey.
 _COLOURS = 10
-_DECADES = 5
-_MOST_MARKERS = 14
+# Losses that differ by more than this ratio get a logarithmic axis, of at most so many decades.
+_LINEAR_RATIO, _DECADES = 10, 5
+# Points are marked where straight lines between them would mislead, or too few make a line.
+_MOST_MARKERS, _FEWEST_FOR_A_LINE = 14, 3
 
 
 @dataclass(frozen=True)
@@ -56,12 +59,12 @@ def draw_curves(curves: Sequence[Curve], kind: str, xlabel: str, ax: Axes | None
     for index, (curve, style) in enumerate(zip(curves, _styles(curves), strict=True)):
         order, colour = np.argsort(curve.x), style["color"]
         x = curve.x[order]
-        sparse = len(x) <= _MOST_MARKERS or np.isfinite(curve.y).sum() < 3
+        sparse = len(x) <= _MOST_MARKERS or np.isfinite(curve.y).sum() < _FEWEST_FOR_A_LINE
         ax.plot(x, curve.y[order], marker="." if sparse else "", **style)
         if curve.band is not None:
             ax.fill_between(x, *curve.band[order].T, color=colour, alpha=0.25, linewidth=0)
         if curve.bend is not None:
-            label = None if index else "bend, estimated"
+            label = None if index else "bend radiation"
             ax.plot(x, curve.bend[order], linestyle=":", color=colour, label=label)
     ax.set(xlabel=xlabel, ylabel=KINDS[kind][1])
     ax.grid(alpha=0.3)
@@ -69,7 +72,7 @@ def draw_curves(curves: Sequence[Curve], kind: str, xlabel: str, ax: Axes | None
         ax.set_title("No guided modes")
         return ax
     low, high = ax.dataLim.intervaly
-    if kind == "loss" and high > 0 and high > 10 * low:
+    if kind == "loss" and high > 0 and high > _LINEAR_RATIO * low:
         ax.set_yscale("log")
         ax.set_ylim(max(low / 2, high / 10**_DECADES), 2 * high)
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize="small", frameon=False)

@@ -18,6 +18,14 @@ __all__ = ["plot_dispersion", "plot_fields", "plot_loss", "plot_power_fraction"]
 
 COMPONENTS = ("Ex", "Ey", "Ez", "Hx", "Hy", "Hz")
 _FREQUENCY = AXES["frequency_hz"].heading
+# Along each side of a map: enough for smooth colours, and every so many of them has an arrow.
+_SAMPLES, _ARROW_STEP = 240, 15
+# The longest arrow is this share of the width, a little short of the next.
+_LONGEST_ARROW = 1 / 18
+# The colours end at this quantile, short of the singular field at a corner.
+_TOP_QUANTILE = 0.999
+# A map that is longer than this for its height is stretched, or it would be a sliver.
+_MOST_OBLONG = 4
 
 
 def plot_dispersion(
@@ -48,7 +56,7 @@ def plot_fields(
     part, or one signed component from "Ex" to "Hz"."""
     require_choice("field", field, ("E", "H", *COMPONENTS))
     ax = axes_or_new(ax)
-    fields = mode.fields(*field_window(section, 240))
+    fields = mode.fields(*field_window(section, _SAMPLES))
     x, y, unit = fields.x * 1e3, fields.y * 1e3, "V/m" if field[0] == "E" else "A/m"
     parts = np.array([getattr(fields, field[0].lower() + axis) for axis in "xyz"])
     if field in COMPONENTS:
@@ -63,9 +71,11 @@ def plot_fields(
         values = np.linalg.norm(parts, axis=0)
         image = ax.pcolormesh(x, y, values.T, cmap="YlGnBu", vmin=0, vmax=_top(values))
         label = f"|{field}| at 1 W ({unit})"
-        u, v = np.real(parts[:2, 7::15, 7::15] * _phase(fields))
-        size = np.sqrt(np.maximum(np.hypot(u, v), 1e-300) * np.hypot(u, v).max())
-        ax.quiver(x[7::15], y[7::15], (u / size).T, (v / size).T, color="C3", pivot="mid", scale=18)
+        some = slice(_ARROW_STEP // 2, None, _ARROW_STEP)
+        u, v = np.real(parts[:2, some, some] * _phase(fields))
+        size = np.sqrt(np.maximum(np.hypot(u, v), np.finfo(float).tiny) * np.hypot(u, v).max())
+        arrows = x[some], y[some], (u / size).T, (v / size).T
+        ax.quiver(*arrows, color="C3", pivot="mid", scale=1 / _LONGEST_ARROW)
     image.set_rasterized(True)
     ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.05, 1)), label=label)
     _outline(ax, section, (x[0], x[-1]), (y[0], y[-1]))
@@ -97,8 +107,7 @@ def _phase(fields: RectFields) -> complex:
 
 
 def _top(strength: ArrayLike) -> float:
-    """The end of the colour scale, short of the singular field at a corner."""
-    return float(np.quantile(np.asarray(strength), 0.999)) or 1.0
+    return float(np.quantile(np.asarray(strength), _TOP_QUANTILE)) or 1.0
 
 
 def _outline(
@@ -111,4 +120,5 @@ def _outline(
         ax.add_patch(Rectangle((left, bottom), right - left, top - bottom, fill=False, lw=0.8))
     if section.ground is not None:
         ax.axhline(section.ground * 1e3, color="black", linewidth=5)
-    ax.set(xlim=xlim, ylim=ylim, aspect="equal" if 1 / 4 < width / height < 4 else "auto")
+    to_scale = max(width / height, height / width) < _MOST_OBLONG
+    ax.set(xlim=xlim, ylim=ylim, aspect="equal" if to_scale else "auto")

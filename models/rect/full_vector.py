@@ -19,6 +19,8 @@ _LAST_LEVEL = 6
 _WELL_GUIDED, _WEAKLY_GUIDED = 0.1, 2e-4
 # The survey's error in b is below this.
 _SURVEY_MARGIN = 0.01
+# After one refinement, a weak mode's error is also below this share of its b.
+_REFINED_SHARE = 0.25
 # A mode that the survey puts this close to cutoff is looked for on finer meshes.
 _CUTOFF_MARGIN = 0.007
 # Beyond this loss tangent the mesh must resolve a skin, and the search takes minutes.
@@ -42,6 +44,7 @@ class _Class:
     """The search in one symmetry class. `history` holds the n² found at each level.
 
     Of the modes `wanted`, so many are `certain` to be guided, though they may not be found yet.
+    If none is, the survey saw none above the n² `below`.
     """
 
     walls: str
@@ -50,6 +53,7 @@ class _Class:
     history: list[list[complex]] = field(default_factory=list)
     fields: list[EdgeField] = field(default_factory=list)
     complex_pair: bool = False
+    below: complex | None = None
 
 
 def full_vector(
@@ -72,7 +76,7 @@ def full_vector(
             if level <= _FIRST_TRUSTED_LEVEL:
                 raise
             break
-        _prune(layout, classes, count, margin=_SURVEY_MARGIN / 10)
+        _prune(layout, classes, count, _SURVEY_MARGIN / 10, _REFINED_SHARE)
     modes = [
         _mode(twin, _error(layout, search, index), tolerance)
         for search in classes
@@ -153,6 +157,7 @@ def _look(layout: Layout, classes: list[_Class], count: int, weakest_b: float) -
         found = leading_modes(grid, search.walls, count, decay)
         search.history = [[mode.n_squared for mode in found.fields]]
         search.wanted, search.complex_pair = len(found.fields), found.complex_pair
+        search.below = layout.cutoff + weakest_b * (layout.peak - layout.cutoff)
 
 
 def _last_b(layout: Layout, classes: list[_Class], count: int) -> float:
@@ -165,10 +170,12 @@ def _last_b(layout: Layout, classes: list[_Class], count: int) -> float:
     return sorted(found)[-count] if len(found) >= count else 0
 
 
-def _prune(layout: Layout, classes: list[_Class], count: int, margin: float) -> None:
+def _prune(
+    layout: Layout, classes: list[_Class], count: int, margin: float, share: float = 1
+) -> None:
     """Give up the modes that cannot be among the first `count`."""
     last = _last_b(layout, classes, count)
-    least = last - margin * min(1, 4 * max(abs(1 - last), layout.relative_loss))
+    least = last - min(share * last, margin * min(1, 4 * max(abs(1 - last), layout.relative_loss)))
     for search in classes if least > 0 else []:
         search.wanted = sum(float(layout.b(value)) >= least for value in search.history[-1])
         search.history[-1] = search.history[-1][: search.wanted]
@@ -205,7 +212,7 @@ def _refine(layout: Layout, search: _Class, level: int) -> None:
 
 
 def _solve(layout: Layout, search: _Class, level: int, decay: float, slowest: float) -> Found:
-    near = next(iter(search.history[-1]), None)
+    near = next(iter(search.history[-1]), search.below)
     grid = grid_for(layout, level, search.wanted, decay)
     return leading_modes(grid, search.walls, search.wanted, slowest, near)
 
@@ -215,7 +222,7 @@ def _error(layout: Layout, search: _Class, index: int) -> float:
     older, old, new = (
         values[index] if index < len(values) else layout.cutoff for values in search.history[-3:]
     )
-    rounding = _ROUNDING * abs(layout.peak)
+    rounding = _ROUNDING * abs(layout.peak) + search.fields[index].grid.slicing_error
     return (max(abs(new - old), abs(old - older) / _BEST_GAIN) + rounding) / layout.contrast
 
 

@@ -68,6 +68,12 @@ class Grid:
         self.ez_eps = x.lump @ (eps / radius)[nx:, ny:] @ y.lump.T
         self.hz_nu = np.outer(x.weights, y.weights) * (nu * radius)[:nx, :ny]
 
+    @property
+    def slicing_error(self) -> float:
+        """The most that solving in slices adds to the rounding of n²."""
+        most = _SLICING_ERROR * self.layout.contrast
+        return min(rounding_error(self.x, self.y), most) if self.layout.is_rod else 0.0
+
 
 class Operator:
     """A for one symmetry class, scaled so that a vector's norm is the field's."""

@@ -8,14 +8,16 @@ import numpy as np
 from ..constants import DB_PER_NEPER
 from ..metals import surface_impedance
 from .layout import Layout
-from .mesh import mesh_axis
+from .mesh import mesh_axis, mesh_elements
 from .mode import RectMode
-from .sizing import decay_at, half_periods, plan_mesh
+from .sizing import decay_at, decay_lengths
 
 # The metal may move b by this share of itself. The second order is then about 2 % of the loss.
 _GREATEST_SHIFT = 0.05
 # H is read this share of the finest detail above the plane, where rounding cannot put it below.
 _JUST_ABOVE = 1e-7
+# The Gauss points of a mesh of this level integrate the currents to better than 10⁻³.
+_LEVEL = 1
 
 
 def on_real_ground(layout: Layout, mode: RectMode) -> RectMode:
@@ -27,7 +29,9 @@ def on_real_ground(layout: Layout, mode: RectMode) -> RectMode:
     conductivity, k0 = layout.section.ground_conductivity, layout.k0
     if math.isinf(conductivity):
         return mode
-    elements = plan_mesh(layout, 1, half_periods(layout, mode.n_eff), decay_at(layout, mode.b))[0]
+    fastest = [math.sqrt(max(0, layout.peak.real - mode.n_eff**2))] * len(layout.x.breaks)
+    reach = decay_lengths(_LEVEL) / decay_at(layout, mode.b)
+    elements = mesh_elements(layout.x, _LEVEL, layout.corner, fastest, reach)
     x, y = mesh_axis(layout.x, elements), np.array([_JUST_ABOVE * layout.y.finest])
     fields = mode.fields(layout.x.metres(x.points), layout.y.metres(y))
     sides = 2 if layout.x.start == "mirror" else 1

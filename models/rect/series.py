@@ -23,7 +23,7 @@ _MOST_NODES, _FEWEST_NODES = 8, 4
 # Nodes closer together than this share of the gap would only magnify the solver's noise.
 _CROWDED = 0.4
 # A term of a polynomial is seldom under this share of the one before, unless by chance.
-_BEST_GAIN = 0.1
+_BEST_GAIN = 0.4
 # Near a cutoff the terms fall slowly, and those left out add up to more than the last.
 _CAUTION = 2
 # The sizes and materials between solved points must follow the polynomial to this share.
@@ -147,7 +147,7 @@ class Series:
             terms = self._terms(
                 low, high, nodes, np.array([[known[node][key] for key in keys] for node in nodes])
             )
-            errors = np.maximum(abs(terms[-1]), _BEST_GAIN * abs(terms[-2])).max(axis=0) * _CAUTION
+            errors = self._errors(nodes, terms)
             allowed = [min(left.allowed[key], right.allowed[key]) for key in keys]
             if np.any(errors > allowed) or stray.max() > _SMOOTH_INPUTS:
                 return False
@@ -155,6 +155,16 @@ class Series:
                 self.figures[at].update(zip(keys, row, strict=True))
                 self.errors[at].update(zip(keys, errors.tolist(), strict=True))
         return True
+
+    def _errors(self, nodes: tuple[int, ...], terms: Floats) -> Floats:
+        """By figure, from the last two terms.
+
+        A far node says little of a sharp turn nearby, so its term counts by its distance in gaps.
+        """
+        low, high, *_, before, last = self._inputs[list(nodes), 0]
+        far = abs(np.array([before, last]) - (low + high) / 2) / abs(high - low)
+        sizes = abs(terms[-2:]).max(axis=1) * far[:, None]
+        return _CAUTION * np.maximum(_BEST_GAIN * sizes[0], sizes[1])
 
     def _stencils(
         self, low: int, high: int, keys: list[Any], known: Mapping[int, Figures], most: int

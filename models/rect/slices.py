@@ -38,13 +38,14 @@ class _Waves:
 
     def __init__(self, diagonal: Complexes, link: Complexes, scale: Complexes) -> None:
         # Inverted about the geometric middle of its spectrum, so that both ends keep their digits.
-        pivot = np.real(diagonal).max() + abs(link).max()
-        inverse = np.linalg.inv(link.T @ link + np.diag(pivot - diagonal))
-        if np.imag(inverse).any():
-            values, vectors = np.linalg.eig(inverse)
+        # With the last entry's imaginary part taken out, a slice without loss stays real.
+        pivot = np.real(diagonal).max() + abs(link).max() + (diagonal - np.real(diagonal))[-1]
+        matrix = link.T @ link + np.diag(pivot - diagonal)
+        if np.imag(matrix).any():
+            values, vectors = np.linalg.eig(np.linalg.inv(matrix))
             back = np.linalg.inv(vectors)
         else:
-            values, vectors = np.linalg.eigh(np.real(inverse))
+            values, vectors = np.linalg.eigh(np.linalg.inv(np.real(matrix)))
             back = vectors.T
         self.values = pivot - 1 / values
         self.into, self.out_of = scale[:, None] * vectors, back / scale

@@ -107,6 +107,6 @@ def _slices(
     floor = abs(top) / _TOP_SLICE
     yield edge + top, _Slice(grid, edge, slowest_decay, floor, np.inf)
     while floor > slowest_decay**2:
-        ceiling, floor = floor, floor / _LOWER_SLICE
+        ceiling, floor = floor, max(floor / _LOWER_SLICE, slowest_decay**2)
         shift = edge + _SHIFT_ABOVE_FLOOR * floor * top / abs(top)
         yield shift, _Slice(grid, edge, slowest_decay, floor, ceiling)

@@ -10,6 +10,7 @@ from ....models.rect import CrossSection, RectMode
 from ...plots.axes import new_figure
 from ...plots.rect import COMPONENTS, plot_fields
 
+# With more, each map would be too small to read.
 _MOST_PANELS = 12
 
 

@@ -48,6 +48,8 @@ class RectSolution(Solution):
         self.kinds = plot_kinds(
             options.plot_kind, output.plot, swept=bool(question.swept), maps=_MAPS
         )
+        if question.swept == ["bend_radius_m"] and options.plot_kind is None:
+            self.kinds = ("loss",)  # The other curves are the straight guide's.
         if question.swept and options.fields_csv:
             raise InputError("--fields-csv takes one frequency and one size, not a range.")
         if options.band and not SIZES.isdisjoint(question.swept):

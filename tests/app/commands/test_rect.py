@@ -103,14 +103,50 @@ def test_several_methods_share_one_plot():
     assert list(ax.lines[1].get_ydata()) == list(sweeps[1].tracks[0].values("b")[::-1])
 
 
+def measured(folder, **constants):
+    points = (Point(sample="a", frequency=94e9, **constants),)
+    return logged(folder, Result(method="slotted-line", points=points, **constants))
+
+
 def test_a_run_gives_every_figure_an_uncertainty(tmp_path):
-    constants = {"eps": 13.1, "tan_delta": 0.001, "u_eps": 1e-4, "u_tan_delta": 1e-4}
-    result = Result(
-        method="slotted-line", points=(Point(sample="a", frequency=94e9, **constants),), **constants
-    )
-    (mode,) = tandelta_json(*command("--modes 1", ""), *logged(tmp_path, result))["modes"]
+    run = measured(tmp_path, eps=13.1, tan_delta=0.001, u_eps=1e-4, u_tan_delta=1e-4)
+    (mode,) = tandelta_json(*command("--modes 1", ""), *run)["modes"]
     assert mode["u_loss_db_per_m"] == pytest.approx(0.1 * mode["loss_db_per_m"], rel=0.01)
     assert all(0 < mode[f"u_{key}"] < 1e-4 for key in ("n_eff", "b", "core_fraction"))
+
+
+def test_a_bend_and_a_budget_with_their_uncertainties(tmp_path):
+    """A step of one standard uncertainty, solved in full, moves each figure by its `u_`."""
+    options = "--width 2.54mm --height 1.27mm --modes 1 --bend-radius 20mm --loss-budget 15dB/m"
+    run = measured(tmp_path, eps=2.06, tan_delta=2e-4, u_eps=0.005, u_tan_delta=1e-7)
+    (mode,) = tandelta_json(*command(options, ""), *run)["modes"]
+    (moved,) = tandelta_json(*command(options, "--eps 2.065 --tan-delta 2e-4"))["modes"]
+    assert mode["bend_n_eff"] == pytest.approx(1.1747, abs=2e-4)
+    assert mode["bend_loss_db_per_m"] == pytest.approx(12.3, rel=0.05)
+    for key in ("n_eff", "bend_n_eff", "bend_loss_db_per_m", "junction_loss_db", "tightest_bend_m"):
+        assert mode[f"u_{key}"] == pytest.approx(abs(moved[key] - mode[key]), rel=0.1), key
+
+
+def test_a_bend_that_loses_the_mode_gives_null_and_says_why():
+    result = tandelta_json(*command("--modes 1 --frequency 40GHz --bend-radius 1mm"))
+    assert result["modes"][0]["bend_loss_db_per_m"] is None
+    assert "does not survive" in result["warnings"][0]
+
+
+def test_the_ground_s_loss_goes_as_the_root_of_its_resistivity():
+    perfect, good, poor = (
+        tandelta_json(*command(f"--modes 1 --method marcatili {ground}"))["modes"][0]
+        for ground in ("--ground", "--ground-metal 4e7S/m", "--ground-metal 1e7S/m")
+    )
+    loss = good["conductor_loss_db_per_m"]
+    assert good["loss_db_per_m"] == pytest.approx(perfect["loss_db_per_m"] + loss)
+    assert poor["conductor_loss_db_per_m"] == pytest.approx(2 * loss)
+
+
+def test_a_long_table_is_thinned_and_says_so():
+    outcome = tandelta(*command("--modes 1 --frequency 90GHz:100GHz:500"))
+    assert len(outcome.out.splitlines()) < 70
+    assert "50 of 500 points" in outcome.text
 
 
 @pytest.mark.parametrize(
@@ -128,6 +164,10 @@ def test_a_run_gives_every_figure_an_uncertainty(tmp_path):
         ("--substrate-eps 20", "Nothing guides"),
         ("--substrate-thickness 1mm", "--substrate-eps"),
         ("--mu 2 --method marcatili", "magnetic"),
+        ("--ground-metal cheese", "Unknown"),
+        ("--bend-radius 5mm --method marcatili", "full-vector only"),
+        ("--bend-radius 0.5mm --modes 1", "inside the guide"),
+        ("--loss-budget 3", "no unit"),
         ("--fd-grid 15", "two whole numbers"),
         ("--width 1mm:2mm:3 --frequency 1GHz:2GHz:3", "not both"),
         ("--width 1mm:2mm:3 --band", "not a range"),

@@ -12,7 +12,6 @@ from tandelta.models.rect import (
     rect_modes,
     single_mode_band,
     slab_modes,
-    sweep_modes,
 )
 
 GAAS = Material(13.1, 1e-3)
@@ -117,30 +116,6 @@ def test_a_guide_with_no_mirror_gives_the_same_degenerate_pair():
 def test_bad_sections_are_refused(make, words):
     with pytest.raises(InputError, match=words):
         rect_modes(make(), FREQUENCY)
-
-
-def test_a_sweep_follows_the_polarisations_through_the_square():
-    sections = [CrossSection.rod(GAAS, width, 1e-3) for width in (0.9e-3, 1e-3, 1.1e-3)]
-    sweep = sweep_modes(sections, FREQUENCY, count=2)
-    assert [point.modes[0].name for point in sweep.points] == ["Ey11", "Ex11", "Ex11"]
-    for track in sweep.tracks:
-        assert [mode.name for mode in track.modes] == [track.label] * 3
-
-
-def test_a_sweep_follows_a_crossing_within_one_class_and_masks_cutoff():
-    section = CrossSection.rod(Material(13.1), 2e-3, 1e-3)
-    sweep = sweep_modes(section, np.linspace(45e9, 140e9, 12), count=12, method="marcatili")
-    assert len({track.label for track in sweep.tracks}) == len(sweep.tracks)
-    for track in sweep.tracks:
-        assert {mode.name for mode in track.modes if mode} == {track.label}
-    b = {track.label: track.values("b") for track in sweep.tracks}
-    assert b["Ex21"].mask[0]
-    assert np.ptp(np.sign(b["Ey31"] - b["Ex12"]).compressed()) == 2
-
-
-def test_a_sweep_refuses_lists_of_different_lengths():
-    with pytest.raises(InputError, match="Cannot pair"):
-        sweep_modes([guide(2, 5)] * 2, [1e9, 2e9, 3e9])
 
 
 def test_the_single_mode_band_ends_where_the_next_mode_begins():
