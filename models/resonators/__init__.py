@@ -1,0 +1,1 @@
+"""Cavities with a rod, and the hemispherical open resonator with a slab."""

@@ -1,0 +1,1 @@
+"""Resonators solved apart from the inversion, and benches made of them."""
