@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from .fixture import Fixture
 from .options import Options, Uncertainties
-from .records import HandReadings, Load, NetworkSweep, PowerReadings, Scan
+from .records import HandReadings, Load, NetworkSweep, PowerReadings, Resonance, Scan
 from .reflection import Reflection
 from .result import Result
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .planning import PlanOptions, plan_samples
     from .prediction import AmbiguousResultError, Figure, Prediction, predict
     from .readers import read_records
+    from .resonance import fit_resonances
     from .standing_wave import reflections
 
     __version__: str
@@ -26,6 +27,7 @@ _LOADED_LATER = {
     "planning": ("PlanOptions", "plan_samples"),
     "prediction": ("AmbiguousResultError", "Figure", "Prediction", "predict"),
     "readers": ("read_records",),
+    "resonance": ("fit_resonances",),
     "methods.shorted.classical": ("classical_route",),
     "methods.shorted.roots": ("permittivity_roots",),
     "standing_wave": ("reflections",),
@@ -43,10 +45,12 @@ __all__ = [
     "PowerReadings",
     "Prediction",
     "Reflection",
+    "Resonance",
     "Result",
     "Scan",
     "Uncertainties",
     "classical_route",
+    "fit_resonances",
     "invert",
     "permittivity_roots",
     "plan_samples",

@@ -12,7 +12,8 @@ import numpy as np
 
 from ..models.errors import InputError, unknown_name
 from ..models.metal_guide import Guide
-from .quantities import UNITS, parse_guide, parse_quantity
+from ..models.resonators.resonator import Resonator
+from .quantities import UNITS, parse_guide, parse_quantity, parse_resonator
 
 _WANTED = {
     float: "a number",
@@ -20,6 +21,7 @@ _WANTED = {
     bool: "True or False",
     str: "text",
     Guide: 'a Guide, or a name such as "WR90"',
+    Resonator: 'a Resonator, or text such as "cylinder:90x30mm"',
 }
 _LONGEST_SHOWN = 40
 _UNSUITED = object()
@@ -70,6 +72,8 @@ def _converted(name: str, value: Any, hint: Any) -> Any:
         return bool(value)
     if hint is Guide and isinstance(value, str):
         return parse_guide(value)
+    if hint is Resonator and isinstance(value, str):
+        return parse_resonator(value)
     if isinstance(hint, type) and is_dataclass(hint) and isinstance(value, Mapping):
         for key in value.keys() - _hints(hint):
             raise unknown_name(f"key of `{name}`", key, _hints(hint))

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from itertools import cycle
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -10,14 +11,18 @@ from ..models.air_gap.layers import Gap, gap_fraction
 from ..models.errors import InputError, require_choice, require_non_negative, require_positive
 from ..models.metal_guide import Guide
 from ..models.metals import conductivity_of
+from ..models.resonators.resonator import Resonator
 from ..models.units import Metres
 from .arguments import accept_fields
 from .quantities import parse_walls
-from .records import NetworkSweep, PowerReadings, Record
+from .records import Coupling, NetworkSweep, PowerReadings, Record, Resonance, ResonanceType
 
 Mount: TypeAlias = Literal["wafer", "insert"]
 Scale: TypeAlias = Literal["toward-source", "toward-short"]
 GapModel: TypeAlias = Literal["full-wave", "capacitor"]
+
+# What stands for the guide of a fixture that has a resonator.
+_NO_GUIDE = Guide()
 
 
 @dataclass(frozen=True)
@@ -37,9 +42,14 @@ class Fixture:
     lengths: for network-analyser sweeps, the sample's length: one for all, or one for each.
     offsets: for such sweeps, the air from each port's reference plane to the sample's face.
     backing: for one-port sweeps, the air between the sample and the short.
+
+    resonator: in place of a guide, such as "cylinder:90x30mm". `gap` is then the air under a slab.
+    holes: the diameter of those in a cavity's lids, through which a rod passes; 0 for none.
+    diameters: of the rods, in place of their records' own: one for all, or one for each.
+    resonance_type, thru, coupling: for a resonator's sweeps, as `fit_resonances` takes them.
     """
 
-    guide: Guide
+    guide: Guide = _NO_GUIDE
     _: KW_ONLY
     mount: Mount | None = None
     scale: Scale = "toward-source"
@@ -52,9 +62,16 @@ class Fixture:
     backing: Metres | None = None
     gaps: tuple[Metres, ...] | None = None
     outer_gap: Metres | None = None
+    resonator: Resonator | None = None
+    holes: Metres | None = None
+    diameters: tuple[Metres, ...] | None = None
+    resonance_type: ResonanceType | None = None
+    thru: float | None = None
+    coupling: Coupling | None = None
 
     def __post_init__(self) -> None:
         accept_fields(self)
+        _check_resonator(self)
         if self.mount is not None:
             require_choice("mount", self.mount, get_args(Mount))
         require_choice("scale direction", self.scale, get_args(Scale))
@@ -78,6 +95,11 @@ class Fixture:
             gap_of(self, gap)
 
     @property
+    def name(self) -> str:
+        """Of the resonator, or else the guide."""
+        return (self.resonator or self.guide).name
+
+    @property
     def conductivity(self) -> float | None:
         """Of the walls and the short in S/m; infinite if perfect, None if it is to be measured."""
         if self.walls == "measured":
@@ -95,6 +117,8 @@ class Fixture:
         return [self._placed(sweep, lengths[i % len(lengths)]) for i, sweep in enumerate(sweeps)]
 
     def _placed(self, sweep: NetworkSweep, length: float | None) -> NetworkSweep:
+        if self.resonator:
+            return replace(sweep, length=length)
         if sweep.magnitude_only:
             raise InputError(
                 f"{sweep.sample!r} has magnitudes only, and this method needs the phase too. Save "
@@ -116,6 +140,40 @@ class Fixture:
         return replace(sweep, offsets=offsets, holder=None)
 
 
+def check_coupling(kind: str | None, thru: float | None, coupling: str | None) -> None:
+    """Refuse what cannot describe how a resonator is coupled."""
+    if kind is not None:
+        require_choice("type of resonance", kind, get_args(ResonanceType))
+    if coupling is not None:
+        require_choice("coupling", coupling, get_args(Coupling))
+    if thru is not None:
+        require_positive("thru, which is |S21| as a ratio,", thru)
+
+
+def _check_resonator(fixture: Fixture) -> None:
+    resonator = fixture.resonator
+    if resonator is None and fixture.guide is _NO_GUIDE:
+        raise InputError(
+            "Name the line with `guide`, such as WR90, 22.86x10.16mm or coax; or give `resonator`."
+        )
+    if resonator is None:
+        what, foreign = (
+            "needs `resonator`",
+            ("holes", "diameters", "resonance_type", "thru", "coupling"),
+        )
+    else:
+        what, foreign = f"is not for {resonator.name}", ("offsets", "backing", "outer_gap")
+        foreign += ("gap", "gaps") if resonator.takes_rod else ("holes", "diameters")
+        if fixture.guide != _NO_GUIDE:
+            raise InputError("Give `guide` or `resonator`, and not both.")
+    for name in foreign:
+        if getattr(fixture, name):
+            raise InputError(f"`{name}` {what}.")
+    require_non_negative("holes' diameter", fixture.holes or 0.0)
+    require_positive("rod's diameter", fixture.diameters or ())
+    check_coupling(fixture.resonance_type, fixture.thru, fixture.coupling)
+
+
 def gap_of(fixture: Fixture, own: float | None) -> Gap:
     """The gap of a piece whose record has this gap of its `own`, or none."""
     gap = fixture.gap if own is None else own
@@ -124,7 +182,7 @@ def gap_of(fixture: Fixture, own: float | None) -> Gap:
     require_non_negative("air gap", gap)
     if not np.any(gap):
         return 0.0
-    if gap_fraction(fixture.guide, gap) > 1 / 3:
+    if not fixture.resonator and gap_fraction(fixture.guide, gap) > 1 / 3:
         raise InputError(
             "The air gap is over a third of the guide's height, which is beyond the model. "
             "Check its unit."
@@ -138,7 +196,11 @@ def with_gaps(records: Sequence[Record], fixture: Fixture) -> tuple[list[Record]
         return list(records), fixture
     pieces = [_piece(record) for record in records]
     distinct = list(dict.fromkeys(piece for piece in pieces if piece is not None))
-    if len(distinct) == 1 and len(fixture.gaps) == 2 and fixture.guide.width is None:
+    if (
+        len(distinct) == 1
+        and len(fixture.gaps) == 2
+        and not (fixture.guide.width or fixture.resonator)
+    ):
         inner, outer = fixture.gaps
         return list(records), replace(fixture, gap=inner, outer_gap=outer, gaps=None)
     if len(distinct) != len(fixture.gaps):
@@ -151,18 +213,37 @@ def with_gaps(records: Sequence[Record], fixture: Fixture) -> tuple[list[Record]
     return gapped, replace(fixture, gaps=None)
 
 
+def with_diameters(records: Sequence[Record], fixture: Fixture) -> tuple[list[Record], Fixture]:
+    """As `with_gaps`, for the fixture's `diameters`."""
+    if not (diameters := fixture.diameters):
+        return list(records), fixture
+    rods = [_piece(r) if isinstance(r, NetworkSweep | Resonance) else None for r in records]
+    distinct = list(dict.fromkeys(rod for rod in rods if rod is not None))
+    if len(diameters) not in (1, len(distinct)):
+        raise InputError(
+            f"There are {len(diameters)} diameters for {len(distinct)} rod(s). "
+            "Give `diameters`: one for all, or one for each."
+        )
+    own = dict(zip(distinct, cycle(diameters)))
+    sized = zip(records, rods, strict=True)
+    records = [r if rod is None else replace(r, diameter=own[rod]) for r, rod in sized]
+    return records, replace(fixture, diameters=None)
+
+
 def _piece(record: Record) -> Hashable:
     """Each analyser file has a gap as it has a length, and so has each sample of a table."""
     if isinstance(record, PowerReadings):
         return None
     if isinstance(record, NetworkSweep):
         return None if record.empty else id(record)
+    if isinstance(record, Resonance):
+        return None if record.empty else (record.sample, record.material)
     return None if record.load.is_reference else (record.load.sample, record.material)
 
 
 def _with_gap(record: Record, gap: float | None) -> Record:
     if gap is None or isinstance(record, PowerReadings):
         return record
-    if isinstance(record, NetworkSweep):
+    if isinstance(record, NetworkSweep | Resonance):
         return replace(record, gap=gap)
     return replace(record, load=replace(record.load, gap=gap))

@@ -8,7 +8,7 @@ from typing import Protocol, TypeVar
 
 from ..models.errors import InputError
 from .findings import warning
-from .fixture import Fixture, with_gaps
+from .fixture import Fixture, with_diameters, with_gaps
 from .records import Load, NetworkSweep, Record, Remark
 from .result import Result, with_findings
 
@@ -69,7 +69,7 @@ def by_condition(items: Sequence[T]) -> dict[Condition, list[T]]:
 
 def split_groups(records: Sequence[Record], fixture: Fixture) -> list[Group]:
     """A group for each material and temperature among the samples in `records`."""
-    records, fixture = with_gaps(records, fixture)
+    records, fixture = with_diameters(*with_gaps(records, fixture))
     found = by_condition([record for record in records if not is_reference(record)])
     if len(found) <= 1:
         condition = next(iter(found), Condition())

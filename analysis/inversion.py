@@ -5,10 +5,11 @@ from .arguments import accepted
 from .fixture import Fixture, with_gaps
 from .groups import Group, analysed_apart, split_groups
 from .methods.conclusion import conclude
+from .methods.resonator.measurement import ResonatorMeasurement, check_resonator
 from .methods.shorted.one_port import OnePort
 from .methods.shorted.slotted_line import SlottedLine
 from .options import Options
-from .records import NetworkSweep, PowerReadings, Record, remarks_of
+from .records import HandReadings, NetworkSweep, PowerReadings, Record, Resonance, Scan, remarks_of
 from .result import Method, Result, with_findings
 from .sources import Source, as_records
 
@@ -32,9 +33,11 @@ def _invert_group(group: Group, options: Options) -> Result:
 
 def _dispatch(records: list[Record], fixture: Fixture, options: Options) -> Result:
     method = check_records(records, fixture, options)
+    if fixture.resonator:
+        return conclude([ResonatorMeasurement(records, fixture, options)], options)
     sweeps = [r for r in records if isinstance(r, NetworkSweep)]
     if method == "slotted-line":
-        loads = [r for r in records if not isinstance(r, NetworkSweep | PowerReadings)]
+        loads = [r for r in records if isinstance(r, Scan | HandReadings)]
         return conclude([SlottedLine(loads, fixture, options)], options)
     if method == "fabry-perot":
         from .transmission import invert_fabry_perot
@@ -52,6 +55,8 @@ def _dispatch(records: list[Record], fixture: Fixture, options: Options) -> Resu
 
 def check_records(records: list[Record], fixture: Fixture, options: Options) -> Method:
     """The method that `records` call for. Refuses a fixture or options that contradict them."""
+    if fixture.resonator or any(isinstance(record, Resonance) for record in records):
+        return check_resonator(records, fixture, options)
     methods: set[Method] = {_method_for(record) for record in records}
     if not methods:
         raise InputError("There are no readings to analyse.")
@@ -62,7 +67,7 @@ def check_records(records: list[Record], fixture: Fixture, options: Options) -> 
     (method,) = methods
     with_gaps(records, fixture)
     for record in records:
-        own = isinstance(record, NetworkSweep | PowerReadings)
+        own = not isinstance(record, Scan | HandReadings)
         fixture.guide.require_propagating(record.frequency if own else record.load.frequency)
     if options.magnetic and method != "two-port":
         raise InputError(f"`magnetic` needs two-port data, and these readings are {method}.")
@@ -87,7 +92,7 @@ def _check_sweeps(sweeps: list[NetworkSweep], fixture: Fixture) -> None:
     samples = fixture.place([sweep for sweep in sweeps if not sweep.empty])
     if not samples or len(sweeps) > len(samples) + 1:
         raise InputError("Give at least one sample's file, and at most one of the empty holder.")
-    if samples[0].ports == 1 and len(sweeps) > len(samples):
+    if len(sweeps) > len(samples) and any(sweep.ports == 1 for sweep in sweeps):
         raise InputError("`empty_holder` is for two-port files.")
     if samples[0].ports == 2 and fixture.backing:
         raise InputError("`backing` is for one-port files: a two-port holder has no short.")

@@ -35,6 +35,13 @@ class Uncertainties:
     linearity: of the detector, as an error of |Γ|.
     scatter: of each part of each Γ, for what nobody thought of.
     cable (rad): of an analyser's cable, one way, at the top of the band.
+
+    In a resonator, `frequency` holds the drift too, `guide` is of a box's width or the mirrors'
+    spacing, and `walls` is of the change that the sample makes in their loss. Besides:
+
+    q: of each Q, as a fraction.
+    diameter (m): of each rod.
+    holes: of the fraction of a rod's ε − 1 that is lost at the lids.
     """
 
     length: Metres | None = None
@@ -57,6 +64,9 @@ class Uncertainties:
     linearity: float | None = None
     scatter: float | None = None
     cable: Radians | None = None
+    q: float | None = None
+    diameter: Metres | None = None
+    holes: float | None = None
 
     def __post_init__(self) -> None:
         accept_fields(self, "uncertainties.")

@@ -4,10 +4,12 @@ import math
 import re
 import unicodedata
 from decimal import Decimal, DecimalException
+from typing import Any
 
 from ..models.errors import InputError, unknown_name
 from ..models.metal_guide import Guide
 from ..models.metals import CONDUCTIVITY
+from ..models.resonators.resonator import Resonator
 
 # Factors are decimal so that "0.942 mm" is exactly the float that 0.942e-3 is.
 UNITS: dict[str, dict[str, Decimal]] = {
@@ -121,6 +123,19 @@ def parse_guide(text: str) -> Guide:
     if coax:
         return Guide(inner_diameter=min(other, last), outer_diameter=max(other, last))
     return Guide(other, last)
+
+
+def parse_resonator(text: str) -> Resonator:
+    """From "cylinder:90x30mm", "box:22.86x10.16x66mm" or "open:150mm,88mm"."""
+    shape: Any
+    shape, _, rest = (part.strip() for part in _plain(text).partition(":"))
+    # Only an open resonator's sizes are listed with a comma; elsewhere it is a decimal one.
+    between = "[xX×,]" if shape.casefold() == "open" else "[xX×]"
+    sizes = [size.strip() for size in re.split(between, rest)] if rest else []
+    unit = re.sub(_NUMBER, "", sizes[-1], count=1) if sizes else ""
+    written = (size + unit * bool(re.fullmatch(_NUMBER, size)) for size in sizes)
+    metres = tuple(parse_quantity(size, "length", "The resonator's size") for size in written)
+    return Resonator(shape.casefold(), metres)
 
 
 def parse_walls(text: str) -> str | float:

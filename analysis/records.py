@@ -11,8 +11,11 @@ from ..models.errors import InputError, require_choice, require_non_negative, re
 from .findings import Finding
 from .quantities import format_frequency, format_length
 
-REFERENCE = "short"
+REFERENCE, EMPTY = "short", "empty"
 ABSOLUTE_ZERO_C = -273.15
+
+ResonanceType: TypeAlias = Literal["transmission", "reflection", "notch"]
+Coupling: TypeAlias = Literal["under", "over"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -120,6 +123,7 @@ class NetworkSweep(Labelled):
     each entry of `s`, where the file gives one, and `u_magnitude` that of its magnitude alone.
     `empty` marks the holder with no sample in it. `gap` (m) is this piece's own air gap.
     With `holder` (m), from port 1 to port 2 or the short, the last offset is what remains of it.
+    `diameter` (m) is that of a rod in a cavity.
     A parameter that was not measured is zero throughout, and a trace with no phase is real.
     """
 
@@ -134,6 +138,7 @@ class NetworkSweep(Labelled):
     empty: bool = field(default=False, kw_only=True)
     gap: float | None = field(default=None, repr=False, kw_only=True)
     holder: float | None = field(default=None, repr=False, kw_only=True)
+    diameter: float | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -148,8 +153,7 @@ class NetworkSweep(Labelled):
                 require_non_negative(f"uncertainty of {what}", stated)
                 if stated.shape != self.s.shape:
                     raise InputError(f"{what} needs one uncertainty for each S-parameter.")
-        if self.length is not None:
-            require_positive(f"length of {what}", self.length)
+        _require_stated_positive(self, ("length", "diameter"))
         require_non_negative(f"backing of {what}", self.backing)
         require_non_negative(f"gap of {what}", self.gap or 0.0)
         if self.holder is not None and self.length is not None:
@@ -190,7 +194,37 @@ class PowerReadings(Labelled):
         require_positive(f"length of {self.sample!r}", self.length)
 
 
-Record: TypeAlias = Scan | HandReadings | NetworkSweep | PowerReadings
+@dataclass(frozen=True)
+class Resonance(Labelled):
+    """A resonator's `frequency` (Hz) and unloaded `q`. The sample "empty" is the reference.
+
+    diameter, length (m): of a rod in a cavity, or the thickness of a slab between mirrors.
+    gap (m): the air under this slab, in place of the fixture's.
+    u_frequency (Hz), u_q: standard uncertainties, where a fit gave them.
+    """
+
+    sample: str
+    frequency: float
+    q: float | None = None
+    diameter: float | None = field(default=None, kw_only=True)
+    length: float | None = field(default=None, kw_only=True)
+    gap: float | None = field(default=None, repr=False, kw_only=True)
+    u_frequency: float | None = field(default=None, repr=False, kw_only=True)
+    u_q: float | None = field(default=None, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _require_stated_positive(self, ("frequency", "q", "diameter", "length"))
+        for name in ("gap", "u_frequency", "u_q"):
+            require_non_negative(f"{name} of {self.sample!r}", getattr(self, name) or 0.0)
+
+    @property
+    def empty(self) -> bool:
+        """Whether this is the reference."""
+        return self.sample == EMPTY
+
+
+Record: TypeAlias = Scan | HandReadings | NetworkSweep | PowerReadings | Resonance
 
 
 def remarks_of(records: Iterable[Record]) -> tuple[Finding, ...]:
@@ -203,6 +237,12 @@ def with_empty_holder(records: list[Record], holder: NetworkSweep | None) -> lis
     if holder is None:
         return records
     return [*(r for r in records if not (isinstance(r, NetworkSweep) and r.empty)), holder]
+
+
+def _require_stated_positive(record: NetworkSweep | Resonance, names: tuple[str, ...]) -> None:
+    for name in names:
+        if (value := getattr(record, name)) is not None:
+            require_positive(f"{name} of {record.sample!r}", value)
 
 
 def _freeze(record: Record, what: str, name: str, dtype: type) -> Floats:

@@ -11,7 +11,9 @@ from .fitted_law import FittedLaw
 from .reflection import Reflection
 from .serialization import to_json
 
-Method: TypeAlias = Literal["slotted-line", "one-port", "two-port", "fabry-perot"]
+Method: TypeAlias = Literal[
+    "slotted-line", "one-port", "two-port", "fabry-perot", "cavity", "open-resonator"
+]
 LossStatus: TypeAlias = Literal["measured", "unresolved", "upper-bound", "unknown"]
 
 
@@ -94,6 +96,19 @@ class ClassicalPoint:
 
 
 @dataclass(frozen=True, kw_only=True)
+class PerturbationPoint:
+    """One rod by the perturbation formula, with the inputs to redo it. Each Q is unloaded."""
+
+    sample: str
+    empty_frequency: Hertz
+    frequency: Hertz
+    empty_q: float | None
+    q: float | None
+    eps: float
+    tan_delta: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class MonteCarlo:
     """The spread of the result over `trials` draws of every input; intervals cover 95 %."""
 
@@ -129,6 +144,7 @@ class Result(Estimate):
     budget: tuple[BudgetLine, ...] = field(default=(), repr=False)
     corrections: tuple[Correction, ...] = field(default=(), repr=False)
     classical: tuple[ClassicalPoint, ...] = field(default=(), repr=False)
+    perturbation: tuple[PerturbationPoint, ...] = field(default=(), repr=False)
     reflections: tuple[Reflection, ...] = field(default=(), repr=False)
     monte_carlo: MonteCarlo | None = field(default=None, repr=False)
     findings: tuple[Finding, ...] = field(default=(), repr=False)

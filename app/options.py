@@ -48,6 +48,20 @@ Files = Annotated[
     list[Path],
     typer.Argument(metavar="FILE...", help="Tables (CSV, TSV, xlsx) or network-analyser files."),
 ]
+ResonanceType = Annotated[
+    str | None,
+    option(
+        "TYPE", "Of a resonance: transmission, reflection or notch; else by its shape.", "--type"
+    ),
+]
+Thru = Annotated[
+    str | None,
+    option("X", "|S21| with a thru in the resonator's place: 0.874 or -1.17dB.", "--thru"),
+]
+Coupling = Annotated[
+    str | None,
+    option("under|over", "Of a resonance in reflection that has no phase.", "--coupling"),
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,6 +160,9 @@ class UncertaintyOptions:
     u_linearity: Annotated[str | None, option("X", "... of |Γ|, from the detector.")] = None
     u_scatter: Annotated[str | None, option("X", "... of each Γ, from other causes.")] = None
     u_cable: Annotated[str | None, option("ANGLE", "... of an analyser cable's phase.")] = None
+    u_q: Annotated[str | None, option("FRACTION", "... of each Q, such as 1%.")] = None
+    u_diameter: Annotated[str | None, option("LENGTH", "... of each rod's diameter.")] = None
+    u_holes: Annotated[str | None, option("FRACTION", "... of ε − 1, from a rod's ends.")] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,6 +173,14 @@ class FixtureOptions:
         str | None,
         option(
             "GUIDE", "The line: WR10, 22.86x10.16mm, coax, coax:7mm or coax:3.04x7mm.", "--guide"
+        ),
+    ] = None
+    resonator: Annotated[
+        str | None,
+        option(
+            "SHAPE",
+            "In place of a guide: cylinder:90x30mm (diameter x height), box:22.86x10.16x66mm "
+            "(width x height x length), or open:150mm,88mm (mirror's radius, spacing).",
         ),
     ] = None
     mount: Annotated[
@@ -201,8 +226,18 @@ class FixtureOptions:
     backing: Annotated[
         str | None, option("LENGTH", "One-port files: the air between sample and short.")
     ] = None
+    diameter: Annotated[
+        list[str] | None,
+        option("LENGTH", "Cavities: the rod's diameter, or one for each.", "--diameter"),
+    ] = None
+    holes: Annotated[
+        str | None, option("LENGTH", "Cavities: the diameter of the holes in the lids, or 0mm.")
+    ] = None
+    resonance_type: ResonanceType = None
+    thru: Thru = None
+    coupling: Coupling = None
     empty: Annotated[
-        Path | None, option("FILE", "Two-port files: the empty holder, to measure its length.")
+        Path | None, option("FILE", "A sweep of the empty two-port holder, or resonator.")
     ] = None
     magnetic: Annotated[
         bool | None,

@@ -17,6 +17,9 @@ Spellings = Mapping[str, str]
 # Parameters whose flag or key has another name.
 _ALIASES = {
     "lengths": "length",
+    "diameters": "diameter",
+    "gaps": "gap",
+    "resonance_type": "type",
     "frequencies": "frequency",
     "empty_holder": "empty",
     "names": "mode",

@@ -14,6 +14,9 @@ from ..analysis.serialization import quantity_kind
 from ..models.errors import InputError
 from .options import FileOptions, FixtureOptions, UncertaintyOptions
 
+# Beyond any amplifier, and short of an overflow.
+_MOST_DECADES = 100
+
 
 def fixture_from(given: FixtureOptions, logged: Fixture | None = None) -> Fixture:
     """The `logged` fixture, or the default one, with whatever is `given` in its place."""
@@ -27,11 +30,15 @@ def fixture_from(given: FixtureOptions, logged: Fixture | None = None) -> Fixtur
         lengths=_lengths(given.length, "--length"),
         offsets=_lengths(None if given.offsets is None else [given.offsets], "--offsets"),
         backing=given_quantity(given.backing, "length", "--backing"),
+        resonator=given.resonator,
+        diameters=_lengths(given.diameter, "--diameter"),
+        holes=given_quantity(given.holes, "length", "--holes"),
+        resonance_type=_parsed(given.resonance_type, str.casefold),
+        thru=thru_from(given.thru),
+        coupling=_parsed(given.coupling, str.casefold),
     ) | _gaps(given.gap)
     if logged:
         return replace(logged, **changes)
-    if given.guide is None:
-        raise InputError("Name the line with --guide, such as WR90, 22.86x10.16mm or coax.")
     return Fixture(**changes)
 
 
@@ -75,9 +82,16 @@ def read_files(
 def read_empty_holder(path: Path, how: FileOptions) -> NetworkSweep:
     """The sweep of the empty holder in the file at `path`."""
     sweep, *others = read_records(path, **asdict(how))
-    if others or not isinstance(sweep, NetworkSweep) or sweep.ports != 2:
-        raise InputError(f"--empty needs one two-port sweep, and {path} holds something else.")
+    if others or not isinstance(sweep, NetworkSweep):
+        raise InputError(f"--empty needs one sweep, and {path} holds something else.")
     return replace(sweep, empty=True)
+
+
+def thru_from(text: str | None) -> float | None:
+    """|S21| of a thru, from a ratio or a level in dB."""
+    if text is not None and text.strip().casefold().endswith("db"):
+        return 10 ** min(parse_quantity(text, "level", "--thru") / 20, _MOST_DECADES)
+    return given_quantity(text, "fraction", "--thru")
 
 
 def given_quantity(text: str | None, kind: str, flag: str) -> float | None:

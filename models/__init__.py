@@ -4,6 +4,7 @@ from .catalogue import PUBLISHED_MATERIALS, published_material
 from .errors import InputError
 from .material import AIR, Material
 from .metal_guide import Guide
+from .resonators.resonator import Resonator
 from .shorted_line import shorted_reflection
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "Guide",
     "InputError",
     "Material",
+    "Resonator",
     "published_material",
     "shorted_reflection",
 ]

@@ -20,7 +20,7 @@ from ..uncertainty import rounded
 from .measurement import Piece
 
 # A length can be wrong by much more than its uncertainty, as when it was rounded or misread.
-_LENGTH_DOUBTS = ((6.0, 0.02), (25.0, 0.004), (100.0, 0.001))
+LENGTH_DOUBTS = ((6.0, 0.02), (25.0, 0.004), (100.0, 0.001))
 # Lengths that are all whole multiples of this (m) were rounded to it, with these odds.
 _ROUNDED_TO, _ROUNDED = 1e-4, 0.3
 # An allowance for each piece has these shares: common to all of them, and its own.
@@ -95,7 +95,7 @@ class Holder:
         rounding = _ROUNDED_TO / math.sqrt(12) / (u_length.max() or math.inf)
         is_round = np.allclose(length / _ROUNDED_TO, np.round(length / _ROUNDED_TO), 0, 1e-6)
         doubts = ((rounding, _ROUNDED),) * bool(is_round and rounding > 1 and given.length is None)
-        how = {"doubts": (*_LENGTH_DOUBTS, *doubts), "singly": True}
+        how = {"doubts": (*LENGTH_DOUBTS, *doubts), "singly": True}
         yield Input("length", self.pieces, u_length, "length", show_length, **how)
         u_guide = uncertainty.u_guide(given, self.fixture)
         yield Input("guide size", guide, u_guide, "guide", show_length, calibrated=True)

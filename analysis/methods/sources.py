@@ -58,6 +58,28 @@ ADVICE = {
         "Calibrate again, tighten the connections, and keep the cables still.",
         "verify the calibration on a known line, and give `u_s`",
     ),
+    "diameter": Advice(
+        "the diameter of {piece} is off by {size}",
+        "Measure it again at several places, or state a larger `u_diameter`.",
+        "measure the rod at several places and give `u_diameter`, or use a thicker one",
+    ),
+    "detuning": Advice(
+        "the resonator drifts between the empty and the loaded reading, by {size}",
+        "Let its temperature settle, and read it empty before and after each sample.",
+        "hold the resonator's temperature, and give `u_frequency`",
+    ),
+    "Q": Advice(
+        "the Q readings are off by {size}",
+        "Correct each Q for its own coupling, and keep other modes away from the resonance.",
+        "repeat the readings of Q, and give `u_q`",
+    ),
+    "flatness": Advice(
+        "there is {size} of air under {piece}",
+        "Clean the mirror, and lap the slab or lay its hollow side up.",
+        "use a flatter slab, or one of whole half waves, and give `u_gap`",
+    ),
+    "holes": Advice("", "", "give the diameter of the holes in the lids as `holes`, or 0mm"),
+    "spacing": Advice("", "", "read the empty resonator at two neighbouring orders"),
     "cable": Advice("", "", "clamp the cables after calibrating, and give `u_cable`"),
     "offsets": Advice("", "", "measure the empty holder, and give it as `empty_holder`"),
     "noise": Advice("", "", "take more readings, or raise the signal"),

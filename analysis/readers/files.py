@@ -13,7 +13,7 @@ from typing import Any
 from ...models.errors import InputError
 from ...models.metal_guide import Guide
 from ..quantities import parse_guide
-from ..records import Record
+from ..records import EMPTY, Record
 from .delimited import read_table, split_lines
 from .fabry_perot import WAVES, fabry_perot_records
 from .guesses import is_set_aside
@@ -23,6 +23,7 @@ from .lexicon import LEVEL_RATIO
 from .mapping import ColumnMap
 from .names import guard
 from .numerals import BLANKS, Stored, parse_decimal, split_numeral
+from .resonances import resonance_records
 from .slotted_line import slotted_line_records
 from .split_sweeps import joined
 from .sweep_tables import parameters_in, sweep_records
@@ -100,6 +101,10 @@ def _records(table: Table, guide: Guide | str | None) -> list[Record]:
     by_detector = any(map(table.has, ("position", "load", *MINIMA, *WAVES)))
     if parameters and not (by_detector and parameters == [UNNAMED]):
         records = sweep_records(table)
+    elif (
+        table.has("q") or table.has("diameter") or _has_only_frequencies(table)
+    ) and not by_detector:
+        records = resonance_records(table)
     elif any(map(table.has, WAVES)) and not (table.has("voltage") or table.has("minimum")):
         table.require("sample", "length", "frequency")
         records = fabry_perot_records(table)
@@ -109,6 +114,12 @@ def _records(table: Table, guide: Guide | str | None) -> list[Record]:
         )
     _account_for_columns(table)
     return [replace(record, remarks=tuple(table.remarks)) for record in records]
+
+
+def _has_only_frequencies(table: Table) -> bool:
+    """Whether a table with no other reading has a row for an empty resonator."""
+    names = (name for cells in table.find("sample") for name in cells.texts)
+    return table.has("frequency") and any(name.strip().casefold() == EMPTY for name in names)
 
 
 def _account_for_columns(table: Table) -> None:

@@ -44,6 +44,14 @@ _TOPS = {"Hz": (ONLY_HERTZ, np.inf), "MHz": (2e3, 3e5), "GHz": (0, 120)}
 _PASSIVE = 1.1
 
 
+class UnnamedColumnsError(InputError):
+    """A file has no header. `evident` is the one format of a sweep that its numbers allow."""
+
+    def __init__(self, message: str, evident: str | None = None) -> None:
+        super().__init__(message)
+        self.evident = evident
+
+
 @dataclass(frozen=True)
 class Block:
     """The first `rows` of numbers in a file, each `width` cells wide, and the lines above.
@@ -95,7 +103,8 @@ def named_layout(source: str, block: Block, columns: str | None) -> Layout:
                 "`columns=HEADING=position_mm,OTHER=voltage_V`."
             )
             advice = advice if _is_evident_sweep(block) else mapping
-        raise InputError(f"{source} has no header that names its columns in our words. {advice}")
+        message = f"{source} has no header that names its columns in our words. {advice}"
+        raise UnnamedColumnsError(message, _evident_columns(block))
     titles = re.split("[,;]", columns)
     headed = parse_headings(titles)
     is_list = (is_header(headed) or is_small_header(headed)) and not _is_format(columns)
@@ -168,6 +177,13 @@ def _parse_format(columns: str) -> tuple[dict[str, str], list[str]]:
 def _is_evident_sweep(block: Block) -> bool:
     numbers = _numbers(block) if block.width in _ORDERS and block.width > 2 else None
     return numbers is not None and _evident_format(numbers) is not None
+
+
+def _evident_columns(block: Block) -> str | None:
+    if (numbers := _numbers(block)) is None or block.width != 3:
+        return None
+    unit, form = _evident_unit(numbers[:, 0]), _evident_format(numbers)
+    return f"{unit},{form}" if unit and form else None
 
 
 def _advice(block: Block) -> str:

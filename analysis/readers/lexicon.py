@@ -107,3 +107,5 @@ UNITS = {
     **{"mv": "millivolts mvpp мв", "ua": "microamps мка", "ma": "milliamps ма", "k": "kelvin"},
     **{"f": "°f fahrenheit", "div": "divs divisions skt au arb counts дел"},
 }
+EMPTY = """empty, empty cavity, empty resonator, no sample, without sample, reference, ref, vide,
+    à vide, leer, ohne probe, vacío, vacía, sin muestra, vazio, vuoto, пустой, без образца, 空腔"""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ..quantities import unit_factor
-from .lexicon import FILLERS, IDEAS, ORDINALS, PHRASES, SHORT, SYMBOLS, UNITS
+from .lexicon import EMPTY, FILLERS, IDEAS, ORDINALS, PHRASES, SHORT, SYMBOLS, UNITS
 
 LEVELS = ("voltage", "current", "watts", "deflection")
 
@@ -70,6 +70,9 @@ ROLES = {
     "right_3db": Role(_LENGTH, "right twice", _AT_MINIMUM),
     "vswr": Role(_RATIO, "vswr", "level", "swr"),
     "width": Role(_LENGTH, "width", f"twice {_AT_MINIMUM}"),
+    "q": Role(_RATIO, names="qfactor qualityfactor unloadedq qunloaded qu güte gute"),
+    "u_q": Role(_RATIO),
+    "diameter": Role(_LENGTH, names="roddiameter samplediameter diam durchmesser diametre"),
     "transmitted": Role(_RATIO, names="transmittedpower transmittance"),
     "reflected": Role(_RATIO, names="reflectedpower reflectance"),
 }
@@ -90,6 +93,7 @@ _IDEA_OF |= dict.fromkeys(fold(FILLERS).split(), "")
 _ORDER_OF = {w: str(n) for n, ws in enumerate(fold(ORDINALS).split(";"), 1) for w in ws.split()}
 _SYMBOL_OF = {letter: idea for idea, letters in SYMBOLS.items() for letter in letters}
 _SHORT_NAMES = {"".join(_WORD.findall(name)) for name in fold(SHORT).split(",")}
+_EMPTY_NAMES = {"".join(_WORD.findall(name)) for name in fold(EMPTY).split(",")}
 
 
 def words_of(text: str) -> list[str]:
@@ -129,6 +133,11 @@ def means_short(name: str) -> bool:
     """Whether `name` is a word for the reference short."""
     bare = re.sub(r"^(with|avec|mit|con|com) (the |a )?|(?<=\w) ?\(\D*\)$", "", fold(name))
     return "".join(_WORD.findall(bare)) in _SHORT_NAMES
+
+
+def means_empty(name: str) -> bool:
+    """Whether `name` is a word for a resonator with no sample."""
+    return "".join(_WORD.findall(fold(name))) in _EMPTY_NAMES
 
 
 def ideas_in(word: str) -> list[str] | None:

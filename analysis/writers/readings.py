@@ -6,17 +6,31 @@ from typing import Any
 
 import numpy as np
 
-from ..records import HandReadings, NetworkSweep, PowerReadings, Record, Scan
+from ..records import HandReadings, NetworkSweep, PowerReadings, Record, Resonance, Scan
 from .table import Sheet, in_unit
 
 _ORDER = (
-    *("sample", "tandelta_record", "empty", "length_m", "offset1_m", "offset2_m", "backing_m"),
+    *(
+        "sample",
+        "tandelta_record",
+        "empty",
+        "diameter_m",
+        "length_m",
+        "offset1_m",
+        "offset2_m",
+        "backing_m",
+    ),
     *("frequency_hz", "position_m", "voltage_v", "minimum_m", "vswr", "width_m"),
 )
 # From the suffix of a key in SI to that of the heading, and the power of ten between them.
 _BENCH_UNITS = {"m": ("mm", 3), "hz": ("GHz", -9), "v": ("V", 0), "c": ("C", 0)}
 _OMITTED_IF_UNUSED = ("empty", "backing_m", "vswr", "width_m")
-_OF_A_PIECE = {"gap": "gap_m", "u_frequency": "u_frequency_hz"}
+_OF_A_PIECE = {
+    "gap": "gap_m",
+    "diameter": "diameter_m",
+    "u_q": "u_q",
+    "u_frequency": "u_frequency_hz",
+}
 
 
 def readings_sheet(records: Sequence[Record]) -> Sheet:
@@ -63,6 +77,9 @@ def _record_columns(record: Record) -> dict[str, list[Any]]:
         shared |= {f"offset{port}_m": x for port, x in enumerate(record.offsets or (), 1)}
         shared["backing_m"] = record.backing
         own = {"frequency_hz": record.frequency, **_sweep_columns(record)}
+    elif isinstance(record, Resonance):
+        shared = {"sample": record.sample} | ({"length_m": record.length} if record.length else {})
+        own = {"frequency_hz": [record.frequency], "q": [record.q]}
     elif isinstance(record, PowerReadings):
         shared = {"sample": record.sample}
         own = {"length_m": record.length, "frequency_hz": record.frequency}
@@ -106,6 +123,8 @@ def _would_run_together(records: Sequence[Record]) -> bool:
         if isinstance(record, Scan | HandReadings):
             labels.add((type(record), record.load))
             pieces.add((record.load.sample, record.load.length))
+        elif isinstance(record, Resonance):
+            labels.add(id(record))
         else:
             labels.add((record.sample, isinstance(record, PowerReadings) and record.wave))
     return len(labels) < len(records) or len(dict(pieces)) < len(pieces)

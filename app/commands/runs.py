@@ -1,7 +1,7 @@
 """tandelta runs"""
 
 from datetime import UTC, datetime
-from typing import Annotated
+from typing import Annotated, Any
 
 from ..options import Db, Json, option
 
@@ -37,10 +37,10 @@ def runs(
         say("No run matches." if material or since or search else "The log has no runs.")
     else:
         # Naming a guide takes a search, and most runs share one.
-        guides = {guide: guide.name for guide in {run.fixture.guide for run in found}}
+        guides = {line: line.name for line in {_line(run) for run in found}}
         rows = [
             [
-                *(str(run.id), time_text(run.started), run.status, guides[run.fixture.guide]),
+                *(str(run.id), time_text(run.started), run.status, guides[_line(run)]),
                 *(run.name, run.labels.material or "", temperature_text(run.labels.temperature_c)),
                 str(run.readings),
             ]
@@ -49,6 +49,10 @@ def runs(
         used = [column for column in zip(_HEADER, *rows, strict=True) if any(column[1:])]
         header, *rows = zip(*used, strict=True)
         print_table(header, rows, left=len(header) - 1)
+
+
+def _line(run: Any) -> Any:
+    return run.fixture.resonator or run.fixture.guide
 
 
 def _moment(text: str) -> datetime:

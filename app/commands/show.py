@@ -40,7 +40,7 @@ def show(run: RunId, db: Db, as_json: Json = False) -> None:
         return
     say(f"Run {run}: {logged.name!r}" if logged.name else f"Run {run}")
     say(
-        f"{logged.readings} readings in {logged.fixture.guide.name}, {logged.status}, "
+        f"{logged.readings} readings in {logged.fixture.name}, {logged.status}, "
         f"begun {time_text(logged.started)} UTC"
     )
     for name, text in notebook.label_rows(logged.labels):

@@ -18,6 +18,11 @@ _LOAD = {
 }
 _SWEPT = {**_PIECE, "frequency_GHz": "One row for each frequency"}
 _GAP = {"gap_um": "Optional: this piece's own air gap along a broad wall"}
+_RESONANCE = {
+    "sample": "The piece's name; 'empty' for the resonator with none",
+    "frequency_GHz": "Of the resonance, to seven digits or more",
+    "q": "Optional, for tan δ: the unloaded Q",
+}
 _CONDITION = {
     "material": "Optional: materials are analysed apart",
     "temperature_C": "Optional: temperatures are analysed apart",
@@ -57,8 +62,10 @@ _SHEETS = {
         **_parts("s22", ", if measured"),
         **_GAP,
     },
+    "cavity": {**_RESONANCE, "diameter_mm": "The rod's; it must reach both lids"},
+    "open-resonator": {**_RESONANCE, "length_mm": "The slab's thickness"},
 }
-_OTHER_NAMES = {"slotted-line": "hand"}
+_OTHER_NAMES = {"slotted-line": "hand", "resonator": "cavity"}
 
 
 def template(

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
+from ...analysis.estimation.terms import spread_out
 from ...analysis.fixture import Fixture
 from ...analysis.quantities import format_frequency
-from ...analysis.records import HandReadings, NetworkSweep, PowerReadings, Record, Scan
+from ...analysis.records import HandReadings, NetworkSweep, PowerReadings, Record, Resonance, Scan
 from ...analysis.result import Result
 from ...analysis.serialization import to_json
-from ...analysis.estimation.terms import spread_out
 from ...db import Amendment, Analysis, Note, Run, Sample, Snapshot
 from ..parameters import for_user
 from ..plots.result import SYMBOLS, known_constants, plot_branches, plot_budget, plot_constant
@@ -56,7 +56,8 @@ def readings(records: Sequence[Record], fixture: Fixture, result: Result) -> Sec
     total = len(scans) + len(others)
     cut = [f"{len(pictures)} of {total} plots are shown."] if len(pictures) < total else []
     by_hand = tables.hand_table([record for record in records if isinstance(record, HandReadings)])
-    shown = [by_hand, tables.reflections_table(result)]
+    resonances = tables.resonances_table([each for each in records if isinstance(each, Resonance)])
+    shown = [by_hand, resonances, tables.reflections_table(result)]
     return Section("readings", "Readings", cut, shown, pictures)
 
 
@@ -78,6 +79,7 @@ def points(result: Result) -> Section:
         for constant in known_constants(result)
     ]
     shown = [tables.law_table(result), tables.points_table(result), tables.classical_table(result)]
+    shown.append(tables.perturbation_table(result))
     return Section("points", "ε′ and tan δ against frequency", (), shown, pictures)
 
 

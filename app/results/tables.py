@@ -7,7 +7,7 @@ from ...analysis.estimation.terms import spread_out
 from ...analysis.fitted_law import parameter_names
 from ...analysis.fixture import Fixture
 from ...analysis.quantities import format_frequency, format_length
-from ...analysis.records import HandReadings
+from ...analysis.records import HandReadings, Resonance
 from ...analysis.reflection import Reflection
 from ...analysis.result import BudgetLine, Estimate, Point, Result
 from ..rounding import COVERAGE_FACTOR, UNKNOWN, number, plus_minus
@@ -19,6 +19,8 @@ _METHODS = {
     "one-port": "One-port",
     "two-port": "Two-port",
     "fabry-perot": "Fabry–Perot",
+    "cavity": "Cavity",
+    "open-resonator": "Open-resonator",
 }
 # Each one's symbol, its unit, and how many of those make the SI unit.
 _LAW_PARAMETERS = {
@@ -60,7 +62,7 @@ def headline_caption(result: Result) -> str:
 def fixture_text(fixture: Fixture, result: Result) -> str:
     """The fixture in one line."""
     walls = fixture.walls if isinstance(fixture.walls, str) else f"{fixture.walls:.3g} S/m"
-    parts = [f"{_METHODS[result.method]} method in {fixture.guide.name}"]
+    parts = [f"{_METHODS[result.method]} method in {fixture.name}"]
     if result.method == "slotted-line":
         parts += [f"{fixture.mount} mount", f"scale rising {fixture.scale.replace('-', ' the ')}"]
     if fixture.guide.spacing is not None:
@@ -70,6 +72,8 @@ def fixture_text(fixture: Fixture, result: Result) -> str:
             gap += f" on the inner conductor and {format_length(fixture.outer_gap)} on the outer"
         stated = fixture.gap or fixture.gaps or fixture.outer_gap
         parts.append(f"{gap} ({fixture.gap_model} model)" if stated else "no air gap")
+    if fixture.holes:
+        parts.append(f"holes of {format_length(fixture.holes)} in the lids")
     if fixture.offsets:
         parts.append(f"offsets {' and '.join(map(format_length, fixture.offsets))}")
     return ", ".join(parts)
@@ -130,7 +134,8 @@ def points_table(result: Result) -> Table:
     if len(points) > _MOST_POINTS:
         title += f" ({_MOST_POINTS // 2} of {len(points)} points; CSV and JSON have them all)"
         points = [points[index] for index in spread_out(len(points), _MOST_POINTS // 2)]
-    header = ["sample", "length", "frequency", *_constant_names(result), ""]
+    size = "diameter" if result.method == "cavity" else "length"
+    header = ["sample", size, "frequency", *_constant_names(result), ""]
     rows = [
         [
             *(point.sample, _size(point), format_frequency(point.frequency)),
@@ -153,6 +158,27 @@ def classical_table(result: Result) -> Table:
     ]
     title = _first_rows("Classical route, to check by hand", result.classical)
     return Table(title, ["sample", "frequency", "λg", "z₀", "VSWR at face", "ε′", "tan δ"], rows)
+
+
+def perturbation_table(result: Result) -> Table:
+    rows = [
+        [
+            *(point.sample, *(f"{x / 1e9:.7f}" for x in (point.empty_frequency, point.frequency))),
+            *(number(x, 5) for x in (point.empty_q, point.q, point.eps)),
+            number(point.tan_delta, 3),
+        ]
+        for point in result.perturbation[:_MOST_POINTS]
+    ]
+    title = _first_rows("Perturbation formula, to check by hand", result.perturbation)
+    return Table(title, ["sample", "f₀ (GHz)", "f₁ (GHz)", "Q₀", "Q₁", "ε′", "tan δ"], rows)
+
+
+def resonances_table(resonances: Sequence[Resonance]) -> Table:
+    rows = [
+        [each.sample, f"{each.frequency / 1e9:.10g}", number(each.q)]
+        for each in resonances[:_MOST_POINTS]
+    ]
+    return Table(_first_rows("Resonances", resonances), ["sample", "f (GHz)", "Q"], rows)
 
 
 def corrections_table(result: Result) -> Table:

@@ -60,6 +60,7 @@ def _print_result(result: Result, fixture: Fixture) -> None:
     print_titled(tables.law_table(result))
     print_titled(tables.points_table(result))
     print_titled(tables.classical_table(result))
+    print_titled(tables.perturbation_table(result))
     print_titled(tables.corrections_table(result))
     print_titled(tables.budget_table(result.budget))
     print_titled(tables.monte_carlo_table(result))

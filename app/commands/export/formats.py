@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ....analysis.fixture import Fixture
-from ....analysis.records import REFERENCE, NetworkSweep, PowerReadings, Record
+from ....analysis.records import REFERENCE, NetworkSweep, PowerReadings, Record, Resonance
 from ....analysis.reflection import Reflection
 from ....analysis.writers.readings import readings_json, readings_sheet
 from ....analysis.writers.reflections import face_sweeps, reflections_sheet
@@ -124,8 +124,8 @@ def _open_run(log: Log, run: int, *, with_reflections: bool) -> _Source:
         return _Source(run, [*samples, *holders], fixture)
     if not with_reflections:
         return _Source(run, records, fixture)
-    if isinstance(records[0], PowerReadings):
-        raise InputError(f"Run {run} has powers but no phases. Export its readings as .csv.")
+    if isinstance(records[0], PowerReadings | Resonance):
+        raise InputError(f"Run {run} has no phases. Export its readings as .csv.")
     analysis = current_analysis(log, run)
     result = analysis.result
     fixture = replace(
@@ -159,7 +159,7 @@ def _data_files(
 
 
 def _touchstone_files(source: _Source, out: Path, what: str, sample: str | None) -> dict[Path, str]:
-    origin = f"Run {source.run} of a tandelta log, in {source.fixture.guide.name}."
+    origin = f"Run {source.run} of a tandelta log, in {source.fixture.name}."
     ports = _PORTS[out.suffix.casefold()]
     if source.sweeps:
         if source.sweeps[0].ports != ports:

@@ -1,0 +1,1 @@
+"""A rod in a cavity, or a slab in an open resonator."""

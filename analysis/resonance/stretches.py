@@ -1,0 +1,119 @@
+"""The stretches of a sweep that hold resonances, and the circles that each one calls for."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...models.arrays import Complexes, Floats
+from .circles import Circles
+from .peaks import Peak, noise_of
+
+# A resonance is fitted over so many of its widths to each side, and so many points at least.
+_REACH, _LEAST_POINTS = 4.0, 6
+# Resonances fitted together. Beyond so many, the weakest are left to the background.
+_MOST_TOGETHER = 6
+# A richer background is taken when it lowers χ² by this much for each parameter, which is four
+# standard uncertainties. What a fainter one could do goes into the uncertainty.
+_WORTH_A_PARAMETER = 16.0
+# A second circle is sought under one peak where the misfit is this many times the noise. It is
+# kept if it cuts the misfit so many times, and has this share of the first's diameter.
+_ROUGH, _CUT, _LEAST_SHARE = 2.0, 2.0, 0.03
+# Something wider than this many times the first is background.
+_WIDEST = 3.0
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The `best` fit; a `richer` one, to show what the background could hide; the `noise`."""
+
+    best: Circles
+    richer: Circles
+    noise: float
+
+
+def fit_stretches(
+    peaks: Sequence[Peak], frequency: Floats, trace: Complexes, *, dips: bool
+) -> Iterator[Stretch]:
+    """One for each set of `peaks` that lie within reach of each other."""
+    for together in _clusters(peaks):
+        at = _window(together, frequency)
+        fit = Circles.near(together, frequency[at], trace[at], dips=dips)
+        # Leakage can make a peak far wider or narrower than its resonance.
+        again = _window(fit.peaks, frequency) if _is_sound(fit) else at
+        if not 0.7 < (again.stop - again.start) / (at.stop - at.start) < 1.4:
+            at, fit = again, Circles.near(fit.peaks, frequency[again], trace[again], dips=dips)
+        noise = noise_of(trace[at])
+        best, richer = _backgrounds(fit, dips)
+        if best.scatter > _ROUGH * noise and (split := _with_hidden_circle(richer, dips)):
+            best, richer = _backgrounds(split.fitted("constant"), dips, split)
+        if _is_sound(best):
+            yield Stretch(best, richer if _is_sound(richer) else best, noise)
+
+
+def _clusters(peaks: Sequence[Peak]) -> Iterator[list[Peak]]:
+    clusters: list[list[Peak]] = []
+    for peak in peaks:
+        last = clusters[-1][-1] if clusters else None
+        if not last or peak.frequency - last.frequency > _REACH * (peak.width + last.width):
+            clusters.append([])
+        clusters[-1].append(peak)
+    for cluster in clusters:
+        yield sorted(cluster, key=lambda peak: -peak.height)[:_MOST_TOGETHER]
+
+
+def _window(peaks: Sequence[Peak], frequency: Floats) -> slice:
+    sides = [
+        [p.frequency - _REACH * p.width, p.frequency, p.frequency + _REACH * p.width] for p in peaks
+    ]
+    low, middle, high = np.searchsorted(frequency, sides).T
+    low, high = np.minimum(low, middle - _LEAST_POINTS), np.maximum(high, middle + _LEAST_POINTS)
+    return slice(max(int(low.min()), 0), min(int(high.max()), len(frequency)))
+
+
+def _backgrounds(fit: Circles, dips: bool, *others: Circles) -> tuple[Circles, Circles]:
+    """The fit on the background that the points call for, and that on the richest."""
+    fits = [fit, fit.fitted("slope"), *others]
+    if fit.has_phase:
+        starts = fit, fit.delayed().with_poles(fit.peaks, dips=dips)
+        fits.append(min((each.fitted("delay") for each in starts), key=_scatter))
+    closest = min(fits, key=_scatter)
+    richest = closest.fitted("both") if fit.has_phase else fits[1]
+    points = len(fit.x) * (1 + fit.has_phase) * closest.independent
+
+    def cost(each: Circles) -> float:
+        return 2 * points * np.log(_scatter(each)) + _WORTH_A_PARAMETER * each.free.sum()
+
+    return min((*fits, richest), key=cost), richest
+
+
+def _with_hidden_circle(fit: Circles, dips: bool) -> Circles | None:
+    """The `fit` with one more circle, if two resonances share a peak."""
+    first, *rest = sorted(fit.peaks, key=lambda peak: -peak.height)
+    worst = fit.centre + fit.unit * fit.x[np.argmax(abs(fit.residual))]
+    halves = [
+        Peak(first.frequency + x * first.width, first.width * 0.7, first.height * 0.7)
+        for x in (-0.3, 0.3)
+    ]
+    pairs = halves, [first, Peak(worst, first.width / 2, first.height / 5)]
+    found = min(
+        (fit.with_poles([*pair, *rest], dips=dips).fitted() for pair in pairs), key=_scatter
+    )
+    heights, widths = np.transpose([(peak.height, peak.width) for peak in found.peaks])
+    alike = heights[:2].min() > _LEAST_SHARE * heights[:2].max()
+    narrow = widths[:2].max() < _WIDEST * first.width
+    return found if _CUT * _scatter(found) < fit.scatter and alike and narrow else None
+
+
+def _scatter(fit: Circles) -> float:
+    return max(fit.scatter, np.finfo(float).tiny) if _is_sound(fit) else np.inf
+
+
+def _is_sound(fit: Circles) -> bool:
+    """Whether every circle lies within the stretch, and is neither a spike nor its background."""
+    low, high = fit.centre + fit.unit * fit.x[[0, -1]]
+    step = fit.unit * np.diff(fit.x).min()
+    inside = (
+        low < p.frequency < high and step / 20 < p.width < 20 * (high - low) for p in fit.peaks
+    )
+    return all(inside) and len(fit.x) * (1 + fit.has_phase) > fit.free.sum()
