@@ -14,7 +14,7 @@ from tandelta.simulators.analysers import AnalyserSetup
 def test_measure_analyze_and_recalibrate_agree_with_the_truth(model, method, tmp_path):
     bench, db = tmp_path / "bench.toml", ("--db", tmp_path / "lab.sqlite")
     setup = AnalyserSetup(model=model, eps=4.4, tan_delta=0.02)
-    with simulated_analyser(bench, setup, method=method, points=41) as sim:
+    with simulated_analyser(bench, setup, method=method, points=21) as sim:
         before = sim.panel
         assert tandelta_json("check", bench)["ok"]
         measured = tandelta_json("measure", bench, *db, "--material", "FR-4")

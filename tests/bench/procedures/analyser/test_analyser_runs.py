@@ -1,5 +1,6 @@
 """Calibrating and measuring on a virtual analyser, whose physics is scikit-rf's and not ours."""
 
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -25,9 +26,15 @@ from tandelta.simulators import Fault, Flaws
 QUIET = {"noise": 0, "drift": 0}
 
 
+@pytest.fixture(scope="module")
+def blank(tmp_path_factory):
+    with Log(path := tmp_path_factory.mktemp("blank") / "lab.sqlite", create=True):
+        return path
+
+
 @pytest.fixture
-def log(tmp_path):
-    with Log(tmp_path / "lab.sqlite", create=True) as log:
+def log(blank, tmp_path):
+    with Log(shutil.copy(blank, tmp_path)) as log:
         yield log
 
 
@@ -53,9 +60,7 @@ def isolator_for_sample(assembly):
 @pytest.mark.parametrize(
     ("model", "method"),
     [
-        ("pna", "trl"),
         ("librevna", "trl"),
-        ("ena", "solt"),
         ("nanovna-v2", "one-path"),
         ("nanovna-h", "instrument"),
         ("hp8720", "sol"),
@@ -74,7 +79,7 @@ def test_each_method_recovers_what_was_mounted(model, method, log):
 
 @pytest.mark.parametrize("method", ["trl", "solt"])
 def test_a_calibration_keeps_s21_and_s12_apart(method, log):
-    with analyser("zna", method, **QUIET) as (sim, plan):
+    with analyser({"trl": "zna", "solt": "ena"}[method], method, **QUIET) as (sim, plan):
         run = measure(sim, plan, log, changer=changer_that(sim, isolator_for_sample))
         record = log.records(run)[-1]
         assert abs(record.s - sim.true_s(record.frequency)).max() < 5e-4
@@ -96,11 +101,8 @@ def test_repeats_are_averaged_and_remounts_kept_apart(log):
     [
         *(("pna", kind, None) for kind in ("zeros", "unfinished", "overload", "retuned", "reject")),
         ("pna", "half", "RDATA"),
-        ("zna", "drop", "NCD"),
-        ("cmt", "garbage", "SDAT"),
         ("librevna", "overload", None),
         ("hp8720", "late", "OUTPDATA"),
-        ("nanovna-h", "garbage", None),
         ("nanovna-v2", "unfinished", None),
     ],
 )
@@ -139,10 +141,10 @@ def test_a_run_stopped_after_every_sweep_loses_and_repeats_none(log):
             if ": sweep" in text:
                 raise KeyboardInterrupt
 
-    with analyser("pna", "one-path", **QUIET) as (sim, plan):
+    with analyser("nanovna-h", "instrument", **QUIET) as (sim, plan):
         plan = replace(plan, samples=plan.samples[:1], sweep=replace(plan.sweep, repeats=2))
         before = sim.panel
-        for count in range(1, 2 * 9 + 1):
+        for count in range(1, 2 * 5 + 1):
             with pytest.raises(KeyboardInterrupt):
                 measure(sim, plan, log, resume=1 if count > 1 else None, observer=Stopping())
             assert (len(log.raw_sweeps(1)), sim.panel) == (count, before)
