@@ -18,9 +18,10 @@ from .terms import Starts, Term
 
 # The search lets the pieces differ and the law bend, so that it loses no branch that needs either.
 _LOOSE = frozenset({Flaw(PIECES, 2.0, 1.0), Flaw(DISPERSION, 2.0, 1.0)})
-_SEARCH_STEPS = 14
 # It keeps fits up to this far above the best in χ², which is more than one stray row costs.
 _SEARCH_MARGIN = 25.0
+# Each of its stages has so many steps, and also keeps this share of the way to the median fit.
+_SEARCH = ((4, 0.4), (10, 0.0))
 # Two fits are one if no reading differs between their materials by this share of its reach.
 _SAME = 0.25
 # A branch is dropped once the logarithm of its weight is this far below the best.
@@ -74,13 +75,15 @@ class Mode:
 
     @property
     def fits(self) -> bool:
-        """Whether the best hypothesis leaves no more misfit than it expects."""
-        chi_squared = self.outcomes[self.best].chi_squared
-        return bool(chdtrc(max(self.model.freedom, 1), chi_squared) > _LEAST_CHANCE)
+        """Whether any hypothesis leaves no more misfit than it expects."""
+        return self._is_expected(min(each.chi_squared for each in self.outcomes.values()))
 
     @property
     def is_sound(self) -> bool:
-        return self.best == SOUND and self.fits
+        return self.best == SOUND and self._is_expected(self.outcomes[SOUND].chi_squared)
+
+    def _is_expected(self, chi_squared: float) -> bool:
+        return bool(chdtrc(max(self.model.freedom, 1), chi_squared) > _LEAST_CHANCE)
 
     @cached_property
     def linearised(self) -> list[fit.Linearised]:
@@ -129,17 +132,20 @@ def find_modes(
         size = np.exp(rough.mean_values(rough.parameters(unknowns))[:, 0])
         unknowns = unknowns[size > 0.8 * lowest]
     unknowns = _distinct(rough, unknowns)
-    none: fit.Sensitivities = [{} for _ in rough.parts]
-    if len(unknowns):
-        found = fit.descend(
-            rough, unknowns, [_LOOSE] * len(unknowns), none, steps=_SEARCH_STEPS, robust=True
-        )
+    for steps, share in _SEARCH if len(unknowns) else ():
+        none: fit.Sensitivities = [{} for _ in rough.parts]
+        loose = [_LOOSE] * len(unknowns)
+        found = fit.descend(rough, unknowns, loose, none, steps=steps, robust=True)
         values = rough.mean_values(rough.parameters(found.unknowns))
         cost = found.cost - 2 * log_prior(values, np.zeros_like(values), eps_near)
         eps = to_constants(values)[0][:, 0]
-        cost[(eps < 0.9 * lowest) | (eps > 1.1 * highest)] = np.inf
-        order = np.argsort(cost)
-        order = order[cost[order] < cost.min() + _SEARCH_MARGIN]
+        slack = 1.1 + share
+        order = np.flatnonzero((eps > lowest / slack) & (eps < highest * slack))
+        if not order.size:
+            return []
+        order = order[np.argsort(cost[order])]
+        least, typical = cost[order[0]], cost[order[len(order) // 2]]
+        order = order[cost[order] < least + _SEARCH_MARGIN + share * (typical - least)]
         unknowns = _distinct(rough, found.unknowns[order])
     unknowns = unknowns[: _MOST_RIVALS if to_beat > -math.inf else None]
     modes = settled(modes_at(model, model.adopting(rough, unknowns)), eps_near, to_beat)

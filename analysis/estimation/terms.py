@@ -17,6 +17,8 @@ Doubts: TypeAlias = tuple[tuple[float, float], ...]
 # Knobs that every model has: ln|ε|, ε's loss angle, and the same for μ.
 MATERIAL = ("eps", "loss", "mu", "mu_loss")
 OUT_OF_TOLERANCE: Doubts = ((5.0, 0.02), (20.0, 0.003))
+# A source that stands for whatever nobody thought of also takes up a slight misfit.
+CATCH_ALL: Doubts = ((2.2, 0.02), *OUT_OF_TOLERANCE)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....models.arrays import Floats
 from ....models.metal_guide import Guide
-from ...estimation.terms import OUT_OF_TOLERANCE, Input
+from ...estimation.terms import CATCH_ALL, OUT_OF_TOLERANCE, Input
 from ...options import Options
 from ...quantities import format_frequency
 from ...standing_wave import Wave
@@ -108,7 +108,7 @@ def scatter(loads: Loads, options: Options, ordinary: float) -> Input:
     """For what nobody thought of. Even a bench that is taken as ideal may turn out to have it."""
     u = allowance(options, "scatter", ordinary)
     effect, rows = loads.effect(np.array(1 + 0j), np.array(1j)), np.arange(len(loads))
-    doubts = OUT_OF_TOLERANCE if u else ((0.25, 0.01), (1.0, 0.01), *OUT_OF_TOLERANCE)
+    doubts = CATCH_ALL if u else ((0.05, 0.01), (0.25, 0.01), (1.0, 0.01), *OUT_OF_TOLERANCE)
     return Input("scatter", rows, u or ordinary, effect, _show_size, doubts=doubts, dormant=not u)
 
 
