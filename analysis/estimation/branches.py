@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc
@@ -13,7 +14,7 @@ from ...models.arrays import Floats
 from . import fit
 from .hypotheses import PIECE, READING, SOUND, Flaw, Hypothesis, Stray, around, log_chance
 from .laws import DISPERSION, PIECES, Law, log_physical, log_prior, to_constants, to_values
-from .model import Model
+from .model import Model, searched_rows
 from .terms import Starts, Term
 
 # The search lets the pieces differ and the law bend, so that it loses no branch that needs either.
@@ -65,6 +66,7 @@ class Mode:
     log_weights: dict[Hypothesis, float] = field(default_factory=dict)
     log_weight: float = -math.inf
     best: Hypothesis = SOUND
+    posteriors: dict[Hypothesis, Any] = field(default_factory=dict)
 
     def take(self, outcomes: dict[Hypothesis, Outcome]) -> None:
         """These `outcomes`, and the weights that follow from them."""
@@ -93,10 +95,9 @@ class Mode:
     @cached_property
     def in_brief(self) -> "Mode":
         """The settled mode on the rows that are searched, each standing for its neighbours."""
-        model = Model(self.model.terms, self.model.law, thinned=True, averaged=True)
-        if all(len(a.at) == len(b.at) for a, b in zip(model.parts, self.model.parts, strict=True)):
+        if all(len(part.at) == len(searched_rows(part.term)) for part in self.model.parts):
             return self
-        return self.on(model)
+        return self.on(Model(self.model.terms, self.model.law, thinned=True, averaged=True))
 
     def on(self, model: Model) -> "Mode":
         """The same material and errors, for a `model` with some of the rows."""

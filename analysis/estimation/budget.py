@@ -22,6 +22,8 @@ INSENSITIVITY = "insensitivity"
 _NOTICED = 0.01
 # A knob's effect is taken from this share of its setting.
 _NUDGE = 1e-3
+# A change of no reading by more than this share of its reach acts linearly.
+_SLIGHT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +146,13 @@ class Posterior:
         return sorted(found, key=lambda size: -abs(size.times))
 
 
+def posterior(mode: Mode, hypothesis: Hypothesis) -> Posterior:
+    """Made once for each settled `mode`."""
+    if hypothesis not in mode.posteriors:
+        mode.posteriors[hypothesis] = Posterior(mode, hypothesis)
+    return mode.posteriors[hypothesis]
+
+
 def shares(branch: Branch[Any]) -> dict[str, Floats]:
     """Each source's part of the covariance of the branch's constants.
 
@@ -152,7 +161,7 @@ def shares(branch: Branch[Any]) -> dict[str, Floats]:
     parts: dict[str, Floats] = defaultdict(lambda: np.zeros_like(branch.covariance))
     flawed = [each for each in branch.components if each.hypothesis]
     for each in branch.components:
-        own = Posterior(each.mode, each.hypothesis).shares()
+        own = posterior(each.mode, each.hypothesis).shares()
         for source, part in own.items():
             parts[source] += each.share * part
         blamed = sorted(
@@ -172,7 +181,7 @@ def band_spread(branch: Branch[Any]) -> Floats:
         bent = any(flaw.source == DISPERSION for flaw in each.hypothesis)
         if isinstance(model.law, Constant) and not bent:
             continue
-        unknowns = Posterior(each.mode, each.hypothesis).unknowns
+        unknowns = posterior(each.mode, each.hypothesis).unknowns
         unknowns[: len(model.columns)] *= model.chosen(DISPERSION)
         knobs = [model.knobs(part, unknowns[None]) for part in model.parts]
         values = np.column_stack([np.hstack([x[k][0] for x in knobs]) for k in model.law.knobs])
@@ -203,15 +212,17 @@ def monte_carlo(branch: Branch[Any], trials: int) -> Floats:
 
 def corrections(branch: Branch[Any]) -> dict[str, Floats]:
     """For each correction that a term makes: the constants with it, less those without it."""
-    mode, terms = branch.mode, branch.model.terms
-
-    def constants(settings: Sequence[Mapping[str, float]]) -> Floats:
-        parameters = _refitted(mode, mode.best, settings=settings)[0]
-        return to_constants(mode.model.mean_values(parameters))[0]
-
-    names = dict.fromkeys(name for term in terms for name in term.corrections)
-    corrected = constants(()) if names else 0.0
-    return {x: corrected - constants([t.corrections.get(x, {}) for t in terms]) for x in names}
+    mode, terms, found = branch.mode.in_brief, branch.model.terms, {}
+    for name in dict.fromkeys(name for term in terms for name in term.corrections):
+        settings = [term.corrections.get(name, {}) for term in terms]
+        changes = [_change(mode, i, settings[x.number]) for i, x in enumerate(mode.model.parts)]
+        parts = zip(changes, mode.model.parts, strict=True)
+        if max(np.max(abs(change) * part.per_reach) for change, part in parts) < _SLIGHT:
+            found[name] = branch.slopes @ posterior(mode, branch.mode.best).shift(changes)
+        else:
+            both = [_refitted(mode, branch.mode.best, settings=x)[0] for x in ((), settings)]
+            found[name] = np.subtract(*to_constants(mode.model.mean_values(np.array(both)))[0])
+    return found
 
 
 def shift_by(branch: Branch[Any], knob: str, settings: Sequence[float]) -> Floats:
@@ -226,7 +237,15 @@ def shift_by(branch: Branch[Any], knob: str, settings: Sequence[float]) -> Float
         if knob not in slopes:
             slopes = part.differences(knobs | held, {knob: _NUDGE * setting})[1]
         changes.append(slopes[knob][0] * setting)
-    return branch.slopes @ Posterior(mode, branch.mode.best).shift(changes)
+    return branch.slopes @ posterior(mode, branch.mode.best).shift(changes)
+
+
+def _change(mode: Mode, number: int, settings: Mapping[str, float]) -> Floats:
+    """Of the misfit of a part, when its knobs are turned further by these `settings`."""
+    part = mode.model.parts[number]
+    knobs = mode.model.knobs(part, mode.unknowns[None]) | part.split(mode.frozen[number])[1]
+    turned = {knob: knobs.get(knob, 0 * knobs["eps"]) + x for knob, x in settings.items()}
+    return (part.differences(knobs | turned, {})[0] - part.differences(knobs, {})[0])[0]
 
 
 def _refitted(

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from ...models.arrays import Complexes, Floats
-from .terms import MATERIAL, Doubts, Input, Rows
+from .terms import MATERIAL, Doubts, Input, Rows, distinct
 
 PIECES, DISPERSION = "pieces", "dispersion"
 # Pieces of one material differ, by these multiples of 1 % in ε′ and of a fifth in their loss.
@@ -104,7 +104,7 @@ def to_constants(values: Floats) -> tuple[Floats, Floats]:
 def departures(law: Law, all_rows: Sequence[Rows]) -> list[list[Input]]:
     """For each term, the dormant inputs by which its pieces differ and the `law` bends."""
     found: list[list[Input]] = [[] for _ in all_rows]
-    several = len({piece for rows in all_rows for piece in rows.piece} - {None}) > 1
+    several = len({piece for rows in all_rows for piece in distinct(rows.piece)} - {None}) > 1
     trends = list(_trends(np.concatenate([rows.frequency for rows in all_rows])))
     ends = np.cumsum([len(rows) for rows in all_rows])
     for inputs, rows, end in zip(found, all_rows, ends, strict=True):

@@ -16,7 +16,7 @@ from ...models.arrays import Floats
 from .hypotheses import Flaw, Hypothesis
 from .laws import Law, departures
 from .part import Part
-from .terms import MATERIAL, Input, Term, spread_out
+from .terms import MATERIAL, Input, Term, distinct, spread_out
 
 # A knob with no more keys than this is fitted in full, even where its errors could be folded in.
 _FEW_KEYS = 12
@@ -79,7 +79,7 @@ class Model:
         self._column_groups: list[int] = []
         self._added: dict[Flaw, Floats] = {}
         rows = rows or [
-            _searched(x) if thinned or x.costly else np.arange(len(x.rows)) for x in terms
+            searched_rows(x) if thinned or x.costly else np.arange(len(x.rows)) for x in terms
         ]
         extra = departures(law, [term.rows for term in terms])
         inputs = [[*term.inputs, *more] for term, more in zip(terms, extra, strict=True)]
@@ -217,15 +217,15 @@ def _names(inputs: list[Input]) -> set[Hashable]:
 
 def _public_keys(each: Input) -> Iterator[Hashable]:
     if isinstance(each.key, list):
-        yield from set(each.key)
+        yield from distinct(each.key)
     elif not isinstance(each.key, np.ndarray):
         yield each.key
 
 
-def _searched(term: Term) -> Floats:
+def searched_rows(term: Term) -> Floats:
     """The rows of whole blocks that span the term."""
     rows = term.rows
     blocks = np.unique(rows.block)
-    wanted = max(term.searched_rows, _ROWS_OF_A_PIECE * len(set(rows.piece)))
+    wanted = max(term.searched_rows, _ROWS_OF_A_PIECE * len(distinct(rows.piece)))
     kept = blocks[spread_out(len(blocks), -(-wanted * len(blocks) // len(rows)))]
     return np.flatnonzero(np.isin(rows.block, kept))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.arrays import Complexes, Floats
-from .terms import MATERIAL, Input, Knobs, Term
+from .terms import MATERIAL, Input, Knobs, Term, distinct
 
 # Slopes are taken over this much of the material's knobs, and this share of any other's error.
 _MATERIAL_STEP, _KNOB_STEP = 1e-7, 1e-3
@@ -58,6 +58,8 @@ class Part:
             return labels, keys.tolist()
         if not isinstance(each.key, list):
             return np.zeros(len(self.at), int), [each.key]
+        if len(keys := distinct(each.key)) == 1:
+            return np.zeros(len(self.at), int), list(keys)
         numbers: dict[Hashable, int] = {}
         labels = [numbers.setdefault(each.key[i], len(numbers)) for i in self.at.tolist()]
         return np.array(labels), list(numbers)

@@ -9,7 +9,7 @@ import numpy as np
 from ...models.arrays import Floats
 from . import fit
 from .branches import Mode
-from .budget import Posterior
+from .budget import Posterior, posterior
 from .laws import DISPERSION, PIECES, Constant, to_constants
 from .model import Model
 from .part import Part
@@ -39,7 +39,7 @@ def points(branch: Branch[Any]) -> Iterator[Points]:
     """For each term. Inputs keep their stated values, but for those that are `calibrated`."""
     mode, terms = branch.mode, branch.model.terms
     law = Constant(len(mode.model.law.knobs) > 1, "mu" in mode.model.law.knobs)
-    joint = Posterior(mode, mode.best)
+    joint = posterior(mode, mode.best)
     if any(len(part.at) < len(part.term.rows) for part in mode.model.parts):
         rows = [np.arange(len(term.rows)) for term in terms]
         mode = mode.on(Model(terms, mode.model.law, rows=rows))

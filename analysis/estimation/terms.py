@@ -136,3 +136,8 @@ def spread_out(count: int, most: int) -> Floats:
     steps = np.arange(most, dtype=float)
     steps[1:-1] += 0.3 * np.sin(2.4 * steps[1:-1])
     return np.unique(np.round(steps * (count - 1) / max(most - 1, 1)).astype(int))
+
+
+def distinct(keys: list[Hashable]) -> set[Hashable]:
+    """A sweep's rows repeat one object, which is then hashed once."""
+    return set(dict(zip(map(id, keys), keys, strict=True)).values())

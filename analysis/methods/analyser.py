@@ -13,7 +13,7 @@ from scipy.ndimage import median_filter
 from ...models.arrays import Complexes, Floats
 from ...models.errors import InputError
 from .. import uncertainty
-from ..estimation.terms import OUT_OF_TOLERANCE, Input, Rows
+from ..estimation.terms import CATCH_ALL, OUT_OF_TOLERANCE, Input, Rows
 from ..options import Options
 
 CALIBRATION = "calibration"
@@ -132,7 +132,7 @@ def analyser_inputs(
     if (given := options.uncertainties.s) is not None:
         errors = [(np.full(len(s), given),) * 2] * len(traces)
     is_usual = all(a is b for a, b in zip(errors, usual, strict=True))
-    doubts = OUT_OF_TOLERANCE * is_usual
+    doubts = CATCH_ALL * is_usual
     ripple = {"independent": independent_points(frequency) / repeats, "part": "ripple"}
     effects, size = _effects(traces, errors)
     yield Input(CALIBRATION, rows, size, _RIPPLING * effects, _show, doubts=doubts, **ripple)

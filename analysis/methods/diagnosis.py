@@ -54,7 +54,10 @@ def next_step(branch: Branch[Any], lines: Sequence[BudgetLine], u_eps: float) ->
 
     def spread(*without: str) -> float:
         count = mode.model.law.size
-        covariance = Posterior(mode, hypothesis, without).covariance[-count:, -count:]
+        fit = (
+            Posterior(mode, hypothesis, without) if without else budget.posterior(mode, hypothesis)
+        )
+        covariance = fit.covariance[-count:, -count:]
         return math.sqrt(branch.slopes[0] @ covariance @ branch.slopes[0])
 
     largest = sorted(lines, key=lambda line: -line.u_eps)[:_STEPS_TRIED]
@@ -128,7 +131,7 @@ def _cause(
         return f"the pieces differ from each other{_values_of_pieces(result)}"
     if flaw.source == PIECE:
         return f"{_name(terms, flaw.key)} disagrees with the other samples"
-    posterior = Posterior(branch.mode, hypothesis)
+    posterior = budget.posterior(branch.mode, hypothesis)
     if stray := flaw.stray:
         row = stray.rows[0]
         return terms[stray.term].describe_stray(

@@ -148,9 +148,7 @@ class ShortedReadings(Readings):
         holder, backing = self.holder, self.loads.backing
         yield from holder.inputs()
         u = uncertainty.u_backing(options.uncertainties, backing)
-        yield Input(
-            "backing", [(self.guide, x) for x in backing.tolist()], u, "backing", show_length
-        )
+        yield Input("backing", backing.tolist(), u, "backing", show_length, part=self.guide.name)
         usual = _STANDOFF * (self.guide.width or _USUAL_WIDTH)
         yield from holder.for_each_piece(
             "standoff", uncertainty.allowance(options, "standoff", usual)
