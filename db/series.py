@@ -13,7 +13,7 @@ from itertools import zip_longest
 from typing import Any, get_args, get_type_hints
 
 import numpy as np
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, Insert, func, insert, select
 
 from ..analysis.records import HandReadings, Load, NetworkSweep, PowerReadings, Record, Scan
 from ..analysis.serialization import read_value, to_json
@@ -82,7 +82,13 @@ def unpack(packed: bytes) -> dict[str, Any]:
 
 def insert_row(connection: Connection, table: type, values: Mapping[str, Any]) -> int:
     """Insert one row and return its id."""
-    return connection.execute(insert(table), values).lastrowid
+    return connection.execute(_insertion(table), values).lastrowid
+
+
+@cache
+def _insertion(table: type) -> Insert:
+    """Building the statement anew would cost a reading as much as running it."""
+    return insert(table)
 
 
 def insert_series(connection: Connection, run: int, series: Series) -> int:

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from tandelta.db import Log, database
+from tandelta.db import Log
 
 
 @pytest.fixture(scope="session")
@@ -12,8 +12,6 @@ def empty_log(tmp_path_factory):
 
 
 @pytest.fixture
-def log(tmp_path, empty_log, monkeypatch):
-    """One that does not wait for the disk. That matters only in a power cut: see tests/db."""
-    monkeypatch.setattr(database, "_SETTINGS", (*database._SETTINGS, "synchronous = OFF"))
+def log(tmp_path, empty_log):
     with Log(shutil.copyfile(empty_log, tmp_path / "lab.sqlite")) as log:
         yield log

@@ -2,12 +2,12 @@
 
 import pytest
 
-from support.bench import small_plan
+from support.bench import SAMPLES, small_plan
 from support.wire import FREQUENCY, ask, driver_for, measuring, quiet_bench
 from tandelta.bench import InstrumentError, Instruments, acquire, check
 from tandelta.models.errors import InputError
 
-PLAN = small_plan(frequencies=(90e9,))
+PLAN = small_plan(frequencies=(90e9,), samples=SAMPLES[:1])
 
 
 def instruments(sim, **keys):

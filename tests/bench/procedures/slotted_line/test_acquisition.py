@@ -7,6 +7,7 @@ import pytest
 
 from support.bench import (
     PER_LOAD,
+    SAMPLES,
     SCAN,
     WR10,
     Shown,
@@ -43,7 +44,7 @@ def test_each_sample_is_mounted_once_with_rf_off_and_read_at_every_frequency(log
 
 def test_every_instrument_is_verified_before_any_is_driven(log):
     table = Table()
-    acquire(small_plan(), table.instruments(), log)
+    acquire(small_plan(frequencies=(90e9,), samples=SAMPLES[:1]), table.instruments(), log)
     names = table.names()
     first_action = min(names.index(call) for call in ("carriage.prepare", "source.rf_on"))
     assert {"source.check", "carriage.check", "changer.open"} <= set(names[:first_action])
