@@ -30,6 +30,8 @@ _DELIMITERS = ("\t", ";", ",", "|", SPACES)
 
 # A unit in brackets belongs to the word before it; a complex number does not.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: +[(\[](?![-+.\de]+[ij])[^\s)\]]*[)\]])*)')
+_OPEN_COMPLEX = re.compile(r"(?<=\d) ([-+]) (?=[\d.,]{1,30}(?:[eE][-+]?\d+)?[ij]\b)")
+_REAL_FIRST = re.compile(r"^ *\(([\d.]+(?:e[-+]\d+)?)\+0(?:\.0*)?(?:e\+0+)?j\)")
 _LONGEST_LINE = 100_000
 # Fewer rows may be alike by chance, and more add nothing.
 _ROWS_THAT_SET_A_FORM, _ROWS_COMPARED = 5, 100
@@ -49,6 +51,7 @@ def split_lines(source: str, text: str) -> list[str]:
 
 def read_table(source: str, lines: Sequence[str], columns: str | None, mapping: ColumnMap) -> Table:
     """The table in `lines`. `columns` stands in for its header if it has none."""
+    lines = _with_plain_complex(lines)
     found = _find_header(lines, mapping)
     if not (found and outranks_list(found[1], columns)):
         found = _name_columns(source, lines, columns)
@@ -91,8 +94,22 @@ def _find_header(lines: Sequence[str], mapping: ColumnMap) -> tuple[str, Layout]
     found = [
         (delimiter, layout) for delimiter, rows in heads if (layout := find_layout(rows, mapping))
     ]
+    # Words between other delimiters are no header for rows that have no spaces.
+    found = [(d, layout) for d, layout in found if d != SPACES or _is_spaced(lines, layout)]
     # Spaces last, because the words of a title can look like a header.
     return min(found, key=lambda pair: (pair[0] == SPACES, pair[1].last_row), default=None)
+
+
+def _is_spaced(lines: Sequence[str], layout: Layout) -> bool:
+    body = [line for line in lines[layout.last_row :][:HEAD_ROWS] if line.strip()]
+    return not body or any(len(line[:HEAD_WIDTH].split()) > 1 for line in body)
+
+
+def _with_plain_complex(lines: Sequence[str]) -> Sequence[str]:
+    """`lines` with MATLAB's "a + bi" closed up, and the frequency that NumPy made complex real."""
+    if not any(re.search(r"\d[ij]\b", line) for line in lines[-2:]):
+        return lines
+    return [_REAL_FIRST.sub(r"\1", _OPEN_COMPLEX.sub(r"\1", line)) for line in lines]
 
 
 def _name_columns(source: str, lines: Sequence[str], columns: str | None) -> tuple[str, Layout]:

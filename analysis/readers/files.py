@@ -170,7 +170,8 @@ def _may_be_readings(cells: Cells) -> bool:
         or is_set_aside(column)
     ):
         return False
-    counts_rows = all(text.strip() == str(n) for n, text in enumerate(cells.texts, 1))
+    first = int(cells.texts[0].strip() != "0")
+    counts_rows = all(text.strip() == str(n) for n, text in enumerate(cells.texts, first))
     return any(map(split_numeral, cells.texts)) and not (counts_rows and len(cells.texts) > 1)
 
 

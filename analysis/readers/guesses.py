@@ -1,4 +1,4 @@
-"""Roles that a slotted-line table lacks, for columns whose headings are not wholly understood.
+"""Roles that a table lacks, for columns whose headings are not wholly understood.
 
 A guess needs a role that no other column has, and one candidate for it. It is never silent.
 """
@@ -9,8 +9,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from .headings import MINIMA, Column, Match, kind_for, split_unit
-from .lexicon import LEVEL_RATIO
+from .headings import (
+    MINIMA,
+    UNNAMED,
+    Column,
+    Match,
+    kind_for,
+    parse_heading,
+    parse_headings,
+    split_unit,
+)
+from .lexicon import LEVEL_RATIO, WAVE_NAMES
 from .numerals import BLANKS, split_numeral
 from .table import Cells, Table
 from .vocabulary import (
@@ -54,6 +63,27 @@ def with_headings_guessed(columns: Sequence[Column]) -> list[Column]:
     return [taken.get(column.index, column) for column in columns]
 
 
+def with_traces_named(columns: Sequence[Column], above: Sequence[str]) -> list[Column]:
+    """`columns`, with each part of a trace given the parameter that stands `above` or before it.
+
+    Where there is a phase, the words reflection and transmission stand for S11 and S21.
+    """
+    worded = [_by_wave(column) for column in columns]
+    if any(column.role.endswith(("_phase", "_im")) for column in worded):
+        columns = worded
+    over = {c.index: c.parameter for c in parse_headings(above) if c.role == c.parameter}
+    named, parameter, seen = [], None, {column.role for column in columns}
+    for column in columns:
+        parameter = over.get(column.index, parameter)
+        if column.parameter != UNNAMED:
+            parameter = column.parameter
+        elif parameter and (role := column.role.replace(UNNAMED, parameter)) not in seen:
+            column = replace(column, role=role)
+            seen.add(role)
+        named.append(column)
+    return named
+
+
 def with_cells_guessed(table: Table) -> Table:
     """`table`, with the names in the column that has a "short", and the lengths that it lacks."""
     if not table.has("sample"):
@@ -76,6 +106,14 @@ def is_set_aside(column: Column) -> bool:
 
 def _is_open(column: Column) -> bool:
     return not (column.role or is_set_aside(column))
+
+
+def _by_wave(column: Column) -> Column:
+    title = fold(column.title[:_LONGEST_HEADING])
+    for parameter, words in WAVE_NAMES.items():
+        title = re.sub(rf"(?:{words})(?: coefficient)?", f" {parameter} ", title)
+    trace = parse_heading(column.index, title, column.unit) if _is_open(column) else column
+    return replace(trace, title=column.title) if trace.parameter else column
 
 
 def _guess(column: Column) -> Column | None:

@@ -176,7 +176,8 @@ def _parse_format(columns: str) -> tuple[dict[str, str], list[str]]:
 
 def _is_evident_sweep(block: Block) -> bool:
     numbers = _numbers(block) if block.width in _ORDERS and block.width > 2 else None
-    return numbers is not None and _evident_format(numbers) is not None
+    swept = [column.role for column in parse_headings(block.titles[:1])] == ["frequency"]
+    return numbers is not None and (swept or _evident_format(numbers) is not None)
 
 
 def _evident_columns(block: Block) -> str | None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from ...models.errors import InputError
+from .lexicon import PARTS
 from .vocabulary import (
     EXACT_NAMES,
     LEVELS,
@@ -29,13 +30,7 @@ MINIMA = ("minimum", "maximum", "left", "right", "left_3db", "right_3db")
 # A row may hold several readings of these.
 _REPEATABLE = (*MINIMA, "vswr", "width", "vmin", "vmax")
 _EXAMPLE_UNITS = {"length": "_mm", "frequency": "_GHz", "voltage": "_V", "angle": "_deg"}
-_PARTS = {
-    "re": "r re real",
-    "im": "i im imag imaginary",
-    "mag": "m mg mag magnitude abs linmag logmag amplitude",
-    "phase": "p phase ph ang angle arg",
-}
-_PART_OF = {word: part for part, words in _PARTS.items() for word in words.split()}
+_PART_OF = {word: part for part, words in PARTS.items() for word in fold(words).split()}
 _S_PARAMETER = re.compile(r"(?<![a-z])(re|im|db|mag|ang)?s[\s_(\[]*(\d)[\s,_]*(\d)(?!\d)")
 _PIECE = re.compile(r"(?:\b[ldt] ?= ?)?(?<![^\W_])(\d+(?:[.,]\d+)?)[ _]?([^\W\d_]+)", re.I)
 _NEEDED = ("sample", "frequency", "position", "voltage", "minimum")
@@ -267,7 +262,7 @@ def _s_column(index: int, title: str, parameter: str, rest: str) -> Column:
     logarithmic = bool(re.search(r"log.?ma?g", rest))
     words = re.findall(r"[a-z]+|°", re.sub(r"trc\d+|\(u\)|(?:lin|log)\b(?=.ma?g)", " ", rest))
     prefix = "u_" if "u" in words else ""
-    words = [word for word in words if word != "u"]
+    words = [word for word in words if word != "u" and _PART_OF.get(word) != ""]
     unit = next((u for u in map(plain_unit, words) if u in ("db", "deg", "°", "rad")), "") or ""
     parts = {_PART_OF.get(word) for word in words if plain_unit(word) not in (unit, "")}
     if not parts and (unit or title.count("|") == 2):

@@ -60,7 +60,7 @@ def read_labels(
     return Labels(materials, *columns)
 
 
-def or_none(value: float) -> float | None:
+def or_none(value: Any) -> float | None:
     """`value`, or None for a blank."""
     return None if math.isnan(value) else float(value)
 

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ...models.errors import InputError
-from .guesses import with_headings_guessed
+from .guesses import with_headings_guessed, with_traces_named
 from .headings import (
     Column,
     Match,
@@ -56,14 +56,16 @@ def find_layout(rows: Iterable[Row], mapping: ColumnMap) -> Layout | None:
     """The layout that the first header among `rows` gives, if there is one near the top."""
     head = ((n, cells[:MAX_COLUMNS]) for n, cells in islice(rows, HEAD_ROWS) if any(cells))
     padded = chain(head, [(0, []), (0, [])])
-    preamble = []
+    preamble, above = [], []
     for ((number, cells), (below, second)), (_, (_, third)) in pairwise(pairwise(padded)):
         has_units = _is_unit_row(second)
         units, first_reading = (second, third) if has_units else ([], second)
         columns = _headings(cells, units, first_reading, mapping)
         if columns and (has_units or not _headings(second, [], third, mapping)):
+            columns = with_traces_named(columns, above)
             return Layout(columns, len(cells), below if has_units else number, preamble)
         preamble.append(" ".join(cells))
+        above = cells
     return None
 
 
@@ -142,7 +144,7 @@ def _headings(
     # Two of our words may be a title's, unless numbers stand right under them.
     numbers = [i for i, cell in enumerate(below) if is_reading(cell)]
     if numbers and numbers[-1] < len(cells):
-        columns = with_headings_guessed(columns)
+        columns = with_headings_guessed(with_traces_named(columns, []))
     ours = [column.index for column in columns if column.role and column.kind != "text"]
     over_numbers = bool(set(ours) & set(numbers)) and numbers[-1] < len(cells)
     small = over_numbers and (is_small_header(columns) or loads > 1)

@@ -93,6 +93,15 @@ PHRASES = {
     "2": rf"{_AFTER_MINIMUM}b{_BEFORE_UNIT}|(?<=\b[xzdl])(''|′′|\x22|\+)|(?<=side )b\b",
     "1": rf"{_AFTER_MINIMUM}[ai]{_BEFORE_UNIT}|(?<=\b[xzdl])('|′|[-−](?= ?[(\[/]))|(?<=side )a\b",
 }
+# Of a complex number.
+PARTS = {
+    "re": "r re real realteil réel réelle reale",
+    "im": "i im imag imaginary imaginärteil imaginaire imaginaria immaginaria",
+    "mag": "m mg mag magn magnitude abs linmag logmag amplitude amp betrag module módulo magnitud",
+    "phase": "p phase ph pha ang angle arg argument winkel fase ángulo",
+    "": "part partie parte of de von",
+}
+WAVE_NAMES = {"s11": r"refle[cxk]t?ion", "s21": r"transmiss?ion(?!.?line)"}
 SHORT = """short circuit, shorted, short only, short alone, bare short, reference short, short ref,
     short plate, shorting plate, metal plate, metal, plate, sc, s/c, reference, ref, empty,
     empty guide, empty waveguide, empty line, no sample, without sample, without dielectric,
@@ -101,7 +110,8 @@ SHORT = """short circuit, shorted, short only, short alone, bare short, referenc
     senza campione, vuoto, riferimento, kortsluiting, zwarcie, zkrat, kısa devre, hubung singkat,
     кз, короткое замыкание, без образца, 短路, 短路板, 短絡, 단락, short"""
 UNITS = {
-    **{"deg": "degree degrees", "rad": "radians", "%": "percent", "": "ratio linear lin"},
+    **{"deg": "degree degrees degres grad grados graus gradi", "rad": "radians"},
+    **{"%": "percent", "": "ratio linear lin"},
     **{"in": "inches", "mil": "mils", "um": "micron microns мкм", "mm": "мм", "cm": "cms см"},
     **{"ghz": "ггц", "mhz": "мгц", "db": "dbv дб", "v": "volt volts vpp в", "c": "°c celsius"},
     **{"mv": "millivolts mvpp мв", "ua": "microamps мка", "ma": "milliamps ма", "k": "kelvin"},

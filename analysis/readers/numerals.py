@@ -1,7 +1,10 @@
 """Numbers as they are typed or saved: with a decimal point or comma, grouped, or with a unit."""
 
+import cmath
+import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -16,9 +19,10 @@ _NUMERAL = re.compile(r"([-+]?[.,]?\d[\d.,' ]*?)([eEdD][-+]?\d{1,4})? *([^\d\s.,
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
 _UNGROUPED = re.compile(r"[-+]?\d*[.,]?\d*")
-_PLAIN = b"0123456789eE+-. "
+_PLAIN = b"0123456789eE+-. \t\r\n"
 _LONGEST = 100
 _REAL = r"(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?"
+_POLAR = re.compile(rf"({_REAL})[∠<]([-+]?{_REAL})(?:°|deg)")
 _COMPLEX = re.compile(rf"\(?([-+]?{_REAL})?(?:\+?(-)|\+|^)(?:({_REAL})\*?[ij]|[ij]\*?({_REAL}))\)?")
 
 
@@ -64,9 +68,12 @@ def is_reading(text: str) -> bool:
 
 
 def complex_value(text: str) -> complex | None:
-    """A cell such as "(0.5+0.4j)", "0,5 - 0,4i" or "0.5+j0.4"; None if it is not one."""
-    match = _COMPLEX.fullmatch("".join(text[:_LONGEST].casefold().replace("−", "-").split()))
-    if not match:
+    """A cell such as "(0.5+0.4j)", "0,5 - j0,4" or "0.6∠40°"; None if it is not one."""
+    text = "".join(text[:_LONGEST].casefold().replace("−", "-").split())
+    if polar := _POLAR.fullmatch(text):
+        size, degrees = (float(part.replace(",", ".")) for part in polar.groups())
+        return cmath.rect(size, math.radians(degrees)) if math.isfinite(size + degrees) else None
+    if not (match := _COMPLEX.fullmatch(text)):
         return None
     parts = match[1] or "0", (match[2] or "") + (match[3] or match[4])
     return complex(*(float(part.replace(",", ".")) for part in parts))
@@ -79,7 +86,7 @@ def ambiguous_mark(text: str) -> str | None:
     return match[1] if match else None
 
 
-def shows_decimal(texts: list[str], mark: str) -> bool:
+def shows_decimal(texts: Sequence[str], mark: str) -> bool:
     """Whether any of these cells has `mark` where it can only be a decimal mark."""
     if mark not in "".join(texts):
         return False
@@ -99,13 +106,18 @@ def exact_value(digits: str, exponent: str, *, grouped: bool) -> Decimal:
     return Decimal(digits.replace(",", ".") + exponent)
 
 
+def is_plain(text: str) -> bool:
+    """Whether `text` has only the characters of numbers with a decimal point, and white space."""
+    return not text.encode("ascii", "replace").translate(None, _PLAIN)
+
+
 def plain_values(texts: list[str], mark: str, factor: Decimal) -> Floats | None:
     """Quickly, the SI values of cells that all hold plain numbers; None if any does not."""
     if mark == ",":
         if any("." in text for text in texts):
             return None
         texts = [text.replace(",", ".") for text in texts]
-    if "".join(texts).encode("ascii", "replace").translate(None, _PLAIN):
+    if not is_plain("".join(texts)):
         return None
     try:
         # Scaled in decimal, so that 94750 MHz and 94.75 GHz are the same float.

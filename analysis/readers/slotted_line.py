@@ -197,7 +197,7 @@ def _with_maxima(
         if found := spacing_of_minima(read):
             maxima[rows] += found[0] / 2
         elif guide and not np.isnan(frequency[rows[0]]):
-            maxima[rows] += spacing_at(frequency[rows[0]], guide) / 2
+            maxima[rows] += spacing_at(float(frequency[rows[0]]), guide) / 2
         else:
             raise InputError(
                 f"{table.source}: the maxima do not show the guide wavelength, which is needed to "
@@ -229,7 +229,7 @@ def _metres_per_volt(
             "`columns=mm_per_volt=12.2`; or else `guide`, the frequency and a scan of the short "
             "past two minima, to find it from."
         )
-    scale = float(np.mean([spacing_at(f, guide) / period for (period, _), f in known]))
+    scale = float(np.mean([spacing_at(float(f), guide) / period for (period, _), f in known]))
     table.remark(
         "position-scale-inferred",
         f"{table.titles('position')} is taken as {scale * 1e3:.4g} mm per volt, which gives the "

@@ -10,7 +10,7 @@ import numpy as np
 from ...models.errors import InputError
 from ..records import NetworkSweep, Record, Remark, remarks_of
 from .names import file_sample
-from .sweep_tables import TWO_PORT, parameter_named_in, without_parameter
+from .sweep_tables import TWO_PORT, parameter_of_file, without_parameter
 from .table import listed
 
 # Files of one sweep may round its frequencies differently, by this share.
@@ -27,7 +27,7 @@ def joined(files: list[tuple[Path, list[Record]]]) -> list[Record]:
     families: dict[tuple[Path, str | None], dict[Path, NetworkSweep]] = defaultdict(dict)
     for path, records in files:
         if len(records) == 1 and isinstance(records[0], NetworkSweep):
-            stem = without_parameter(path.stem) if parameter_named_in(path.stem) else None
+            stem = without_parameter(path.stem) if parameter_of_file(path.stem) else None
             families[path.parent, stem][path] = records[0]
     found = dict(files)
     for family in families.values():
@@ -39,7 +39,7 @@ def joined(files: list[tuple[Path, list[Record]]]) -> list[Record]:
 
 def _parameters(path: Path, sweep: NetworkSweep) -> tuple[str, ...]:
     """A one-port file cannot say that it holds S21, except by its name."""
-    return sweep.measured if sweep.ports == 2 else (parameter_named_in(path.stem) or "s11",)
+    return sweep.measured if sweep.ports == 2 else (parameter_of_file(path.stem) or "s11",)
 
 
 def _join(family: dict[Path, NetworkSweep]) -> NetworkSweep:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
@@ -34,11 +34,12 @@ _LABELLED = re.compile(
     r"([^\W\d][^\d=:;,.!#%]*)[=:;,\s]*(\d+(?:[.,]\d+)?(?:e\+?\d+)?)(?![\d.,]*\d| \d) ?([^\W\d]*)"
 )
 _LONGEST_STATEMENT = 200
+_THICKNESS = re.compile(r"thickness|dicke|paisseur|espes+[ou]r|spessore|probenl|толщина|厚", re.I)
 _EMPTY = re.compile(r"\s*!\s*Sample holder = empty\s*")
 _NAME = re.compile(r'\s*!\s*Sample name = ("(?:[^"\\]|\\.)*")\s*')
 
 
-def with_statements(sweep: NetworkSweep, lines: Iterable[str], source: str) -> NetworkSweep:
+def with_statements(sweep: NetworkSweep, lines: Sequence[str], source: str) -> NetworkSweep:
     """`sweep`, with the name, length, offsets and backing that any of `lines` state."""
     stated: dict[str, Decimal] = {}
     for line in lines:
@@ -52,6 +53,8 @@ def with_statements(sweep: NetworkSweep, lines: Iterable[str], source: str) -> N
                 raise InputError(
                     f"{source}: {line.strip()!r} contradicts a line above it. Delete one of them."
                 )
+    if not (sweep.length or "length" in stated) and (thickness := _thickness(lines)):
+        stated["length"] = thickness
     if "holder" in stated and "length" in stated:
         # Air that is not placed leaves one offset for two ports, and so they are asked for.
         air = stated["holder"] - stated["length"]
@@ -75,6 +78,16 @@ def stated_frequency(lines: Iterable[str]) -> str | None:
 def stated_length(lines: Iterable[str]) -> str | None:
     """The one length that `lines` give for the sample, as in "Thickness: 6.2 mm"."""
     return _only_value(lines, "length", by_letter=False)
+
+
+def _thickness(lines: Iterable[str]) -> Decimal | None:
+    """In any wording. A length of nothing in particular could be the holder's or a cable's."""
+    heads = (line[:_LONGEST_STATEMENT] for line in lines)
+    value = stated_length(filter(_THICKNESS.search, heads))
+    if not value:
+        return None
+    number, unit = value.split()
+    return Decimal(number.replace(",", ".")) * (unit_factor(plain_unit(unit) or "", "length") or 0)
 
 
 def _only_value(lines: Iterable[str], role: str, *, by_letter: bool) -> str | None:

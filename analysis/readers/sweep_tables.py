@@ -12,8 +12,9 @@ from ..records import NetworkSweep, Record
 from .headerless import ONLY_DEGREES, ONLY_HERTZ
 from .headings import UNNAMED
 from .labels import or_none, read_labels
+from .lexicon import WAVE_NAMES
 from .names import file_sample
-from .numerals import complex_value, is_number
+from .numerals import BLANKS, complex_value, is_number
 from .statements import with_statements
 from .table import Table, listed
 
@@ -23,13 +24,15 @@ TWO_PORT = ("s11", "s12", "s21", "s22")
 # Far above any noise or fault of calibration in a passive sample.
 _LARGEST_MAGNITUDE = 10
 _BELOW_ANY_NOISE = 1.01e-10
-_NAMED = re.compile(r"(?<![a-z])s(11|21|12|22)(?!\d)", re.IGNORECASE)
+_NAMED = re.compile(r"(?:(?<![A-Za-z])s|(?<![A-Z])S)(11|21|12|22)(?!\d)")
 _TRUTH = {"": False, "0": False, "false": False, "no": False, "1": True, "true": True, "yes": True}
 
 
 def parameters_in(table: Table) -> list[str]:
     """The S-parameters that `table` has columns for, such as "s11"."""
-    return sorted({c.column.parameter or "" for c in table.cells if any(c.texts)} - {""})
+    traces = (cells for cells in table.cells if cells.column.parameter)
+    filled = (c for c in traces if any(text.strip().casefold() not in BLANKS for text in c.texts))
+    return sorted({cells.column.parameter or "" for cells in filled})
 
 
 def parameter_named_in(text: str) -> str | None:
@@ -38,9 +41,21 @@ def parameter_named_in(text: str) -> str | None:
     return f"s{named.pop()}" if len(named) == 1 else None
 
 
+def parameter_of_file(name: str) -> str | None:
+    """The S-parameter that a file's `name` gives, as such or as a reflection or transmission."""
+    return parameter_named_in(_with_waves_as_parameters(name))
+
+
 def without_parameter(name: str) -> str:
     """A file's `name`, less any S-parameter in it."""
-    return re.sub(r"([-_. ])[-_. ]+", r"\1", _NAMED.sub("", name)).strip("-_. ")
+    bare = _NAMED.sub("", _with_waves_as_parameters(name))
+    return re.sub(r"([-_. ])[-_. ]+", r"\1", bare).strip("-_. ")
+
+
+def _with_waves_as_parameters(name: str) -> str:
+    for parameter, words in () if _NAMED.search(name) else WAVE_NAMES.items():
+        name = re.sub(words, f"_{parameter}_", name, flags=re.IGNORECASE)
+    return name
 
 
 def sweep_records(table: Table) -> list[Record]:
@@ -100,8 +115,8 @@ def without_fillers(table: Table, s: Complexes) -> Complexes:
     That is a zero; or in dB, where there is none, 0 dB at 0° or a level far below any noise.
     """
     fixed = (s == s[0]).all(axis=0)
-    filler = fixed & ((abs(s[0]) <= _BELOW_ANY_NOISE) | (s[0] == 1))
-    if fixed.all() or not s[:, filler].any():
+    filler = fixed & ((abs(s[0]) <= _BELOW_ANY_NOISE) | ((s[0] == 1) & ~fixed.all()))
+    if filler.all() or not s[:, filler].any():
         return s
     table.remark("fillers", "A parameter that is 0 dB or nil throughout is taken as not measured.")
     return np.where(filler, 0, s)
@@ -145,7 +160,7 @@ def _with_trace_named(table: Table) -> Table:
     if parameters_in(table) != [UNNAMED]:
         return table
     name = parameter_named_in(" ".join(table.preamble))
-    name = name or parameter_named_in(file_sample(table.path))
+    name = name or parameter_of_file(file_sample(table.path))
     remedy = "" if name else " If it is not, add its name to `columns` or to the file's name."
     name = name or "s11"
     table.remark("trace-named", f"The one trace is taken to be {name.upper()}.{remedy}")

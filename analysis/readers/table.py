@@ -26,6 +26,8 @@ FILL_IN = "has no number. Fill it in, or delete the row."
 _ROWS_LISTED = 6
 # A level of more decades than this is a number in another unit.
 _MOST_DECADES = 100
+# Stands for −∞ dB, which programs write for a parameter that is zero.
+_NIL_DB = -400.0
 # A ratio and the same in dB, each rounded by hand, may differ by this share.
 _ROUNDING = 0.05
 
@@ -42,11 +44,15 @@ class Uncalculated(str):
 
 @dataclass(frozen=True)
 class Cells:
-    """One column. Readings repeat, so it keeps each of its `texts` once, and a code a row."""
+    """One column. Readings repeat, so it keeps each of its `texts` once, and a code a row.
+
+    `parsed` is the number in each text, if that is known already.
+    """
 
     column: Column
-    texts: list[str]
+    texts: Sequence[str]
     codes: NDArray[np.intp]
+    parsed: Floats | None = None
 
     @classmethod
     def of_numbers(cls, role: str, unit: str, values: Floats) -> "Cells":
@@ -175,7 +181,7 @@ class Table:
     def error(self, index: int, role: str, problem: str) -> InputError:
         """The error for the cell of `role` in the reading at `index`."""
         found = self.find(role)
-        filled = (cells for cells in found if cells.texts[cells.codes[index]].strip())
+        filled = (cells for cells in found if cells.texts[int(cells.codes[index])].strip())
         return self._cell_error(next(filled, found[0]), index, problem)
 
     def refuse(self, wrong: NDArray[np.bool_] | np.bool_, role: str, problem: str) -> None:
@@ -235,9 +241,9 @@ class Table:
         relative = column.unit == "div" or (column.role in ("vmin", "vmax") and not column.unit)
         as_written = column.in_decibels or relative
         factor = Decimal(1) if as_written else unit_factor(column.unit, column.kind)
-        values = None
-        if factor and len(self._decimal_marks) == 1:
-            values = numerals.plain_values(cells.texts, self._decimal_marks, factor)
+        values = cells.parsed if factor == 1 else None
+        if values is None and factor and len(self._decimal_marks) == 1:
+            values = numerals.plain_values([*cells.texts], self._decimal_marks, factor)
         if values is None:
             values = np.array([self._value(cells, i, factor) for i in range(len(cells.texts))])
         values = values[cells.codes]
@@ -290,6 +296,8 @@ class Table:
         numeral = numerals.split_numeral(text)
         if numeral is None and text.strip().casefold() in numerals.BLANKS:
             return math.nan
+        if column.parameter and column.in_decibels and text.strip().casefold() == "-inf":
+            return _NIL_DB
         if numeral is None:
             raise self.text_error(cells, code, _why_no_number(text))
         digits, exponent, unit = numeral
@@ -339,7 +347,7 @@ class Table:
         return self._cell_error(cells, int(np.argmax(cells.codes == code)), problem)
 
     def _cell_error(self, cells: Cells, index: int, problem: str) -> InputError:
-        text = cells.texts[cells.codes[index]].strip()
+        text = cells.texts[int(cells.codes[index])].strip()
         shown = repr(text if len(text) <= 40 else text[:40] + "…") if text else "the empty cell"
         return InputError(
             f"{self.source}, row {self.rows[index]}, column {cells.column.title!r}: "

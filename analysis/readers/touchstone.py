@@ -5,19 +5,20 @@ over lines that are out of step.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from ...models.arrays import Complexes
+from ...models.arrays import Complexes, Floats
 from ...models.errors import InputError
 from ..records import NetworkSweep
 from .delimited import SPACES, require_whole_last_line
-from .headings import Column, is_header, parse_headings
-from .layout import HEAD_ROWS, HEAD_WIDTH, Row
+from .headings import UNNAMED, Column, is_header, parse_headings
+from .layout import HEAD_WIDTH, Row
 from .names import file_sample
-from .numerals import is_number
+from .numerals import is_number, is_plain
 from .statements import with_statements
 from .sweep_tables import magnitudes, require_plausible, rising, without_fillers
 from .table import Cells, Table
@@ -35,6 +36,8 @@ _EXAMPLE = "Write it like '# GHz S RI R 50'."
 # An analyser with one path saves S11 and S21; a place past the last pair holds zero.
 _PLACES = {1: [[0]], 2: [[0, 2], [1, 2]], 3: [[0, 1], [1, 2]], 4: [[0, 2], [1, 3]]}
 _NUMBERS_OF_NOISE = 5
+# Enough for the first point of a file of 16 ports, so that its ports can be counted.
+_LINES_OF_A_POINT = 70
 # Some analysers list their whole state above the option line.
 _MOST_COMMENTS = 3000
 
@@ -46,7 +49,23 @@ class _Parts:
     options: dict[str, str] = field(default_factory=dict)
     keywords: dict[str, str] = field(default_factory=dict)
     comments: list[str] = field(default_factory=list)
-    data: list[Row] = field(default_factory=list)
+    data: list[tuple[int, str]] = field(default_factory=list)
+
+
+class _Words(Sequence[str]):
+    """The word at one `place` in each of the `lines`, which are split only when it is asked for."""
+
+    def __init__(self, lines: Sequence[str], place: int) -> None:
+        self._lines, self._place = lines, place
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def __iter__(self) -> Iterator[str]:
+        return (line.split(None, self._place + 1)[self._place] for line in self._lines)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._lines[int(index)].split()[self._place]
 
 
 def is_touchstone(source: str, lines: Sequence[str]) -> bool:
@@ -105,13 +124,18 @@ def _words(content: str) -> list[str]:
 
 
 def _sort_lines(source: str, lines: Sequence[str]) -> _Parts:
-    parts, section = _Parts(), ""
+    parts, section, tried = _Parts(), "", False
     for number, line in enumerate(lines, 1):
         content = _content(line)
         if not content:
             parts.comments.append(line)
         elif content[0].isdigit() and parts.options and section in ("", "network data"):
-            parts.data.append((number, _words(content)))
+            # Mostly nothing but numbers follows, and no line of it needs a closer look.
+            if not tried and is_plain("".join(rest := lines[number - 1 :])):
+                parts.data += [row for row in enumerate(rest, number) if not row[1].isspace()]
+                break
+            tried = True
+            parts.data.append((number, content))
         elif keyword := _KEYWORD.match(content):
             section = " ".join(keyword[1].casefold().split())
             parts.keywords[section] = keyword[2].casefold()
@@ -127,7 +151,7 @@ def _sort_lines(source: str, lines: Sequence[str]) -> _Parts:
         elif section == "end" or not (parts.options or is_number(content.split()[0])):
             parts.comments.append(line)
         else:
-            parts.data.append((number, _words(content)))
+            parts.data.append((number, content))
     if not parts.options:
         raise InputError(f"{source} has no option line to give its format. {_EXAMPLE}")
     if not parts.data:
@@ -153,7 +177,7 @@ def _point_size(source: str, parts: _Parts) -> int:
     if "mixed-mode order" in parts.keywords or matrix not in ("full", "lower", "upper"):
         raise InputError(f"{source} is not a plain S-matrix. Save single-ended S-parameters.")
     # In version 1 a point begins with an odd count of numbers, and goes on in pairs.
-    counts = [len(words) for _, words in parts.data[:HEAD_ROWS]]
+    counts = [len(_words(line)) for _, line in parts.data[:_LINES_OF_A_POINT]]
     size = sum(counts[: next((i for i, n in enumerate(counts) if i and n % 2), len(counts))])
     if size == 5 and parts.options["parameter"] == "s" and matrix == "full":
         return size
@@ -170,9 +194,36 @@ def _point_size(source: str, parts: _Parts) -> int:
 
 def _table(source: str, parts: _Parts, size: int, decimal: str | None) -> Table:
     """A row of `size` numbers for each frequency, from however many lines they take."""
+    units = ("", "db" if parts.options["format"] == "db" else "")
+    columns = [Column(0, "frequency", "", "frequency", "frequency", parts.options["unit"])]
+    columns += [
+        Column(i, str(i + 1), "", f"{UNNAMED}_{i}", "fraction", units[i % 2])
+        for i in range(1, size)
+    ]
+    starts, lines = zip(*parts.data, strict=True)
+    if decimal != "," and (numbers := _plain_numbers(lines, size)) is not None:
+        codes = np.arange(len(lines))
+        cells = [Cells(c, _Words(lines, c.index), codes, numbers[:, c.index]) for c in columns]
+        return Table(source, cells, np.array(starts), decimal=".", path=source)
+    words, starts = _points(source, [(n, _words(line)) for n, line in parts.data], size)
+    cells = [Cells(c, words[c.index :: size], np.arange(len(starts))) for c in columns]
+    return Table(source, cells, np.array(starts), decimal=decimal, path=source)
+
+
+def _plain_numbers(lines: Sequence[str], size: int) -> Floats | None:
+    """Quickly, the numbers of `lines` that each hold one point; None if any is otherwise."""
+    try:
+        numbers = np.loadtxt(lines, ndmin=2, comments=None)
+    except ValueError:
+        return None
+    return numbers if numbers.shape == (len(lines), size) and np.isfinite(numbers).all() else None
+
+
+def _points(source: str, data: list[Row], size: int) -> tuple[list[str], list[int]]:
+    """All the numbers of the points, and the line on which each point starts."""
     words: list[str] = []
     starts: list[int] = []
-    for number, line in _without_noise(parts.data) if size == 9 else parts.data:
+    for number, line in _without_noise(data) if size == 9 else data:
         if len(words) == size * len(starts):
             starts.append(number)
         words += line
@@ -183,10 +234,7 @@ def _table(source: str, parts: _Parts, size: int, decimal: str | None) -> Table:
             f"{source}, line {starts[-1]}, does not have the {size} numbers that each frequency "
             "needs. Correct the line, or copy the file again if it was cut off."
         )
-    columns = [Column(0, "frequency", "", "frequency", "frequency", parts.options["unit"])]
-    columns += [Column(i, str(i + 1), "", str(i), "fraction", "") for i in range(1, size)]
-    cells = [Cells(c, words[c.index :: size], np.arange(len(starts))) for c in columns]
-    return Table(source, cells, np.array(starts), decimal=decimal, path=source)
+    return words, starts
 
 
 def _without_noise(data: list[Row]) -> list[Row]:
@@ -214,12 +262,10 @@ def _scattering(table: Table, parts: _Parts) -> Complexes:
 
 
 def _pair(table: Table, form: str, index: int) -> Complexes:
-    first = magnitudes(table, str(index)) if form == "ma" else table.required(str(index))
-    second = table.required(str(index + 1))
+    first, second = f"{UNNAMED}_{index}", f"{UNNAMED}_{index + 1}"
     if form == "ri":
-        return first + 1j * second
-    with np.errstate(all="ignore"):  # What overflows is refused as implausible.
-        return (10 ** (first / 20) if form == "db" else first) * np.exp(1j * second * np.pi / 180)
+        return table.required(first) + 1j * table.required(second)
+    return magnitudes(table, first) * np.exp(1j * table.required(second) * np.pi / 180)
 
 
 def _converted(source: str, parts: _Parts, matrix: Complexes) -> Complexes:
