@@ -143,7 +143,7 @@ def _holds_lengths(cells: Cells, names: Cells) -> bool:
     return len(pairs) == len(names.texts) > 1 and all(
         means_short(names.texts[name]) == (cells.texts[own].strip().casefold() in {*BLANKS, "0"})
         and (means_short(names.texts[name]) or split_numeral(cells.texts[own]))
-        for name, own in pairs
+        for name, own in pairs.tolist()
     )
 
 

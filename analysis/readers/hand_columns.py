@@ -153,7 +153,7 @@ def _vswr_from_levels(table: Table) -> Floats:
 
 
 def _any(values: Floats) -> NDArray[np.bool_]:
-    return ~np.isnan(values).all(axis=1)
+    return np.asarray(~np.isnan(values).all(axis=1))
 
 
 def _or_else(values: Floats, others: Floats) -> Floats:

@@ -140,7 +140,7 @@ def _repeated(cells: Cells, rows: NDArray[np.bool_]) -> Cells:
     """`cells`, with each of the `rows` as the last one above that is not among them."""
     codes = cells.codes[np.maximum.accumulate(np.where(rows, 0, np.arange(len(rows))))]
     kept, codes = np.unique(codes, return_inverse=True)
-    return Cells(cells.column, [cells.texts[code] for code in kept], codes)
+    return Cells(cells.column, [cells.texts[code] for code in kept.tolist()], codes)
 
 
 def _with_plain_vswrs(table: Table) -> Table:
