@@ -26,18 +26,6 @@ from tandelta.simulators import Fault, Flaws
 QUIET = {"noise": 0, "drift": 0}
 
 
-@pytest.fixture(scope="module")
-def blank(tmp_path_factory):
-    with Log(path := tmp_path_factory.mktemp("blank") / "lab.sqlite", create=True):
-        return path
-
-
-@pytest.fixture
-def log(blank, tmp_path):
-    with Log(shutil.copy(blank, tmp_path)) as log:
-        yield log
-
-
 def changer_that(sim, alter):
     """Connects what `alter` makes of each assembly."""
 
