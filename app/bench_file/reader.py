@@ -30,8 +30,11 @@ S = TypeVar("S", bound=Sample)
 _SLOTTED_LINE = ("fixture", "scan", "samples", "source", "carriage", "readout")
 _ANALYSER = ("fixture", "sweep", "calibration", "samples", "analyser")
 _OPTIONAL = ("changer", "analysis", "uncertainties", "run")
-# Fields that have no key: each sample says these for itself.
-_NOT_IN_FIXTURE = ("lengths", "offsets", "backing")
+# Fields that have no key: each sample says these for itself, and no bench drives a resonator.
+_NOT_IN_FIXTURE = (
+    *("lengths", "offsets", "backing"),
+    *("resonator", "holes", "diameters", "resonance_type", "thru", "coupling"),
+)
 # Keys of only one kind of bench.
 _SLOTTED_LINE_ONLY = ("mount", "scale", "line_length")
 _ANALYSER_ONLY = ("magnetic", "offset", "s")
