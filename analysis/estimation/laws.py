@@ -24,7 +24,7 @@ _PIECES_SPREAD = (0.01, 0.2)
 _DISPERSION_DOUBTS: Doubts = ((1.0, 0.02), (10.0, 0.0005))
 _MOST_TRENDS, _LEAST_TREND = 10, 0.01
 # The prior falls as 1/ε′² above this. It falls below too, as few solids but foams lie there.
-_COMMONEST = 2.0
+COMMONEST_EPS = 2.0
 # Every decade of loss angle above this is equally likely.
 _LOW_LOSS = 0.01
 # A hint is good to about this in ln ε′, with the tails of Student's t.
@@ -126,7 +126,9 @@ def departures(law: Law, all_rows: Sequence[Rows]) -> list[list[Input]]:
 def log_prior(values: Floats, spread: Floats, eps_near: float | None) -> Floats:
     """The prior density at `values[..., knob]`, which the readings fix to within `spread`."""
     density = np.exp(-abs(values))
-    density[..., 0] = np.exp(-abs(values[..., 0] - math.log(_COMMONEST))) / (2 - 1 / _COMMONEST)
+    density[..., 0] = np.exp(-abs(values[..., 0] - math.log(COMMONEST_EPS))) / (
+        2 - 1 / COMMONEST_EPS
+    )
     losses = abs(values[..., 1::2]) + spread[..., 1::2] + _LOW_LOSS
     density[..., 1::2] = 1 / (losses * math.log(1 / _LOW_LOSS))
     if eps_near is not None:

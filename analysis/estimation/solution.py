@@ -11,8 +11,8 @@ import numpy as np
 
 from ...models.arrays import Floats
 from .branches import Mode, Outcome, carried_over, find_modes
-from .hypotheses import Flaw, Hypothesis, log_chance
-from .laws import Law, to_constants
+from .hypotheses import SOUND, Flaw, Hypothesis, log_chance
+from .laws import COMMONEST_EPS, Law, to_constants
 from .model import Model
 from .terms import Term
 
@@ -24,6 +24,9 @@ LISTED, DECIDED = 1e-4, 0.99
 _PLAUSIBLE = 0.05
 # Measured air comes out a little below 1.
 _LOWEST_EPS = 0.98
+# With no more degrees of freedom than the first, a fit may be luck if its misfit and its ε′
+# together are as unlikely as the second, in nats.
+_FEW_READINGS, _SURPRISING = 6, 3.0
 # Modes within so many standard uncertainties of each other are one branch.
 _OVERLAP = 2.0
 # A branch's mixture leaves out hypotheses with less than this share, and any beyond so many.
@@ -186,7 +189,7 @@ def solve(
     stated = find_modes(terms, law, *span, eps_near)
     found: list[tuple[list[Mode], float, Variant[Tag] | None]] = [(stated, 0.0, None)]
     heaviest = stated[0].log_weight if stated else -math.inf
-    for variant in () if stated and stated[0].is_sound else variants(stated):
+    for variant in _worth_weighing(stated, variants):
         prior, its_law = math.log(variant.chance), variant.law or law
         to_beat = heaviest - prior
         modes = find_modes(variant.terms, its_law, *(variant.span or span), eps_near, to_beat)
@@ -204,6 +207,20 @@ def solve(
         return Solution([], None)
     branches = [branch for branch in _pooled(members) if branch.probability >= LISTED]
     return Solution(branches, _answer(branches, eps_near))
+
+
+def _worth_weighing(
+    stated: list[Mode], variants: Callable[[list[Mode]], Iterable[Variant[Tag]]]
+) -> Iterable[Variant[Tag]]:
+    """A sound fit ends the search, unless so few readings could have given it by luck."""
+    if not stated or not stated[0].is_sound:
+        return variants(stated)
+    model, sound = stated[0].model, stated[0].outcomes[SOUND]
+    values = model.mean_values(sound.parameters)
+    surprise = sound.chi_squared / 2 + max(values[0] - math.log(COMMONEST_EPS), 0)
+    if model.freedom > _FEW_READINGS or surprise < _SURPRISING:
+        return ()
+    return (each for each in variants(stated) if each.apart and not each.span)
 
 
 def under(branch: Branch[Tag], law: Law) -> Branch[Tag] | None:

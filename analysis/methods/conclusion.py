@@ -11,7 +11,7 @@ from ...models.errors import InputError
 from ..estimation import budget
 from ..estimation.branches import Mode
 from ..estimation.laws import DISPERSION, Law
-from ..estimation.solution import Branch, Solution, Variant, solve
+from ..estimation.solution import DECIDED, Branch, Solution, Variant, solve
 from ..findings import Finding, note, warning
 from ..options import Options
 from ..result import Candidate, Estimate, Result, with_findings
@@ -71,7 +71,7 @@ def _variants(
         return warning("above-the-search", f"{text} Raise `eps_max` above that.")
 
     span = (options.eps_max, max(10 * options.eps_max, 1000))
-    higher = Slip(measurements[0], _ABOVE_THE_TOP, above, refused=True, span=span)
+    higher = Slip(measurements[0].quick(), _ABOVE_THE_TOP, above, refused=True, span=span)
     slips = [(i, slip) for i, each in enumerate(measurements) for slip in each.slips(modes)]
     for i, slip in [*slips, (0, higher)]:
         changed = [*measurements[:i], slip.measurement, *measurements[i + 1 :]]
@@ -91,7 +91,7 @@ def _without_refused(
         return found, []
     finding = slipped[refused[0]].finding(float(refused[0].constants[0]))
     rest = found.without(refused, options.eps_near)
-    if not rest.branches or (probability > diagnosis.NAMED and rest.answer):
+    if not rest.branches or probability > DECIDED:
         raise InputError(finding.message)
     return rest, [finding] * (probability > _MENTIONED)
 

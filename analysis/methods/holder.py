@@ -92,7 +92,7 @@ class Holder:
         """Those of the knobs that `turned` reads, but for the frequency's."""
         given, guide, length = self.options.uncertainties, self.guide, self.length
         u_length = self.filled * uncertainty.u_length(given, length)
-        rounding = _ROUNDED_TO / math.sqrt(12) / (u_length.max() or math.inf)
+        rounding = _ROUNDED_TO / math.sqrt(12) / float(u_length.max() or math.inf)
         is_round = np.allclose(length / _ROUNDED_TO, np.round(length / _ROUNDED_TO), 0, 1e-6)
         doubts = ((rounding, _ROUNDED),) * bool(is_round and rounding > 1 and given.length is None)
         how = {"doubts": (*LENGTH_DOUBTS, *doubts), "singly": True}

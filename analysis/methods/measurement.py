@@ -4,7 +4,7 @@ from abc import ABC
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from ...models.arrays import Floats
 from ..estimation.branches import Mode
@@ -100,6 +100,10 @@ class Measurement:
     def slips(self, modes: list[Mode]) -> Iterable[Slip]:
         """Weighed only if no sound bench fits. The `modes` are what the readings gave as stated."""
         return ()
+
+    def quick(self) -> Self:
+        """The same with a cheaper model, for a search that only gives a hint."""
+        return self
 
     def how_to_decide(self, candidates: Sequence[Candidate]) -> str:
         """What to measure to break a tie."""

@@ -51,10 +51,9 @@ class ShortedLine(Measurement):
             loads = self.readings.loads
             return self._as_if(replace(loads, piece=[new if x == old else x for x in loads.piece]))
 
-        return wrong_digits(self._quick().readings, self.options, modes, relengthened)
+        return wrong_digits(self.quick().readings, self.options, modes, relengthened)
 
-    def _quick(self) -> Self:
-        """With no full-wave gap, which is too slow for searches that only give a hint."""
+    def quick(self) -> Self:
         loads = self.readings.loads
         return self._as_if(replace(loads, gap=[0.0] * len(loads))) if self.readings.costly else self
 

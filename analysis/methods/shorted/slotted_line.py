@@ -32,7 +32,7 @@ from .shorted_line import ShortedLine
 
 # The chance that the mount or the scale's direction was given wrongly, and that an insert's backing
 # moved the sample and not the short.
-_WRONG_SET_UP, _SHORT_STAYED = 0.003, 0.05
+_WRONG_SET_UP, _SHORT_STAYED = 0.005, 0.05
 # Minima that mean a frequency further off than this are of another guide, or in another unit.
 _MOST_DETUNING = 0.12
 # Minima whose β is known to this can decide the frequency.
@@ -79,7 +79,7 @@ class SlottedLine(ShortedLine):
 
     def slips(self, modes: list[Mode]) -> Iterator[Slip]:
         yield from super().slips(modes)
-        loads, fixture, quick = self.readings.loads, self.readings.fixture, self._quick()
+        loads, fixture, quick = self.readings.loads, self.readings.fixture, self.quick()
         if fixture.mount == "insert" and loads.backing[self.readings.holder.filled].any():
             moved = replace(loads, offset=-loads.backing * self.readings.holder.filled)
             yield Slip(self._as_if(moved), _SHORT_STAYED, _short_stayed)
