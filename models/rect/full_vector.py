@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 import numpy as np
 
+from ..constants import DB_PER_NEPER
 from ..errors import InputError
 from .edge_field import EdgeField
 from .grid import Grid
@@ -56,15 +58,16 @@ class _Class:
     below: complex | None = None
 
 
-def full_vector(
-    layout: Layout, count: int, tolerance: float, like: Sequence[RectMode] | None = None
-) -> tuple[list[RectMode], list[str]]:
-    """At least the first `count` modes, if so many are guided, and warnings.
+Levels: TypeAlias = dict[str, int]
+"""The level of mesh on which each class was settled."""
 
-    Given the modes of a guide `like` this one, it looks for those alone, and spares the survey.
-    """
+
+def full_vector(
+    layout: Layout, count: int, tolerance: float
+) -> tuple[list[RectMode], list[str], Levels]:
+    """At least the first `count` modes, if so many are guided, with warnings and their levels."""
     _refuse_metal(layout)
-    classes = _survey(layout, count) if like is None else _revisit(layout, like)
+    classes = _survey(layout, count)
     for search in classes:
         _refuse_if_too_large(layout, search)
     for level in range(1, _LAST_LEVEL + 1):
@@ -81,7 +84,7 @@ def full_vector(
         _mode(twin, _error(layout, search, index), tolerance)
         for search in classes
         for index, found in enumerate(search.fields)
-        for twin in ([found, found.turned()] if layout.multiplicity(search.walls) == 2 else [found])
+        for twin in _twins(found)
     ]
     warnings = []
     if any(search.complex_pair for search in classes):
@@ -89,7 +92,29 @@ def full_vector(
             "The guide also has complex modes, in conjugate pairs that decay without carrying "
             "power. They are not guided, and are left out."
         )
-    return modes, warnings
+    levels = {search.walls: len(search.history) - 1 for search in classes}
+    return modes, warnings, levels | ({"ME": levels["EM"]} if layout.is_square else {})
+
+
+def revisit(
+    layout: Layout, like: Sequence[RectMode], levels: Levels, tolerance: float
+) -> list[RectMode]:
+    """The modes of which `like` is a close guess, on the last mesh alone and with its errors."""
+    modes = []
+    for walls in layout.distinct_classes:
+        if own := [mode for mode in like if mode.symmetry == walls]:
+            near = (own[0].n_eff - 1j * own[0].loss_db_per_m / (DB_PER_NEPER * layout.k0)) ** 2
+            decay = decay_at(layout, own[-1].b)
+            grid = grid_for(layout, levels[walls], len(own), decay)
+            near = near.real if layout.is_lossless else near
+            found = leading_modes(grid, walls, len(own), _SLOWER * decay, near)
+            for each, guess in zip(found.fields, own, strict=False):
+                modes += [_mode(twin, guess.b_error or 0, tolerance) for twin in _twins(each)]
+    return modes
+
+
+def _twins(found: EdgeField) -> list[EdgeField]:
+    return [found, found.turned()] if found.grid.layout.multiplicity(found.walls) == 2 else [found]
 
 
 def _refuse_metal(layout: Layout) -> None:
@@ -113,17 +138,6 @@ def _survey(layout: Layout, count: int) -> list[_Class]:
     if _last_b(layout, classes, count) < _WELL_GUIDED + _SURVEY_MARGIN:
         _look_deeper(layout, classes, each)
     _prune(layout, classes, count, _SURVEY_MARGIN)
-    return classes
-
-
-def _revisit(layout: Layout, modes: Sequence[RectMode]) -> list[_Class]:
-    classes = []
-    for walls in layout.distinct_classes:
-        if own := [mode for mode in modes if mode.symmetry == walls]:
-            search = _Class(walls, len(own))
-            weakest_b = max(min(own[-1].b / 2, _WELL_GUIDED), _WEAKLY_GUIDED)
-            _look(layout, [search], len(own), weakest_b)
-            classes.append(replace(search, wanted=len(own)))
     return classes
 
 

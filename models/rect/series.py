@@ -42,6 +42,12 @@ class Sample:
     allowed: Figures
 
 
+def constants_of(section: CrossSection) -> list[float]:
+    """ε′, μ′ and the loss tangents of its uniform materials."""
+    materials = section.cladding, *(block.material for block in section.rectangles)
+    return [x for each in materials if isinstance(each, Material) for x in astuple(each)]
+
+
 def inputs_of(sections: Sequence[CrossSection], *more: Sequence[float]) -> Floats | None:
     """A row for each point of the numbers that vary, the first of them steadily.
 
@@ -49,13 +55,11 @@ def inputs_of(sections: Sequence[CrossSection], *more: Sequence[float]) -> Float
     """
     kinds, rows = set(), []
     for section in sections:
-        numbers = [section.ground or 0.0, section.ground_conductivity, *astuple(section.cladding)]
-        for block in section.rectangles:
-            uniform = astuple(block.material) if isinstance(block.material, Material) else ()
-            numbers += [*block.x, *block.y, *uniform]
+        numbers = [section.ground or 0.0, section.ground_conductivity]
+        numbers += [side for block in section.rectangles for side in (*block.x, *block.y)]
         graded = [callable(block.material) and id(block.material) for block in section.rectangles]
         kinds.add((section.ground is None, *graded))
-        rows.append(numbers)
+        rows.append(numbers + constants_of(section))
     if len(kinds) > 1:
         return None
     table = np.column_stack((*more, rows))
@@ -66,8 +70,10 @@ def inputs_of(sections: Sequence[CrossSection], *more: Sequence[float]) -> Float
     return table if np.all(steps > 0) or np.all(steps < 0) else None
 
 
-def _first_points(size: int) -> list[int]:
+def first_points(size: int, inputs: Floats | None) -> list[int]:
     """Closer together toward the ends, where a polynomial has neighbours on one side only."""
+    if inputs is None or size <= _FIRST_POINTS:
+        return list(range(size))
     even = np.linspace(-1, 1, _FIRST_POINTS)
     return sorted({round(at * (size - 1)) for at in (even + np.sin(np.pi / 2 * even) + 2) / 4})
 
@@ -91,9 +97,7 @@ class Series:
         self.solved: dict[int, Sample] = {}
         self.figures: list[Figures] = [{} for _ in range(size)]
         self.errors: list[Figures] = [{} for _ in range(size)]
-        if first is None:
-            first = range(size) if inputs is None or size <= _FIRST_POINTS else _first_points(size)
-        waiting = deque(sorted(first))
+        waiting = deque(sorted(first or first_points(size, inputs)))
         gaps, done = deque(pairwise(waiting)), 0
         while waiting or gaps:
             if waiting:

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError, require_choice
 from ..material import Material
 from . import finite_difference as differences
-from .full_vector import full_vector
+from .full_vector import Levels, full_vector
 from .ground import on_real_ground
 from .layout import Layout
 from .marcatili import two_slabs
@@ -37,26 +37,25 @@ def rect_modes(
     "full-vector" refines its mesh until `b_error` is under `tolerance`. `fd_grid` is the N and M
     of "variational-fd": elements from the centre to the box, and to the edge of the core.
     """
-    return modes_like(None, section, frequency, count, method, tolerance, fd_grid)
+    return modes_and_levels(section, frequency, count, method, tolerance, fd_grid)[0]
 
 
-def modes_like(
-    like: Sequence[RectMode] | None,
+def modes_and_levels(
     section: CrossSection,
     frequency: float,
     count: int,
     method: str,
     tolerance: float,
     fd_grid: tuple[int, int],
-) -> RectModes:
-    """`rect_modes`. Given those of a guide `like` this one, "full-vector" looks for no others."""
+) -> tuple[RectModes, Levels]:
+    """`rect_modes`, and the meshes that "full-vector" needed."""
     _check(count, method, tolerance, fd_grid)
-    layout = Layout(section, frequency)
+    layout, levels = Layout(section, frequency), {}
     wanted = min(int(count), len(layout.classes) * most_modes(layout))
     if wanted > _MOST_MODES:
         raise InputError(f"Ask for at most {_MOST_MODES} modes of a guide this large, not {count}.")
     if method == "full-vector":
-        modes, warnings = full_vector(layout, wanted, tolerance, like)
+        modes, warnings, levels = full_vector(layout, wanted, tolerance)
     elif np.any(layout.sampled.mu != 1):
         raise InputError(
             f"The method {method!r} assumes that nothing is magnetic. Use 'full-vector', "
@@ -67,14 +66,14 @@ def modes_like(
     else:
         modes, warnings = two_slabs(layout, wanted, method)
     every = ranked([on_real_ground(layout, mode) for mode in modes])
-    modes = list(_named_once(every[:count]))
+    modes = list(named_once(every[:count]))
     if len(every) > count and every[count].b == modes[-1].b:
         warnings.append("The last mode has a degenerate partner. Ask for one more to see both.")
     if len(modes) < count:
         warnings = [*_shortfall(layout, modes, count, method), *warnings]
     warnings += [warning for mode in modes for warning in mode.warnings]
     cutoff_index = float(np.sqrt(layout.cutoff.real))
-    return RectModes(layout.frequency, method, cutoff_index, tuple(modes), tuple(warnings))
+    return RectModes(layout.frequency, method, cutoff_index, tuple(modes), tuple(warnings)), levels
 
 
 def fundamental_mode(core: Material, width: float, height: float, frequency: float) -> RectMode:
@@ -109,7 +108,7 @@ def ranked(modes: Sequence[RectMode]) -> list[RectMode]:
     return sorted(modes, key=lambda mode: (-mode.b, -round(mode.x_fraction, 3), mode.symmetry))
 
 
-def _named_once(modes: list[RectMode]) -> Iterator[RectMode]:
+def named_once(modes: list[RectMode]) -> Iterator[RectMode]:
     """Two modes that look alike are mixtures; the first keeps the name."""
     seen: set[str] = set()
     for mode in modes:

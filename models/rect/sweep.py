@@ -12,20 +12,27 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Complexes, Floats
 from ..errors import InputError
+from .full_vector import revisit
 from .ground import on_real_ground
 from .layout import Layout
 from .mode import RectMode, RectModes
-from .nudge import Nudger
+from .nudge import Nudger, Response
 from .section import CrossSection
-from .series import Figures, Progress, Sample, Series, inputs_of
-from .solve import modes_like, ranked
+from .series import Figures, Progress, Sample, Series, first_points, inputs_of
+from .solve import modes_and_levels, named_once, ranked
 from .tracks import Marked, Track, fingerprint, tracks_of
 
 # The losses, in proportion, and the fractions may be off by this many times the tolerance on b.
 # The solver's own error in them is as large.
 _OTHER_FIGURES = 20
+# Over a range of no more than this share, such as a metal guide's band, half as many whole
+# solutions show where modes come and go.
+_NARROW = 0.55
 # A weak mode's b is also kept to this share of itself.
 _WEAK_SHARE = 1e-3
+# Figures move in proportion to the materials while b, as a share of itself, and the fractions move
+# by less than this.
+_SLIGHT = 0.02
 _LOSSES, _FRACTIONS = ("loss_db_per_m", "conductor_loss_db_per_m"), ("core_fraction", "x_fraction")
 _PLAIN = ("b", *_LOSSES, *_FRACTIONS)
 _CUTOFF = "cutoff"
@@ -99,20 +106,25 @@ class ModeSweep:
     ) -> None:
         self.sections, self.frequencies, self._tolerance = sections, frequencies, tolerance
         self._solve = partial(
-            modes_like, count=count, method=method, tolerance=tolerance, fd_grid=fd_grid
+            modes_and_levels, count=count, method=method, tolerance=tolerance, fd_grid=fd_grid
         )
-        self._whole = cache(lambda at: self._solve(None, sections[at], frequencies[at]))
-        self._nudger = cache(lambda at: Nudger(self._layout(sections, at), self._whole(at).modes))
+        self._solved = cache(lambda at: self._solve(sections[at], frequencies[at]))
+        self._nudger = cache(lambda at: Nudger(self._layout(sections, at), self.points[at].modes))
+        self._response = cache(lambda at: Response(sections[at], partial(self._shifts, at)))
         self._found: dict[tuple[str, int], Modes] = {}
         self._is_exact, size = method == "full-vector", len(sections)
         inputs = inputs_of(sections, frequencies) if self._is_exact else None
 
         def outlined(*_: int) -> None:
-            progress(self._whole.cache_info().currsize, size)
+            progress(self._solved.cache_info().currsize, size)
 
-        self._outline = Series(size, inputs, self._outline_at, outlined)
-        first, self._families = self._outline.solved, {}
-        families = sorted({_family(mode) for at in first for mode in self._whole(at).modes})
+        first = whole = first_points(size, inputs)
+        if len(first) < size and inputs is not None and _is_narrow(inputs):
+            whole = sorted({*first[::2], size - 1})
+        self._outline = Series(size, inputs, self._outline_at, outlined, whole)
+        self._nodes = first = sorted({*first, *self._outline.solved})
+        found = (mode for at in self._outline.solved for mode in self._whole(at).modes)
+        families, self._families = sorted(set(map(_family, found))), {}
         for rank, family in enumerate(families, 1):
             self._families[family] = Series(
                 size, inputs, partial(self._sample, family), first=first
@@ -137,8 +149,8 @@ class ModeSweep:
     def nudged(self, sections: list[CrossSection]) -> list[RectModes]:
         """The modes that remain, in their order, when the materials are a little different."""
         if not self._is_exact:
-            return list(map(partial(self._solve, None), sections, self.frequencies))
-        shifts = {at: self._shifts(self._layout(sections, at), at) for at in self._outline.solved}
+            return [each[0] for each in map(self._solve, sections, self.frequencies)]
+        shifts = {at: self._response(at)(sections[at]) for at in self._nodes}
         points = []
         for point, shift in zip(self.points, self._outline.spread(shifts), strict=True):
             modes = by_identity(point.modes)
@@ -149,18 +161,21 @@ class ModeSweep:
     def _layout(self, sections: list[CrossSection], at: int) -> Layout:
         return Layout(sections[at], self.frequencies[at])
 
-    def _shifts(self, layout: Layout, at: int) -> Figures:
-        nudger = self._nudger(at)
+    def _shifts(self, at: int, section: CrossSection) -> tuple[Figures, bool]:
+        """How the figures at a point move with the materials, and whether only slightly."""
+        nudger, layout = self._nudger(at), Layout(section, self.frequencies[at])
         before, after = (
             _figures(by_identity([on_real_ground(where, mode) for mode in nudger.modes(where)]))
             for where in (nudger.layout, layout)
         )
-        own = _figures(by_identity(self._whole(at).modes))
+        own = _figures(by_identity(self.points[at].modes))
         shifts = {key: after[key] - before[key] for key in own if key in before and key in after}
         for key in shifts:
             if key[1] in ("b", *_LOSSES) and before[key]:  # in proportion, for a weak mode's sake
                 shifts[key] *= own[key] / before[key]
-        return shifts
+        sizes = [abs(by) for key, by in shifts.items() if key[1] in _FRACTIONS]
+        sizes += [abs(by / own[key]) for key, by in shifts.items() if key[1] == "b"]
+        return shifts, len(shifts) == len(own) and max(sizes, default=0) < _SLIGHT
 
     def _outline_at(self, at: int) -> Sample:
         point = self._whole(at)
@@ -172,7 +187,7 @@ class ModeSweep:
         figures, tolerance = _figures(modes), self._tolerance
         allowed = dict.fromkeys(figures, math.inf)  # n² follows b, and is checked with it.
         for key, mode in modes.items():
-            allowed[key, "b"] = min(tolerance - (mode.b_error or 0), _WEAK_SHARE * mode.b)
+            allowed[key, "b"] = min(tolerance / 2, _WEAK_SHARE * mode.b)
             for name in (*_LOSSES, *_FRACTIONS):
                 scale = mode.loss_db_per_m if name in _LOSSES else 1
                 allowed[key, name] = _OTHER_FIGURES * tolerance * scale
@@ -180,16 +195,23 @@ class ModeSweep:
         return Sample(kind, figures, allowed)
 
     def _solve_family(self, family: str, at: int) -> Modes:
-        def own(point: RectModes) -> list[RectMode]:
-            return [mode for mode in point.modes if _family(mode) == family]
+        def own(point: int) -> Modes:
+            return by_identity([m for m in self._whole(point).modes if _family(m) == family])
 
         if at not in self._outline.solved:
-            ends = (own(self._whole(end)) for end in self._outline.ends(at))
-            like = min(ends, key=lambda modes: sum(mode.b for mode in modes))
-            found = self._solve(like, self.sections[at], self.frequencies[at], count=len(like))
-            if by_identity(found.modes).keys() == by_identity(like).keys():
-                return by_identity(found.modes)
-        return by_identity(own(self._whole(at)))
+            low, high = self._outline.ends(at)
+            guess = _guess(own(low), own(high), (at - low) / (high - low))
+            before, after = self._solved(low)[1], self._solved(high)[1]
+            levels = {walls: max(before[walls], after.get(walls, 0)) for walls in before}
+            layout = self._layout(self.sections, at)
+            found = revisit(layout, list(guess.values()), levels, self._tolerance)
+            modes = by_identity([*named_once(ranked([on_real_ground(layout, m) for m in found]))])
+            if guess.keys() <= modes.keys():
+                return {key: mode for key, mode in modes.items() if key in guess}
+        return own(at)
+
+    def _whole(self, at: int) -> RectModes:
+        return self._solved(at)[0]
 
     def _point(self, at: int) -> RectModes:
         outline = self._whole(self._outline.ends(at)[0])
@@ -207,7 +229,8 @@ class ModeSweep:
             return tuple(low.values())
         modes = {}
         for key, mode in low.items():
-            error = max(mode.b_error or 0, high[key].b_error or 0) + series.errors[at][key, "b"]
+            # Each estimate is at least twice its error, so the greater covers their sum.
+            error = max(mode.b_error or 0, high[key].b_error or 0, 2 * series.errors[at][key, "b"])
             modes[key] = replace(mode, b_error=error, _profile=partial(self._profile, at, key))
         return _with_figures(modes, series.figures[at])
 
@@ -215,9 +238,23 @@ class ModeSweep:
         return by_identity(self._whole(at).modes)[key]._profile(x, y)
 
 
+def _is_narrow(inputs: Floats) -> bool:
+    return bool(np.all(np.ptp(inputs, axis=0) <= _NARROW * abs(inputs).min(axis=0)))
+
+
 def _family(mode: RectMode) -> str:
     """Its symmetry class, with the two that a square makes one taken together."""
     return "EM" if mode.symmetry == "ME" else mode.symmetry
+
+
+def _guess(low: Modes, high: Modes, share: float) -> Modes:
+    """The modes this `share` of the way between two points, with the greater of their errors."""
+    start, end = _figures(low), _figures(high)
+    between = {key: start[key] + share * (end[key] - start[key]) for key in start}
+    for key in low:  # Near a cutoff it is the decay rate that rises evenly.
+        between[key, "b"] = ((1 - share) * low[key].b ** 0.5 + share * high[key].b ** 0.5) ** 2
+    worse = {key: max(low[key], high[key], key=lambda mode: mode.b_error or 0) for key in low}
+    return dict(zip(worse, _with_figures(worse, between), strict=True))
 
 
 def _figures(modes: Modes) -> Figures:
