@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .readers import read_records
     from .resonance import fit_resonances
     from .standing_wave import reflections
+    from .together import invert_together
 
     __version__: str
 
@@ -31,6 +32,7 @@ _LOADED_LATER = {
     "methods.shorted.classical": ("classical_route",),
     "methods.shorted.roots": ("permittivity_roots",),
     "standing_wave": ("reflections",),
+    "together": ("invert_together",),
 }
 
 __all__ = [
@@ -52,6 +54,7 @@ __all__ = [
     "classical_route",
     "fit_resonances",
     "invert",
+    "invert_together",
     "permittivity_roots",
     "plan_samples",
     "predict",

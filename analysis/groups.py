@@ -1,7 +1,8 @@
 """Readings of different materials or temperatures, kept apart."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Protocol, TypeVar
@@ -88,22 +89,25 @@ def split_groups(records: Sequence[Record], fixture: Fixture) -> list[Group]:
     return groups
 
 
-def analysed_apart(groups: Sequence[Group], analyse: Callable[[Group], Result]) -> Result:
-    """The labelled result of the only group, or the first one's with all of them as `groups`."""
-    results = []
-    for group in groups:
-        try:
-            results.append(replace(analyse(group), **vars(group.condition)))
-        except InputError as error:
-            if len(groups) == 1:
-                raise
-            raise InputError(f"For {group.condition}: {error}") from error
+@contextmanager
+def named_errors(name: str, several: bool = True) -> Iterator[None]:
+    """Say whose readings a refusal is of, if there are `several`."""
+    try:
+        yield
+    except InputError as error:
+        if not several:
+            raise
+        raise InputError(f"{name}: {error}") from error
+
+
+def gathered(results: Sequence[Result]) -> Result:
+    """The only one of the labelled `results`, or the first with all of them as its `groups`."""
     first = results[0]
     if len(results) == 1:
         return first
     apart = (
-        f"The readings are of {len(groups)} materials or temperatures, which were analysed apart. "
-        f"This result is of {groups[0].condition} alone; the others are under 'groups'."
+        f"The readings are of {len(results)} materials or temperatures, which were analysed apart. "
+        f"This result is of {condition_of(first)} alone; the others are under 'groups'."
     )
     return with_findings(
         replace(first, groups=tuple(results)), before=[warning("several-groups", apart)]

@@ -1,10 +1,13 @@
 """The one entry from records to a result."""
 
+from dataclasses import replace
+
 from ..models.errors import InputError
 from .arguments import accepted
 from .fixture import Fixture, with_gaps
-from .groups import Group, analysed_apart, split_groups
+from .groups import Group, gathered, named_errors, split_groups
 from .methods.conclusion import conclude
+from .methods.measurement import Measurement
 from .methods.resonator.measurement import ResonatorMeasurement, check_resonator
 from .methods.shorted.one_port import OnePort
 from .methods.shorted.slotted_line import SlottedLine
@@ -23,30 +26,43 @@ def invert(records: Source, fixture: Fixture, options: Options | None = None) ->
     fixture = accepted("fixture", fixture, Fixture)
     options = accepted("options", options, Options | None) or Options()
     groups = split_groups(as_records(records, fixture.guide), fixture)
-    return analysed_apart(groups, lambda group: _invert_group(group, options))
+    results = []
+    for group in groups:
+        with named_errors(f"For {group.condition}", len(groups) > 1):
+            results.append(invert_group(group, options))
+    return gathered(results)
 
 
-def _invert_group(group: Group, options: Options) -> Result:
-    result = _dispatch(group.records, group.fixture, options)
+def invert_group(group: Group, options: Options) -> Result:
+    result = replace(_dispatch(group.records, group.fixture, options), **vars(group.condition))
     return with_findings(result, before=remarks_of(group.records))
+
+
+def measurement_of(records: list[Record], fixture: Fixture, options: Options) -> Measurement:
+    """One material's `records`, ready for the estimator."""
+    method = check_records(records, fixture, options)
+    if fixture.resonator:
+        return ResonatorMeasurement(records, fixture, options)
+    if method == "slotted-line":
+        loads = [r for r in records if isinstance(r, Scan | HandReadings)]
+        return SlottedLine(loads, fixture, options)
+    if method == "one-port":
+        sweeps = [r for r in records if isinstance(r, NetworkSweep)]
+        return OnePort(fixture.place(sweeps), fixture, options)
+    raise InputError(f"The {method} method takes no law, and no other run.")
 
 
 def _dispatch(records: list[Record], fixture: Fixture, options: Options) -> Result:
     method = check_records(records, fixture, options)
-    if fixture.resonator:
-        return conclude([ResonatorMeasurement(records, fixture, options)], options)
+    if method not in ("fabry-perot", "two-port") or options.law:
+        return conclude([measurement_of(records, fixture, options)], options)
     sweeps = [r for r in records if isinstance(r, NetworkSweep)]
-    if method == "slotted-line":
-        loads = [r for r in records if isinstance(r, Scan | HandReadings)]
-        return conclude([SlottedLine(loads, fixture, options)], options)
     if method == "fabry-perot":
         from .transmission import invert_fabry_perot
 
         powers = [r for r in records if isinstance(r, PowerReadings)]
         return invert_fabry_perot(powers, fixture, options)
     samples = fixture.place([sweep for sweep in sweeps if not sweep.empty])
-    if method == "one-port":
-        return conclude([OnePort(samples, fixture, options)], options)
     from .transmission import invert_two_port
 
     empty = next((sweep for sweep in sweeps if sweep.empty), None)

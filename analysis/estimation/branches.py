@@ -119,13 +119,16 @@ def find_modes(
     highest: float,
     eps_near: float | None,
     to_beat: float = -math.inf,
+    further: Sequence[Starts] = (),
 ) -> list[Mode]:
     """Those with ε′ from `lowest` to `highest`, on the rows that are searched.
 
-    With a log weight `to_beat`, only the few that might come near it are followed.
+    With a log weight `to_beat`, only the few that might come near it are followed. The search
+    sets out from the terms' own starts, and any `further` ones.
     """
     rough, model = Model(terms, law, thinned=True, rough=True), Model(terms, law, thinned=True)
     starts = [each for term in terms for each in term.starts(highest, "mu" in law.knobs)]
+    starts += further
     if eps_near is not None:
         starts.append(Starts(np.array([eps_near + 0j])))
     unknowns = _unknowns_near(rough, starts)
@@ -191,7 +194,7 @@ def carried_over(modes: list[Mode], model: Model, eps_near: float | None) -> lis
     if model.law == old.law:
         start = model.adopting(old, unknowns)
     else:
-        frequency, values = _material_of(old, unknowns)
+        frequency, values = material_of(old, unknowns)
         start = np.zeros((len(modes), model.size))
         start[:, len(model.columns) :] = model.law.nearest(values, frequency)
     found = modes_at(model, start)
@@ -278,7 +281,7 @@ def _unknowns_near(model: Model, all_starts: list[Starts]) -> Floats:
     bends = np.flatnonzero(model.chosen(DISPERSION))
     if bends.size and len(values):
         rest = values - model.law.values(model.parameters(unknowns), frequency)
-        basis = _material_of(model, np.eye(model.size)[bends])[1].reshape(len(bends), -1)
+        basis = material_of(model, np.eye(model.size)[bends])[1].reshape(len(bends), -1)
         ridge = fit.BLUR**2 * np.eye(len(bends))
         projected = basis @ rest.reshape(len(rest), -1).T
         unknowns[:, bends] = np.linalg.solve(basis @ basis.T + ridge, projected).T
@@ -297,7 +300,7 @@ def _values_at(starts: Starts, frequency: Floats) -> Floats:
     return values[..., below] + (place - below) * (values[..., above] - values[..., below])
 
 
-def _material_of(model: Model, unknowns: Floats) -> tuple[Floats, Floats]:
+def material_of(model: Model, unknowns: Floats) -> tuple[Floats, Floats]:
     """The frequency of every row, and the values `[fit, knob, row]` there."""
     knobs = [model.knobs(part, unknowns) for part in model.parts]
     values = [np.hstack([each[name] for each in knobs]) for name in model.law.knobs]
@@ -312,7 +315,7 @@ def _first_of_each(model: Model, unknowns: Floats) -> list[int]:
     """The fits whose material no earlier one's is close to, as the readings see it."""
     if len(unknowns) < 2:
         return list(range(len(unknowns)))
-    values, steepness = _material_of(model, unknowns)[1], []
+    values, steepness = material_of(model, unknowns)[1], []
     for part in model.parts:
         slope = part.differences(model.knobs(part, unknowns), {"eps": part.steps["eps"]})[1]["eps"]
         steepness.append(np.max(np.nan_to_num(abs(slope)) * part.per_reach, axis=2))

@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ...models.arrays import Floats
+from .bands import starts_across_bands
 from .branches import Mode, Outcome, carried_over, find_modes
 from .hypotheses import SOUND, Flaw, Hypothesis, log_chance
 from .laws import COMMONEST_EPS, Law, to_constants
@@ -186,13 +187,15 @@ def solve(
     """Weigh every branch of the `terms`. The `variants`, which may learn from the modes found,
     are weighed too unless a sound bench fits."""
     span = (_LOWEST_EPS, eps_max)
-    stated = find_modes(terms, law, *span, eps_near)
+    further = starts_across_bands(terms, law, *span)
+    stated = find_modes(terms, law, *span, eps_near, further=further)
     found: list[tuple[list[Mode], float, Variant[Tag] | None]] = [(stated, 0.0, None)]
     heaviest = stated[0].log_weight if stated else -math.inf
     for variant in _worth_weighing(stated, variants):
         prior, its_law = math.log(variant.chance), variant.law or law
         to_beat = heaviest - prior
-        modes = find_modes(variant.terms, its_law, *(variant.span or span), eps_near, to_beat)
+        its_span = variant.span or span
+        modes = find_modes(variant.terms, its_law, *its_span, eps_near, to_beat, further)
         found.append((modes, prior, variant))
         heaviest = max(heaviest, modes[0].log_weight + prior) if modes else heaviest
     members = []
@@ -221,14 +224,6 @@ def _worth_weighing(
     if model.freedom > _FEW_READINGS or surprise < _SURPRISING:
         return ()
     return (each for each in variants(stated) if each.apart and not each.span)
-
-
-def under(branch: Branch[Tag], law: Law) -> Branch[Tag] | None:
-    """The same branch under another `law`, unless that cannot fit."""
-    modes = carried_over([branch.mode], Model(branch.model.terms, law), None)
-    if not modes or not modes[0].fits:
-        return None
-    return Branch(branch.probability, [(modes[0], 0.0, branch.variant)])
 
 
 def _pooled(members: list[tuple[Mode, float, Variant[Tag] | None]]) -> list[Branch[Tag]]:

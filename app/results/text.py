@@ -1,5 +1,6 @@
 """Saving and showing a result, as `invert`, `analyze`, `measure` and `demo` do."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from ...analysis.fixture import Fixture
@@ -13,8 +14,15 @@ from . import tables
 from .groups import group_rows, print_groups
 
 
-def show_result(result: Result, fixture: Fixture, output: OutputOptions, **extra: Any) -> None:
+def show_result(
+    result: Result,
+    fixture: Fixture,
+    output: OutputOptions,
+    heading: str | None = None,
+    **extra: Any,
+) -> None:
     """Save and print the result, with `extra` keys in its JSON. If it is ambiguous, then raise."""
+    heading = heading or tables.fixture_text(fixture, result)
     if output.csv and result.groups:
         write_csv(output.csv, group_rows(result))
     elif output.csv:
@@ -28,11 +36,19 @@ def show_result(result: Result, fixture: Fixture, output: OutputOptions, **extra
     if output.as_json:
         print_json({**extra, **result_json(result, fixture)})
     elif result.groups:
-        say(tables.fixture_text(fixture, result))
+        say(heading)
         print_groups(result)
     else:
-        _print_result(result, fixture)
+        _print_result(result, heading)
     require_single_answer(result)
+
+
+def runs_text(fixtures: Mapping[int, Fixture], results: Mapping[int, Result]) -> str:
+    """A line for each set-up, with the runs that had it."""
+    lines: dict[str, list[str]] = {}
+    for run, fixture in fixtures.items():
+        lines.setdefault(tables.fixture_text(fixture, results[run]), []).append(str(run))
+    return "\n".join(f"Run{'s' * (len(x) > 1)} {', '.join(x)}: {text}" for text, x in lines.items())
 
 
 def require_single_answer(result: Result) -> None:
@@ -49,8 +65,8 @@ def result_json(result: Result, fixture: Fixture) -> dict[str, Any]:
     return {**to_json(result), "fixture": to_json(fixture)}
 
 
-def _print_result(result: Result, fixture: Fixture) -> None:
-    say(f"{tables.fixture_text(fixture, result)}\n")
+def _print_result(result: Result, heading: str) -> None:
+    say(f"{heading}\n")
     if not result.ambiguous:
         say("".join(f"  {symbol:<7}{value}\n" for symbol, value in tables.headline(result)))
     say(tables.headline_caption(result))
