@@ -19,7 +19,7 @@ class Pattern:
     scale rises toward the source. `attenuation` and `tilt`, a slow change of the detector's gain,
     are per metre. The probe's normalised admittance is `conductance` + j `susceptance`. The noise
     has a floor, a fraction of the signal, and a `jitter` of the position. `outliers` index the
-    readings that the fit left out.
+    readings that the fit left out. The detector's `compression` is per volt.
     """
 
     centre: Metres
@@ -38,6 +38,7 @@ class Pattern:
     noise_fraction: float
     jitter: Metres
     outliers: tuple[int, ...] = ()
+    compression: float = 0.0
 
     def voltage(self, position: ArrayLike) -> Floats:
         """The fitted detector voltage (V) at each `position` (m) on the scale."""
@@ -50,7 +51,8 @@ class Pattern:
             complex(self.conductance, self.susceptance),
         )
         level = self.detector_law * response.level + self.tilt * along
-        return self.offset + self.amplitude * np.exp(level)
+        signal = self.amplitude * np.exp(level)
+        return self.offset + signal / (1 + self.compression * signal)
 
     def noise(self, position: ArrayLike) -> Floats:
         """The standard deviation (V) of one reading at each `position` (m)."""

@@ -20,11 +20,15 @@ _TYPICAL_LOSS = 1 / 8000
 
 @dataclass(frozen=True)
 class Line:
-    """The `fixture`'s line, and the uncertainties `given`. Its guide counts if `guide_known`."""
+    """The `fixture`'s line, and the uncertainties `given`. Its guide counts if `guide_known`.
+
+    `compression` is how far the detector may fall short of its law at the short's maxima.
+    """
 
     fixture: Fixture
     given: Uncertainties = field(default_factory=Uncertainties)
     guide_known: bool = True
+    compression: float = 0.0
 
     @property
     def direction(self) -> int:

@@ -14,8 +14,10 @@ from .guess import check_scan, reference_sinusoid, sinusoid
 from .line import Line
 
 # Shared by all scans: the detector's law and offset, and the logarithms of the line's attenuation
-# over the expected one and of the distance from the short to the nearest probe position.
-LAW, OFFSET, LOSS, REACH = range(4)
+# over the expected one and of the distance from the short to the nearest probe position. Last is
+# the detector's compression (1/V), which would otherwise pass for loss in the line.
+SHARED = 5
+LAW, OFFSET, LOSS, REACH, COMPRESSION = range(SHARED)
 # Each scan has these four. For the reference, SIZE is not |Γ| but the relative amount by which
 # the line's loss at its frequency departs from the shared one.
 GAIN, TILT, SIZE, PHASE = range(4)
@@ -84,7 +86,7 @@ class Block:
     def sizes(self, own: Floats, shared: Floats) -> tuple[Floats, Floats]:
         """Each scan's |Γ| at the centre, and its gradient by the own and the shared unknowns."""
         count = len(self.scans)
-        sizes, gradient = own[SIZE:BETA:4].copy(), np.zeros((count, len(own) + 4))
+        sizes, gradient = own[SIZE:BETA:4].copy(), np.zeros((count, len(own) + SHARED))
         gradient[np.arange(count), SIZE + 4 * np.arange(count)] = 1
         reach, per_metre = math.exp(shared[REACH]), self.attenuation * math.exp(shared[LOSS])
         loss = per_metre * (reach + self.beyond_nearest) + self.short_loss * math.exp(shared[LOSS])
@@ -114,9 +116,12 @@ class Block:
         jacobian[:, end + SUSCEPTANCE] = -law * np.imag(probe.by_admittance)
         jacobian[:, end + LAW] = probe.level
         jacobian[:, end + LOSS] += law * gamma.real * along * (1 - 2 * np.real(turning))
-        jacobian *= signal[:, None]
+        linear, squeeze = signal, np.maximum(1 + shared[COMPRESSION] * signal, 0.1)
+        signal, by_level = linear / squeeze, linear / squeeze**2
+        jacobian *= by_level[:, None]
         jacobian[:, end + OFFSET] = 1
-        return Curve(signal, 2 * law * own[BETA] * np.imag(turning) * signal, jacobian)
+        jacobian[:, end + COMPRESSION] = -(signal**2)
+        return Curve(signal, 2 * law * own[BETA] * np.imag(turning) * by_level, jacobian)
 
 
 def shared_priors(blocks: list[Block], nearest: float) -> tuple[Floats, Floats]:
@@ -129,4 +134,5 @@ def shared_priors(blocks: list[Block], nearest: float) -> tuple[Floats, Floats]:
         u_loss, u_reach = 2.0, u_loss
     reach = math.log(distance or 8 * math.tau / reference.phase_constant)
     spread = [0.5, 1e3 * reference.swing, u_loss if line.guide_known else 1.0, u_reach]
-    return np.array([2.0, 0.0, 0.0, reach]), np.array(spread)
+    spread.append(max(line.compression, 1e-9) / (2 * max(x.reference.swing for x in blocks)))
+    return np.array([2.0, 0.0, 0.0, reach, 0.0]), np.array(spread)

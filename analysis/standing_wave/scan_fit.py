@@ -12,6 +12,7 @@ from .arrowhead import Solution, solve_arrowhead
 from .line import Line
 from .model import (
     BETA,
+    COMPRESSION,
     CONDUCTANCE,
     GAIN,
     LAW,
@@ -19,6 +20,7 @@ from .model import (
     OFFSET,
     PHASE,
     REACH,
+    SHARED,
     SUSCEPTANCE,
     TILT,
     Block,
@@ -72,6 +74,7 @@ class ScanFit:
             detector_law=shared[LAW],
             conductance=float(own[CONDUCTANCE]),
             susceptance=float(own[SUSCEPTANCE]),
+            compression=self.polarity * shared[COMPRESSION],
             noise_floor=floor,
             noise_fraction=fraction,
             jitter=jitter,
@@ -176,7 +179,7 @@ class ScanFit:
         self, own: list[Floats], shared: Floats, roots: list[Floats], depths: list[Floats]
     ) -> tuple[list[Floats], float]:
         """The weighted [Jacobian, residual] of the shared priors and of each block, and χ²."""
-        rows = [np.column_stack((np.eye(4), shared - self.prior)) / self.spread[:, None]]
+        rows = [np.column_stack((np.eye(SHARED), shared - self.prior)) / self.spread[:, None]]
         if shared[LAW] < 0.3 or max(shared[LOSS], shared[REACH]) > 10:
             return rows, math.inf
         for i, (block, curve) in enumerate(
@@ -192,9 +195,9 @@ class ScanFit:
             # unresolved depth near the middle of its range, and gives it that range's spread.
             barrier = np.column_stack((gradient / depth[:, None], np.ones_like(depth)))
             mean, spread = self.priors[i]
-            prior = np.column_stack((np.eye(len(mean), len(mean) + 4), own[i] - mean))
+            prior = np.column_stack((np.eye(len(mean), len(mean) + SHARED), own[i] - mean))
             scaled = (readings, barrier * (depths[i] / depth)[:, None], prior / spread[:, None])
-            gains = np.column_stack((np.eye(len(mean), len(mean) + 4), own[i]))[GAIN:BETA:4]
+            gains = np.column_stack((np.eye(len(mean), len(mean) + SHARED), own[i]))[GAIN:BETA:4]
             rows.append(np.vstack((*scaled, (gains - gains.mean(axis=0)) / self.drift)))
         return rows, float(sum(block[:, -1] @ block[:, -1] for block in rows))
 

@@ -18,6 +18,8 @@ from .loads import Loads
 U_FREQUENCY, U_SCALE, U_SEATING = 1e-4, 5e-4, 1e-6
 # The allowances of an ordinary bench; docs/method.md has their forms.
 _MISMATCH, _DRIFT, _SLOT, _LINEARITY, _SCATTER = 0.004, 0.004, 0.0012, 0.006, 0.002
+# The compression that goes with that allowance for linearity.
+_COMPRESSION = 0.02
 # A dial may be off by far more than a synthesiser, and differently at each setting.
 _DIAL, _DIAL_DOUBTS = 1e-3, ((1.5, 0.01),)
 # A frequency or a scale that the minima are to decide starts this uncertain.
@@ -110,6 +112,11 @@ def scatter(loads: Loads, options: Options, ordinary: float) -> Input:
     effect, rows = loads.effect(np.array(1 + 0j), np.array(1j)), np.arange(len(loads))
     doubts = CATCH_ALL if u else ((0.05, 0.01), (0.25, 0.01), (1.0, 0.01), *OUT_OF_TOLERANCE)
     return Input("scatter", rows, u or ordinary, effect, _show_size, doubts=doubts, dormant=not u)
+
+
+def compression(options: Options) -> float:
+    """The uncertainty of the detector's compression, which a scan's pattern is fitted with."""
+    return _COMPRESSION * allowance(options, "linearity", _LINEARITY) / _LINEARITY
 
 
 def measures_the_line(loads: Loads) -> Floats:

@@ -47,7 +47,8 @@ class SlottedLine(ShortedLine):
         self, records: Sequence[Scan | HandReadings], fixture: Fixture, options: Options
     ) -> None:
         _check(records)
-        self.options, line = options, Line(fixture, options.uncertainties)
+        self.options = options
+        line = Line(fixture, options.uncertainties, compression=slotted_errors.compression(options))
         self._all_waves = read_waves(records, line)
         self._waves = [wave for wave in self._all_waves if len(wave.loads) > 1]
         self._walls = _walls(self._all_waves, line)
