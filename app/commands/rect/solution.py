@@ -75,6 +75,7 @@ class RectSolution(Solution):
         if self.options.compare:
             parts.append({"other_methods": others})
         if self.options.band:
+            self.progress.stage("Finding the single-mode band")
             parts.append(self.source.predict(self._band, FIGURES))
         return [own, *parts]
 

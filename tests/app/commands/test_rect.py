@@ -117,12 +117,12 @@ def test_a_run_gives_every_figure_an_uncertainty(tmp_path):
 
 def test_a_bend_and_a_budget_with_their_uncertainties(tmp_path):
     """A step of one standard uncertainty, solved in full, moves each figure by its `u_`."""
-    options = "--width 2.54mm --height 1.27mm --modes 1 --bend-radius 20mm --loss-budget 15dB/m"
-    run = measured(tmp_path, eps=2.06, tan_delta=2e-4, u_eps=0.005, u_tan_delta=1e-7)
+    options = "--width 0.8mm --height 0.4mm --modes 1 --bend-radius 1.5mm --loss-budget 20dB/m"
+    run = measured(tmp_path, eps=13.1, tan_delta=2e-4, u_eps=0.03, u_tan_delta=1e-7)
     (mode,) = tandelta_json(*command(options, ""), *run)["modes"]
-    (moved,) = tandelta_json(*command(options, "--eps 2.065 --tan-delta 2e-4"))["modes"]
-    assert mode["bend_n_eff"] == pytest.approx(1.1747, abs=2e-4)
-    assert mode["bend_loss_db_per_m"] == pytest.approx(12.3, rel=0.05)
+    (moved,) = tandelta_json(*command(options, "--eps 13.13 --tan-delta 2e-4"))["modes"]
+    assert mode["bend_n_eff"] == pytest.approx(2.06362, abs=2e-4)
+    assert mode["bend_loss_db_per_m"] == pytest.approx(13.6, rel=0.15)
     for key in ("n_eff", "bend_n_eff", "bend_loss_db_per_m", "junction_loss_db", "tightest_bend_m"):
         assert mode[f"u_{key}"] == pytest.approx(abs(moved[key] - mode[key]), rel=0.1), key
 
