@@ -15,8 +15,8 @@ from ..models.errors import InputError
 
 Correction: TypeAlias = Literal["off", "on", "interpolated"]
 End: TypeAlias = Literal["short", "open", "load"]
-# What fills a length (m) of line.
-Section: TypeAlias = tuple[Literal["air", "sample", "obstacle"], float]
+# What fills a length (m) of line; or a resonator, and the size of any sample in it.
+Section: TypeAlias = tuple[Literal["air", "sample", "obstacle", "resonator"], float]
 
 
 @runtime_checkable

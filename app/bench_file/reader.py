@@ -8,13 +8,30 @@ from typing import Any, TypeVar, get_args, get_type_hints
 
 from ...analysis.fixture import Fixture
 from ...analysis.options import Options, Uncertainties
-from ...analysis.quantities import parse_guide, parse_quantity, parse_temperature, parse_walls
+from ...analysis.quantities import (
+    parse_guide,
+    parse_quantity,
+    parse_resonator,
+    parse_temperature,
+    parse_walls,
+)
 from ...bench import Instruments, MinimaSearch, Operator, Plan, ProbeScan, Sample
 from ...bench.drivers import DRIVERS
 from ...bench.drivers.operator.manual_roles import MANUAL
 from ...bench.procedures.analyser.analyser_control import ROLES as ANALYSER_ROLES
 from ...bench.procedures.analyser.analyser_control import AnalyserBench
-from ...bench.procedures.analyser.analyser_plan import AnalyserPlan, Calibration, HeldSample, Sweeps
+from ...bench.procedures.analyser.analyser_plan import (
+    AnalyserPlan,
+    Calibration,
+    HeldSample,
+    Sweeps,
+    SweptPlan,
+)
+from ...bench.procedures.resonator.resonator_plan import (
+    ResonatorCalibration,
+    ResonatorPlan,
+    ResonatorSample,
+)
 from ...bench.procedures.slotted_line.instrument_set import ROLES
 from ...bench.procedures.slotted_line.scan_plan import Placement
 from ...bench.roles import settings_of
@@ -25,30 +42,28 @@ from .document import read_document
 from .plugins import load_class
 from .table import Table, plain, spelled_as
 
-S = TypeVar("S", bound=Sample)
+S = TypeVar("S")
 
 _SLOTTED_LINE = ("fixture", "scan", "samples", "source", "carriage", "readout")
 _ANALYSER = ("fixture", "sweep", "calibration", "samples", "analyser")
 _OPTIONAL = ("changer", "analysis", "uncertainties", "run")
-# Fields that have no key: each sample says these for itself, and no bench drives a resonator.
-_NOT_IN_FIXTURE = (
-    *("lengths", "offsets", "backing"),
-    *("resonator", "holes", "diameters", "resonance_type", "thru", "coupling"),
-)
+# Fields that have no key: each sample says these for itself.
+_NOT_IN_FIXTURE = ("lengths", "offsets", "backing", "diameters")
 # Keys of only one kind of bench.
 _SLOTTED_LINE_ONLY = ("mount", "scale", "line_length")
+_RESONATOR_ONLY = ("resonator", "holes", "resonance_type", "thru", "coupling")
 _ANALYSER_ONLY = ("magnetic", "offset", "s")
 
 
 def read_bench_file(
     path: Path, operator: Operator
-) -> tuple[Plan, Instruments] | tuple[AnalyserPlan, AnalyserBench]:
+) -> tuple[Plan, Instruments] | tuple[SweptPlan, AnalyserBench]:
     """What the file at `path` describes. Its manual roles will prompt `operator`."""
     document = read_document(path)
     try:
         tables = _tables(document)
         if "analyser" in tables:
-            plan = _analyser_plan(tables)
+            plan = _resonator_plan(tables) if _is_resonator(tables) else _analyser_plan(tables)
             return plan, AnalyserBench(**_drivers(ANALYSER_ROLES, tables, path.parent, operator))
         return _plan(tables), Instruments(**_drivers(ROLES, tables, path.parent, operator))
     except InputError as error:
@@ -90,16 +105,22 @@ def _tables(document: Mapping[str, Any]) -> dict[str, Any]:
         if name in tables:
             raise InputError(f"The table {name} is spelled in two ways. Keep to one.")
         tables[name] = entries
-    needed = _ANALYSER if tables.keys() & {"analyser", "sweep", "calibration"} else _SLOTTED_LINE
+    swept = tables.keys() & {"analyser", "sweep", "calibration"} or _is_resonator(tables)
+    needed = _ANALYSER if swept else _SLOTTED_LINE
     for name in sorted(tables.keys() - {*needed, *_OPTIONAL}):
         raise InputError(
             f"[{name}] is for a slotted line, and cannot go with an analyser's tables."
         )
     # With its own calibration, an analyser needs no word about the sweep.
-    if absent := [name for name in needed if name not in (*tables, "sweep")]:
+    optional = "calibration" if _is_resonator(tables) else "sweep"
+    if absent := [name for name in needed if name not in (*tables, optional)]:
         headings = ["[[samples]]" if name == "samples" else f"[{name}]" for name in absent]
         raise InputError(f"A bench file needs {', '.join(headings)}. See docs/bench-file.md.")
     return {"changer": {"driver": "manual"}, **tables}
+
+
+def _is_resonator(tables: Mapping[str, Any]) -> bool:
+    return _table(tables, "fixture").take("resonator") is not None
 
 
 def _table(tables: Mapping[str, Any], name: str) -> Table:
@@ -111,7 +132,7 @@ def _plan(tables: Mapping[str, Any]) -> Plan:
     if (frequencies := scan.take("frequencies")) is None:
         raise scan.missing("frequencies")
     parts = {
-        "fixture": _fixture(_table(tables, "fixture")),
+        "fixture": _fixture(_table(tables, "fixture"), omit=_RESONATOR_ONLY),
         "frequencies": scan.value("frequencies", frequencies, tuple[Hertz, ...]),
         "short_backings": scan.value(
             "short_backings", scan.take("short_backings", []), tuple[Metres, ...]
@@ -129,13 +150,25 @@ def _analyser_plan(tables: Mapping[str, Any]) -> AnalyserPlan:
         raise fixture.missing("holder")
     parts = {
         "holder": fixture.value("holder", holder, Metres),
-        "fixture": _fixture(fixture, omit=_SLOTTED_LINE_ONLY),
+        "fixture": _fixture(fixture, omit=_SLOTTED_LINE_ONLY + _RESONATOR_ONLY),
         "sweep": Sweeps(**_table(tables, "sweep").arguments(Sweeps)),
         "calibration": Calibration(**_table(tables, "calibration").arguments(Calibration)),
         "samples": _samples(tables["samples"], HeldSample),
         "options": _options(tables, omit=()),
     }
     return AnalyserPlan(**_with_run(AnalyserPlan, parts, _table(tables, "run")))
+
+
+def _resonator_plan(tables: Mapping[str, Any]) -> ResonatorPlan:
+    calibration = _table(tables, "calibration").arguments(ResonatorCalibration)
+    parts = {
+        "fixture": _fixture(_table(tables, "fixture"), omit=_SLOTTED_LINE_ONLY),
+        "sweep": Sweeps(**_table(tables, "sweep").arguments(Sweeps)),
+        "calibration": ResonatorCalibration(**calibration),
+        "samples": _samples(tables["samples"], ResonatorSample),
+        "options": _options(tables, omit=()),
+    }
+    return ResonatorPlan(**_with_run(ResonatorPlan, parts, _table(tables, "run")))
 
 
 def _with_run(kind: type, parts: dict[str, Any], run: Table) -> dict[str, Any]:
@@ -151,7 +184,8 @@ def _labels(run: Table) -> Labels:
 
 
 def _fixture(table: Table, omit: tuple[str, ...] = ()) -> Fixture:
-    parsers = {"guide": lambda x: parse_guide(str(x)), "walls": lambda x: parse_walls(str(x))}
+    of_text = {"guide": parse_guide, "walls": parse_walls, "resonator": parse_resonator}
+    parsers = {key: lambda x, parse=parse: parse(str(x)) for key, parse in of_text.items()}
     return Fixture(**table.arguments(Fixture, omit=_NOT_IN_FIXTURE + omit, parsers=parsers))
 
 

@@ -27,7 +27,7 @@ def check(
     from ...bench import InstrumentError, Instruments, Operator
     from ...bench import check as examine
     from ...bench.procedures.analyser.analyser_control import AnalyserBench, AnalyserControl
-    from ...bench.procedures.analyser.analyser_plan import AnalyserPlan
+    from ...bench.procedures.analyser.analyser_plan import SweptPlan
     from ..bench_file import read_bench_file
     from ..bench_file.template import unedited
     from ..live.keyboard import read_line, tell
@@ -36,7 +36,7 @@ def check(
 
     with transcribing(transcript, bench) as record, redirect_stdout(sys.stderr):
         plan, instruments = read_bench_file(bench, Operator(read_line, tell))
-        if isinstance(plan, AnalyserPlan):
+        if isinstance(plan, SweptPlan):
             assert isinstance(instruments, AnalyserBench)
             settings = plan.settings(one_path=instruments.analyser.one_path)
             findings = AnalyserControl(settings, instruments, retries=0, wait=0).examine()

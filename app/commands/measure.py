@@ -1,5 +1,6 @@
 """tandelta measure"""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -23,7 +24,7 @@ def measure(
 
     Example: tandelta measure bench.toml --db lab.sqlite
     """
-    from ...bench import Plan
+    from ...bench.procedures.analyser.analyser_plan import AnalyserPlan
     from ..files import check_destinations
     from ..live.measuring import acquire_file
     from ..results.logged import analyse_run
@@ -39,8 +40,12 @@ def measure(
             logged = log.run(run)
             if overlaid(logged.labels, stated) != logged.labels:
                 log.amend(run, labels=stated, why="Given on resuming")
-            # An analyser's run has logged the file's options, with what its verification found.
-            options = plan.options if isinstance(plan, Plan) else None
+            options = plan.options
+            if isinstance(plan, AnalyserPlan):
+                from ...bench.procedures.analyser.verification import verified
+
+                allowances = verified(options.uncertainties, logged.options.uncertainties)
+                options = replace(options, uncertainties=allowances)
             result = analyse_run(log, run, logged.fixture, options)
     except BaseException as error:
         command = command_line("analyze", run, "--db", db)

@@ -35,7 +35,7 @@ def recalibrate(
     check_destinations([output.csv], [output.plot], inputs=[bench])
     plan, _ = read_bench_file(bench, Operator(read_line, tell))
     if not isinstance(plan, AnalyserPlan):
-        raise InputError(f"{bench} has no [analyser]. A slotted line has no calibration to redo.")
+        raise InputError(f"{bench} is not of a holder on an analyser, so it has no standards.")
     with open_log(db) as log:
         try:
             new = acquisition.recalibrate(plan, log, run, tell)

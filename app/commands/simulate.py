@@ -30,6 +30,9 @@ def simulate(
     calibration: Annotated[
         str | None, option("METHOD", "An analyser's: trl, solt, one-path, sol or instrument.")
     ] = None,
+    resonator: Annotated[
+        str | None, option("SHAPE:SIZES", "In place of an analyser's holder: cylinder:90x30mm.")
+    ] = None,
     points: Annotated[int, option("N", "Of an analyser's sweep.")] = 201,
     source: Annotated[str, option("MODEL", "e8257d, sma100b, smb100a or hp8350b.")] = "e8257d",
     carriage: Annotated[str, option("MODEL", "esp300, esp301 or zaber.")] = "esp300",
@@ -62,7 +65,7 @@ def simulate(
 
     Example: tandelta simulate --write bench.toml --eps 9.8 --tan-delta 0.0005
     """
-    from ...analysis.quantities import parse_quantity
+    from ...analysis.quantities import parse_quantity, parse_resonator
     from ...bench.signals import StopSignals
     from ...models.errors import InputError, require_choice
     from ...simulators import Flaws, Setup
@@ -79,9 +82,15 @@ def simulate(
         source = context.get_parameter_source(name)
         return source is not None and source.name == "COMMANDLINE"
 
-    others = ("source", "carriage", "readout", "serial") if analyser else ("calibration", "points")
+    others = (
+        ("source", "carriage", "readout", "serial")
+        if analyser
+        else ("calibration", "points", "resonator")
+    )
     for name in filter(is_given, others):
         raise InputError(f"--{name} {'does not go with' if analyser else 'needs'} --analyser.")
+    if resonator and calibration:
+        raise InputError("--calibration does not go with --resonator, which needs only a thru.")
     truth = {"eps": eps, "tan_delta": tan_delta, "seed": seed}
     truth["delay"] = parse_quantity(delay, "time", "--delay")
     for name, text in {"noise": noise, "drift": drift}.items():
@@ -99,7 +108,14 @@ def simulate(
             method = calibration and calibration.casefold()
             setup = AnalyserSetup(model=analyser.casefold(), **truth)
             setup = replace(setup, flaws=drawn(setup.line.width))
-            serving = simulated_analyser(write, setup, method=method, points=points, faults=faults)
+            serving = simulated_analyser(
+                write,
+                setup,
+                method=method,
+                points=points,
+                resonator=parse_resonator(resonator) if resonator else None,
+                faults=faults,
+            )
         else:
             setup = Setup(
                 source=source.casefold(),

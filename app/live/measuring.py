@@ -7,9 +7,10 @@ from pathlib import Path
 
 from ...bench import Instruments, Operator, Plan, acquire
 from ...bench.procedures.analyser.analyser_control import AnalyserBench
-from ...bench.procedures.analyser.analyser_plan import AnalyserPlan
+from ...bench.procedures.analyser.analyser_plan import AnalyserPlan, SweptPlan
+from ...bench.procedures.resonator.resonator_plan import ResonatorPlan
 from ...bench.signals import StopSignals
-from ...db import Labels
+from ...db import Labels, Log
 from ..bench_file import read_bench_file
 from ..bench_file.template import unedited
 from ..results.notebook import open_log, overlaid
@@ -24,7 +25,7 @@ def acquire_file(
     resume: int | None = None,
     each_reading: bool = True,
     labels: Labels | None = None,
-) -> tuple[int, Plan | AnalyserPlan]:
+) -> tuple[int, Plan | SweptPlan]:
     """Measure the `bench` file into the log `db`, and return the run's id and its plan."""
     display = Display(each_reading=each_reading)
     # Whatever a lab's own driver prints must stay out of the JSON.
@@ -35,12 +36,9 @@ def acquire_file(
             display.noted(f"Warning: {warning}")
         try:
             with open_log(db, create=resume is None) as log:
-                if isinstance(plan, AnalyserPlan):
-                    from ...bench.procedures.analyser.acquisition import acquire_sweeps
-
+                if isinstance(plan, SweptPlan):
                     assert isinstance(instruments, AnalyserBench)
-                    run = acquire_sweeps(plan, instruments, log, resume=resume, observer=display)
-                    return run, plan
+                    return _sweep(plan, instruments, log, resume, display), plan
                 assert isinstance(instruments, Instruments)
                 display.suit(plan, instruments)
                 return acquire(plan, instruments, log, resume=resume, observer=display), plan
@@ -49,3 +47,16 @@ def acquire_file(
                 command = command_line("measure", bench, "--db", db, "--resume", display.run)
                 error.add_note(f"Every reading shown is logged. Resume with: {command}")
             raise
+
+
+def _sweep(
+    plan: SweptPlan, bench: AnalyserBench, log: Log, resume: int | None, display: Display
+) -> int:
+    if isinstance(plan, ResonatorPlan):
+        from ...bench.procedures.resonator.acquisition import acquire_resonances
+
+        return acquire_resonances(plan, bench, log, resume=resume, observer=display)
+    from ...bench.procedures.analyser.acquisition import acquire_sweeps
+
+    assert isinstance(plan, AnalyserPlan)
+    return acquire_sweeps(plan, bench, log, resume=resume, observer=display)

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +13,12 @@ from ...analysis.quantities import parse_walls
 from ...bench import Plan, ProbeScan, Sample
 from ...bench.drivers import DRIVERS
 from ...bench.procedures.analyser.analyser_plan import AnalyserPlan, Calibration, HeldSample, Sweeps
+from ...bench.procedures.resonator.resonator_plan import ResonatorPlan, ResonatorSample
 from ...models.constants import SPEED_OF_LIGHT
 from ...models.errors import InputError
 from ...models.metal_guide import Guide
 from ...models.metals import CONDUCTIVITY
+from ...models.resonators.resonator import Resonator
 from ...simulators import Fault, Setup, VirtualBench
 from ...simulators.analysers import AnalyserSetup, VirtualAnalyser
 from ..bench_file.writer import table_text
@@ -71,11 +73,21 @@ def simulated_analyser(
     *,
     method: str | None = None,
     points: int = POINTS,
+    resonator: Resonator | None = None,
     faults: Sequence[Fault] = (),
     name: str = "",
 ) -> Iterator[VirtualAnalyser]:
     """Likewise for an analyser, whose bench file calibrates by `method` or as suits the model."""
-    tables = _analyser_tables(analyser_plan(setup, method, points))
+    if resonator is None:
+        tables = _analyser_tables(analyser_plan(setup, method, points))
+    else:
+        from .simulated_resonator import coupled, resonator_plan
+
+        body, plan = coupled(resonator), resonator_plan(resonator, points)
+        # Solved now, as it can take longer than a client waits for a sweep.
+        for size in (0.0, *(sample.size for sample in plan.samples)):
+            body.resonance(size, setup.permittivity, setup.conductivity)
+        setup, tables = replace(setup, resonator=body), _resonator_tables(plan)
     with _serving(path, bench := VirtualAnalyser(setup), tables, faults, name):
         yield bench
 
@@ -178,6 +190,15 @@ def _analyser_tables(plan: AnalyserPlan) -> list[str]:
         table_text("[sweep]", asdict(plan.sweep), Sweeps),
         table_text("[calibration]", asdict(plan.calibration), Calibration),
         *(table_text("[[samples]]", asdict(sample), HeldSample) for sample in plan.samples),
+    ]
+
+
+def _resonator_tables(plan: ResonatorPlan) -> list[str]:
+    fixture = {"resonator": plan.fixture.name, "holes": plan.fixture.holes}
+    return [
+        table_text("[fixture]", fixture, Fixture),
+        table_text("[sweep]", asdict(plan.sweep), Sweeps),
+        *(table_text("[[samples]]", asdict(sample), ResonatorSample) for sample in plan.samples),
     ]
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..flaws import Flaws
 from ..media import Tube
+from ..resonators.coupled import Coupled
 
 
 class Line(NamedTuple):
@@ -47,6 +48,7 @@ class AnalyserSetup:
         load reflects the first, and each flange up to half the second. `cable_phase` is the change
         between two mountings. The samples and the shorts have their flaws too.
     delay: how long a sweep takes.
+    resonator: what the changer can connect in place of the holder.
     """
 
     model: str = "pna"
@@ -58,6 +60,7 @@ class AnalyserSetup:
     flaws: Flaws = field(default_factory=Flaws)
     seed: int = 0
     delay: float = 0.0
+    resonator: Coupled | None = None
 
     def __post_init__(self) -> None:
         self._require("model", self.model in LINES, f"one of {', '.join(LINES)}")

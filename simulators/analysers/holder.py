@@ -13,7 +13,7 @@ from ..flaws import Flaws, chance, phasor
 from ..samples import open_piece, shorted_piece
 from .config import AnalyserSetup
 
-_SECTION = r"(AIR|SAMPLE|OBSTACLE|ISOLATOR) +(\d{1,3}\.?\d*(?:E-\d+)?)"
+_SECTION = r"(AIR|SAMPLE|OBSTACLE|ISOLATOR|RESONATOR) +(\d{1,3}\.?\d*(?:E-\d+)?)"
 _ASSEMBLY = re.compile(rf"THROUGH((?:,{_SECTION})*)|PORT([12])((?:,{_SECTION})*),(SHORT|OPEN|LOAD)")
 _OBSTACLE_EPS = 3.0
 # Over that of an air line, as S[to, from].
@@ -45,6 +45,9 @@ def parse_assembly(text: str) -> Assembly | None:
 def scattering(setup: AnalyserSetup, assembly: Assembly, hertz: NDArray) -> NDArray:
     """S[frequency, to, from] at the two flanges, normalised to the empty line."""
     sections = list(assembly.sections)
+    if setup.resonator and "RESONATOR" in dict(sections):
+        size = dict(sections)["RESONATOR"]
+        return setup.resonator.scattering(hertz, size, setup.permittivity, setup.conductivity)
     end = _end(setup, assembly.end, sections, hertz) if assembly.end else None
     flange = _flange(setup.flaws, assembly, hertz)
     parts = [flange, *(_section(setup, *section, hertz) for section in sections)]

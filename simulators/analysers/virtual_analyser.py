@@ -41,6 +41,8 @@ class _Fitter(Operator):
     def mount(self, what: str) -> str:
         if (assembly := parse_assembly(what)) is None:
             return "ERROR unknown command"
+        if "RESONATOR" in dict(assembly.sections) and not self._front_end.setup.resonator:
+            return "ERROR this bench has no resonator"
         if self.faults.take("reject"):
             return "ERROR it does not fit"
         self._front_end.mount(assembly)

@@ -10,9 +10,9 @@ from ...drivers.operator.manual_roles import Manual
 from ...roles import Sweep
 from ...signals import StopSignals
 from ..observer import Observer
-from ..recorded_run import RecordedRun
-from .analyser_control import FOUND, ROLES, AnalyserBench, AnalyserControl
+from .analyser_control import AnalyserBench
 from .analyser_plan import AnalyserPlan
+from .analyser_run import AnalyserRun
 from .ledger import Ledger, RawSweeps, as_sweep, require_alike
 from .steps import Step, steps_of
 
@@ -69,33 +69,19 @@ def recalibrate(
     return recorder.id
 
 
-class _SweepRun(RecordedRun):
+class _SweepRun(AnalyserRun):
     def __init__(
         self, plan: AnalyserPlan, bench: AnalyserBench, log: Log, observer: Observer
     ) -> None:
-        settings = plan.settings(one_path=bench.analyser.one_path)
-        self._plan, self._both_ways = plan, len(settings.parameters) == _ALL_PARAMETERS
+        super().__init__(plan, bench, log, observer, _setup(plan))
+        self._plan, self._both_ways = plan, len(self._settings.parameters) == _ALL_PARAMETERS
         self._by_hand = isinstance(bench.changer, Manual)
         if isinstance(bench.changer, Manual):
             bench.changer.operator.can_undo = True
-        self._analyser = AnalyserControl(
-            settings, bench, retries=plan.retries, wait=plan.retry_wait
-        )
-        keys = {role: bench.describe(role) for role in ROLES}
-        super().__init__(self._analyser, log, observer, _setup(plan), keys)
-
-    def run(self, resume: int | None) -> int:
-        # A process that was killed has left its own set-up on the analyser, and logged the user's.
-        for seen in [] if resume is None else self._log.instruments(resume):
-            self._analyser.found = seen.settings.get(FOUND, self._analyser.found)
-        return super().run(resume)
 
     def _start(self) -> Recorder:
         self._reused()
-        plan = self._plan
-        return self._log.start_run(
-            plan.fixture, plan.options, name=plan.name, setup=self._setup, labels=plan.labels
-        )
+        return super()._start()
 
     def _measure(self, signals: StopSignals) -> None:
         plan, first, show = self._plan, self._analyser.first, self._observer.noted

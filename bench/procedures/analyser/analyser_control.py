@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -95,6 +95,12 @@ class AnalyserControl(Control):
     def sweep(self) -> Sweep:
         """One sound sweep, begun after this call."""
         return self.persist(self._analyser, self._sweep)
+
+    def retune(self, start: float, stop: float) -> None:
+        """Sweep between these frequencies (Hz) from now on."""
+        if (settings := replace(self._settings, start=start, stop=stop)) != self._settings:
+            self._settings, self.first = settings, None
+            self.persist(self._analyser, lambda: self._prepare(self._analyser))
 
     def make_safe(self) -> list[str]:
         if self._touched and (found := self.found) is not None:

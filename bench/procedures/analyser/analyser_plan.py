@@ -1,8 +1,9 @@
 """What to measure with a network analyser: the sweep, the calibration, and the samples."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -70,6 +71,18 @@ class Sweeps:
         require_within("number of repeats", self.repeats, 1, _MOST_COUNT)
         require_within("number of remounts", self.remounts, 0, _MOST_COUNT)
 
+    def settings(self, count: int, *, corrected: bool) -> SweepSettings:
+        """For the first `count` of S11, S21, S12 and S22."""
+        return SweepSettings(
+            start=self.start,
+            stop=self.stop,
+            points=self.points,
+            bandwidth=self.bandwidth,
+            power=self.power,
+            parameters=("S11", "S21", "S12", "S22")[:count],
+            corrected=corrected,
+        )
+
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration:
@@ -115,17 +128,15 @@ class Calibration:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AnalyserPlan:
-    """A run: the standards, the empty `holder` (its length, m) to verify them, and the samples.
+class SweptPlan(ABC):
+    """Any run on an analyser.
 
     A step that fails is tried again `retries` times: at once, and then after `retry_wait` (s).
     """
 
     fixture: Fixture
-    holder: Metres
-    samples: tuple[HeldSample, ...]
+    samples: tuple[Any, ...]
     sweep: Sweeps
-    calibration: Calibration
     options: Options = field(default_factory=Options)
     name: str = ""
     retries: int = 3
@@ -136,9 +147,25 @@ class AnalyserPlan:
         if not self.samples:
             raise InputError("A run needs at least one sample.")
         require_distinct(self.samples)
-        require_positive("holder's length", self.holder)
         require_within("number of retries", self.retries, 0, _MOST_COUNT)
         require_non_negative("wait before a retry", self.retry_wait)
+
+    @abstractmethod
+    def settings(self, *, one_path: bool) -> SweepSettings:
+        """For an analyser that may have only `one_path`, from port 1."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalyserPlan(SweptPlan):
+    """A run: the standards, the empty `holder` (its length, m) to verify them, and the samples."""
+
+    holder: Metres
+    samples: tuple[HeldSample, ...]
+    calibration: Calibration
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_positive("holder's length", self.holder)
         self._check_analysis()
         for sample in self.samples:
             self._check_place(sample)
@@ -161,23 +188,14 @@ class AnalyserPlan:
         return (free,) if self.ports == 1 else (sample.offset or 0.0, free)
 
     def settings(self, *, one_path: bool) -> SweepSettings:
-        """For an analyser that may have only `one_path`, from port 1."""
-        method, sweep = self.calibration.method, self.sweep
+        method = self.calibration.method
         if one_path and method in ("trl", "solt"):
             raise InputError(
                 f"This analyser drives only port 1, which is not enough for {method}. "
                 "Use `calibration.method=one-path`."
             )
         count = 1 if self.ports == 1 else 2 if one_path or method == "one-path" else 4
-        return SweepSettings(
-            start=sweep.start,
-            stop=sweep.stop,
-            points=sweep.points,
-            bandwidth=sweep.bandwidth,
-            power=sweep.power,
-            parameters=("S11", "S21", "S12", "S22")[:count],
-            corrected=method == "instrument",
-        )
+        return self.sweep.settings(count, corrected=method == "instrument")
 
     def _check_analysis(self) -> None:
         """Refuse now what the analysis would refuse only after all the measuring."""

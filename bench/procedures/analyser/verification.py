@@ -47,7 +47,7 @@ class Verification:
     def allowances(self, stated: Uncertainties) -> Uncertainties:
         """What was found in place of the defaults, unless the user has `stated` their own."""
         found = {"mismatch": self.residual, "cable": self.delay} if self.independent else {}
-        return replace(stated, **{k: u for k, u in found.items() if getattr(stated, k) is None})
+        return verified(stated, Uncertainties(**found))
 
     def __str__(self) -> str:
         text = (
@@ -57,6 +57,12 @@ class Verification:
         if self.independent:
             return text
         return f"{text} It is as long as a standard, so this cannot narrow the uncertainty."
+
+
+def verified(stated: Uncertainties, found: Uncertainties) -> Uncertainties:
+    """Those `stated`, and where they are silent what a verification has `found`."""
+    silent = [name for name in ("mismatch", "cable") if getattr(stated, name) is None]
+    return replace(stated, **{name: getattr(found, name) for name in silent})
 
 
 def verify(plan: AnalyserPlan, hertz: Floats, corrected: Mapping[Step, Complexes]) -> Verification:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -34,8 +34,7 @@ class Sample:
     backing: Metres = 0.0
 
     def __post_init__(self) -> None:
-        if not self.name.strip() or re.search(r"[\x00-\x1f\x7f-\x9f]", self.name):
-            raise InputError(f"A sample's name must be printable text, not {self.name!r}.")
+        require_printable(self.name)
         if self.name.strip().casefold() == REFERENCE:
             raise InputError(
                 f"{REFERENCE!r} names the reference, which every run measures first. "
@@ -174,7 +173,13 @@ class Plan:
             )
 
 
-def require_distinct(samples: tuple[Sample, ...]) -> None:
+def require_printable(name: str) -> None:
+    """Refuse a sample's `name` that a prompt could not show."""
+    if not name.strip() or re.search(r"[\x00-\x1f\x7f-\x9f]", name):
+        raise InputError(f"A sample's name must be printable text, not {name!r}.")
+
+
+def require_distinct(samples: tuple[Any, ...]) -> None:
     """Refuse two samples of one name."""
     for name in _repeated(tuple(sample.name for sample in samples)):
         raise InputError(f"Two samples are named {name!r}. Give each its own name.")

@@ -1,0 +1,1 @@
+"""A resonator on a network analyser."""
