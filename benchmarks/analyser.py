@@ -204,7 +204,8 @@ def _faults(models: Iterable[str] = LINES) -> Row:
 
 def _ending(model: str, fault: Fault) -> str:
     with _served(AnalyserSetup(model=model, **QUIET), method="sol", points=21) as (sim, bench, db):
-        text = re.sub("resource = .*", r'\g<0>\ntimeout = "0.1s"', bench.read_text("utf-8"))
+        patient = bench.read_text("utf-8")
+        text = re.sub("resource = .*", r'\g<0>\ntimeout = "0.1s"', patient, count=1)
         bench.write_text(f"{text}\n[run]\nretries = 1\n", "utf-8")
         before, ending = sim.panel, "recovered"
         try:
@@ -218,6 +219,7 @@ def _ending(model: str, fault: Fault) -> str:
             excused = told and fault.kind == "dead"
             ending = "resumed" if sim.panel == before or excused else "wrong"
             sim.heal()
+            bench.write_text(patient, "utf-8")
             time.sleep(2 * fault.seconds * (fault.kind == "late"))
             acquire_file(bench, db, resume=1)
         sound = sim.faults_fired and sim.panel == before and _is_correct(db, sim)

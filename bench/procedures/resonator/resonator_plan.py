@@ -69,6 +69,11 @@ class ResonatorPlan(SweptPlan):
                 "Give the band to search: `sweep.start` and `sweep.stop`, wide enough for the "
                 f"empty resonance and the samples', and {_FEWEST_POINTS} `sweep.points` or more."
             )
+        if self.kind == "reflection" and self.calibration.method != "instrument":
+            raise InputError(
+                "An uncorrected reflection has ripples that pass for resonances. Calibrate the "
+                "analyser, and give `calibration.method=instrument`."
+            )
         if self.sweep.ports or self.options.magnetic:
             raise InputError("A resonator has no use for `sweep.ports` or `magnetic`.")
 

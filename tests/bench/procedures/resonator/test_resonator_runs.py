@@ -13,6 +13,7 @@ from tandelta.analysis.resonance import fit_resonances
 from tandelta.app.live.simulated_resonator import coupled, resonator_plan
 from tandelta.app.live.simulation import simulated_analyser
 from tandelta.bench.procedures.resonator.acquisition import acquire_resonances
+from tandelta.bench.procedures.resonator.resonator_plan import ResonatorCalibration
 from tandelta.bench.procedures.resonator.zoom import Trace, refined
 from tandelta.db import Log
 from tandelta.models import InputError
@@ -43,7 +44,7 @@ def test_measure_finds_the_slabs_resonances_and_the_material(tmp_path):
 
 @pytest.mark.parametrize(
     ("model", "kind", "couplings"),
-    [("librevna", "transmission", (0.5, 0.5)), ("nanovna-v2", "reflection", (0.3, 0.0))],
+    [("librevna", "transmission", (0.5, 0.5)), ("nanovna-h", "reflection", (0.3, 0.0))],
 )
 def test_a_stopped_run_resumes_to_the_true_resonances(model, kind, couplings, tmp_path):
     class Stopping(Heard):
@@ -55,7 +56,9 @@ def test_a_stopped_run_resumes_to_the_true_resonances(model, kind, couplings, tm
         cavity_on(model, couplings=couplings) as (sim, plan),
         Log(tmp_path / "a", create=True) as log,
     ):
-        plan, before = replace(plan, fixture=replace(plan.fixture, resonance_type=kind)), sim.panel
+        fixture, before = replace(plan.fixture, resonance_type=kind), sim.panel
+        calibration = ResonatorCalibration(method="instrument" if kind == "reflection" else "thru")
+        plan = replace(plan, fixture=fixture, calibration=calibration)
         with pytest.raises(KeyboardInterrupt):
             acquire_resonances(plan, bench_of(sim), log, observer=Stopping())
         acquire_resonances(plan, bench_of(sim), log, resume=1)
