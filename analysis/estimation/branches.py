@@ -128,7 +128,7 @@ def find_modes(
     """
     rough, model = Model(terms, law, thinned=True, rough=True), Model(terms, law, thinned=True)
     starts = [each for term in terms for each in term.starts(highest, "mu" in law.knobs)]
-    starts += further
+    starts = [*further, *starts]
     if eps_near is not None:
         starts.append(Starts(np.array([eps_near + 0j])))
     unknowns = _unknowns_near(rough, starts)
@@ -151,6 +151,8 @@ def find_modes(
         least, typical = cost[order[0]], cost[order[len(order) // 2]]
         order = order[cost[order] < least + _SEARCH_MARGIN + share * (typical - least)]
         unknowns = _distinct(rough, found.unknowns[order])
+        if law.size > len(law.knobs):
+            unknowns = _reshaped(rough, unknowns)
     unknowns = unknowns[: _MOST_RIVALS if to_beat > -math.inf else None]
     modes = settled(modes_at(model, model.adopting(rough, unknowns)), eps_near, to_beat)
     return [mode for mode in modes if _in_range(mode, lowest, highest)]
@@ -276,6 +278,17 @@ def _unknowns_near(model: Model, all_starts: list[Starts]) -> Floats:
     frequency = np.concatenate([part.frequency for part in model.parts])
     values = np.concatenate([_values_at(starts, frequency) for starts in all_starts])
     values = values[np.isfinite(values).all(axis=(1, 2)), : len(model.law.knobs)]
+    return _unknowns_of(model, frequency, values)
+
+
+def _reshaped(model: Model, unknowns: Floats) -> Floats:
+    """The same materials, with the law's shape taking over what it can from the bend."""
+    kept = np.append(~model.chosen(DISPERSION), np.zeros(model.law.size, bool))
+    alike = unknowns * np.append(~model.chosen(PIECES), np.ones(model.law.size))
+    return np.where(kept, unknowns, _unknowns_of(model, *material_of(model, alike)))
+
+
+def _unknowns_of(model: Model, frequency: Floats, values: Floats) -> Floats:
     unknowns = np.zeros((len(values), model.size))
     unknowns[:, len(model.columns) :] = model.law.nearest(values, frequency)
     bends = np.flatnonzero(model.chosen(DISPERSION))
