@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from .headings import (
+    LONGEST_HEADING,
     MINIMA,
     UNNAMED,
     Column,
@@ -35,7 +36,6 @@ from .vocabulary import (
 )
 
 _DEPTHS = ("vswr", "width", "vmin", "vmax")
-_LONGEST_HEADING = 100
 
 
 def with_headings_guessed(columns: Sequence[Column]) -> list[Column]:
@@ -101,7 +101,7 @@ def is_set_aside(column: Column) -> bool:
     """Whether the user, or a word such as "shift" or "cutoff", rules a column out."""
     if column.match == Match.USER or column.title.startswith("#"):
         return True
-    return any("other" in (ideas_in(w) or []) for w in words_of(column.title[:_LONGEST_HEADING]))
+    return any("other" in (ideas_in(w) or []) for w in words_of(column.title[:LONGEST_HEADING]))
 
 
 def _is_open(column: Column) -> bool:
@@ -109,7 +109,7 @@ def _is_open(column: Column) -> bool:
 
 
 def _by_wave(column: Column) -> Column:
-    title = fold(column.title[:_LONGEST_HEADING])
+    title = fold(column.title[:LONGEST_HEADING])
     for parameter, words in WAVE_NAMES.items():
         title = re.sub(rf"(?:{words})(?: coefficient)?", f" {parameter} ", title)
     trace = parse_heading(column.index, title, column.unit) if _is_open(column) else column
@@ -117,7 +117,7 @@ def _by_wave(column: Column) -> Column:
 
 
 def _guess(column: Column) -> Column | None:
-    title, ratios = re.subn(LEVEL_RATIO, " vswr ", fold(column.title[:_LONGEST_HEADING]))
+    title, ratios = re.subn(LEVEL_RATIO, " vswr ", fold(column.title[:LONGEST_HEADING]))
     words, unit = split_unit(words_of(title))
     unit = unit or column.unit or (plain_unit(title) or "") * (len(title) > 1)
     role, order, by_letter = role_from_words(words, unit, leniently=True) or ("", "", False)

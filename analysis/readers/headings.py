@@ -13,9 +13,7 @@ from .vocabulary import (
     LEVELS,
     ROLES,
     fold,
-    ideas_in,
     kind_of,
-    means_short,
     plain_unit,
     role_from_words,
     unit_suits,
@@ -32,7 +30,6 @@ _REPEATABLE = (*MINIMA, "vswr", "width", "vmin", "vmax")
 _EXAMPLE_UNITS = {"length": "_mm", "frequency": "_GHz", "voltage": "_V", "angle": "_deg"}
 _PART_OF = {word: part for part, words in PARTS.items() for word in fold(words).split()}
 _S_PARAMETER = re.compile(r"(?<![a-z])(re|im|db|mag|ang)?s[\s_(\[]*(\d)[\s,_]*(\d)(?!\d)")
-_PIECE = re.compile(r"(?:\b[ldt] ?= ?)?(?<![^\W_])(\d+(?:[.,]\d+)?)[ _]?([^\W\d_]+)", re.I)
 _NEEDED = ("sample", "frequency", "position", "voltage", "minimum")
 # Other words for the columns that may be left out, and whose loss would change the answer.
 _HINTS = {
@@ -46,7 +43,7 @@ _HINTS = {
 }
 # How alike, from 0 to 1, a slip such as "vsrw" is to the word that was meant.
 _SLIP = 0.74
-_LONGEST_HEADING = 100
+LONGEST_HEADING = 100
 # A title may well hold two of our words.
 _LEAST_ROLES = 3
 
@@ -99,7 +96,7 @@ def parse_headings(titles: Sequence[str]) -> list[Column]:
 
 def parse_heading(index: int, title: str, unit: str = "") -> Column:
     """The column headed `title`, in the `unit` of a second row if the title has none."""
-    plain = fold(title[:_LONGEST_HEADING])
+    plain = fold(title[:LONGEST_HEADING])
     # The first heading may begin with the mark that makes the header a comment to other programs.
     if plain.startswith("#") and index:
         return Column(index, title)
@@ -135,56 +132,6 @@ def is_small_header(columns: Sequence[Column]) -> bool:
     )
 
 
-def load_columns(columns: Sequence[Column]) -> list[Column]:
-    """The columns, as loads where they hold one load each, which one headed "short" shows."""
-    if any(column.role == "sample" and column.match >= Match.NAME for column in columns):
-        return list(columns)
-    loads = {c.index: (*load_in(c.title), c.unit) for c in columns if c.title[:1] != "#"}
-    units = {i: own or (unit * (not length)) for i, (_, length, own, unit) in loads.items()}
-    short = next((c for c in columns if means_short(loads.get(c.index, [""])[0])), None)
-    if not short:
-        return list(columns)
-    usual = units[short.index]
-    of_minima = kind_of(usual) == "length"
-    # Lengths in the headings, and no other column of places, leave nothing else for mm to be.
-    unplaced = not any(column.role in ("position", *MINIMA) for column in columns)
-    unworded = unplaced and any(length for _, length, _, _ in loads.values())
-    if not (unworded or _names_minima(short.title) if of_minima else unit_suits(usual, LEVELS)):
-        return list(columns)
-
-    def as_load(column: Column) -> Column:
-        unit = units.get(column.index)
-        if unit is None or (column.role not in ("", "voltage", "power", "minimum")):
-            return column
-        alike = kind_of(unit) == kind_of(usual)
-        if of_minima:
-            alike = _names_minima(column.title) or (unworded and bool(loads[column.index][1]))
-        if not (column is short or (unit and alike) or (not unit and loads[column.index][1])):
-            return column
-        unit = unit or usual or "div"
-        kind = "length" if of_minima else kind_for(unit, LEVELS)
-        return Column(column.index, column.title, "", "load", kind, unit, str(column.index))
-
-    return [as_load(column) for column in columns]
-
-
-def load_in(title: str) -> tuple[str, str, str]:
-    """The name, the length and the readings' unit in a title such as "A 7.1 mm (mV)"."""
-    title = title[:_LONGEST_HEADING]
-    pieces = [m for m in _PIECE.finditer(title) if kind_of(plain_unit(m[2]) or "") == "length"]
-    length = ""
-    if len(pieces) == 1:
-        length, title = f"{pieces[0][1]} {pieces[0][2]}", title.replace(pieces[0][0], " ")
-    words = re.findall(r"[^\s_()\[\],:;=/]+", title)
-    set_off = len(words) > 1 and (len(words[-1]) > 1 or re.search(r"[(\[/_] ?\w\W*$", title))
-    unit = plain_unit(words[-1]) if set_off or (length and len("".join(words[-1:])) > 1) else None
-    words = words[:-1] if unit else words
-    quantity = {"level", "power", "minimum"}
-    words = [word for word in words if not quantity.intersection(_ideas(word))]
-    words = words[1:] if len(words) > 1 and words[0] in ("V", "U", "I") else words
-    return " ".join(words).strip(" -–"), length, unit or ""
-
-
 def example_title(role: str, kind: str) -> str:
     """A heading for `role`, such as "length_mm"."""
     return role + _EXAMPLE_UNITS.get(kind, "")
@@ -214,15 +161,6 @@ def select_columns(columns: Sequence[Column], where: str) -> list[Column]:
         if column.name and not column.role:
             _check_unknown(column, set(surest), where)
     return kept
-
-
-def _ideas(word: str) -> list[str]:
-    folded = fold(word).strip(".")
-    return ideas_in(folded) or (["minimum"] if folded[1:] == "min" else [])
-
-
-def _names_minima(title: str) -> bool:
-    return any("minimum" in _ideas(word) for word in words_of(title))
 
 
 def split_unit(words: list[str]) -> tuple[list[str], str]:

@@ -17,11 +17,11 @@ from .headings import (
     Match,
     is_header,
     is_small_header,
-    load_columns,
     parse_heading,
     parse_headings,
     select_columns,
 )
+from .load_headings import load_columns
 from .mapping import ColumnMap
 from .numerals import BLANKS, is_number, is_reading, split_numeral
 from .table import Cells, Table, Uncalculated
@@ -145,6 +145,10 @@ def _headings(
     numbers = [i for i, cell in enumerate(below) if is_reading(cell)]
     if numbers and numbers[-1] < len(cells):
         columns = with_headings_guessed(with_traces_named(columns, []))
+    # Scans need their positions; without them, this is a row of the short with units in its cells.
+    scans = any(column.role == "load" and column.kind != "length" for column in columns)
+    if scans and not any(column.role == "position" for column in columns):
+        return []
     ours = [column.index for column in columns if column.role and column.kind != "text"]
     over_numbers = bool(set(ours) & set(numbers)) and numbers[-1] < len(cells)
     small = over_numbers and (is_small_header(columns) or loads > 1)

@@ -73,7 +73,7 @@ LEVEL_RATIO = r"\(?\b[vuie]? ?(?:max ?/ ?[vuie]? ?min|min ?/ ?[vuie]? ?max)\b\)?
 _AFTER_MINIMUM, _BEFORE_UNIT = r"(?:(?<=minimum )|(?<=min ))", r"(?=\W+[mc]m\b)"
 # Patterns of folded text, and the word that each amounts to.
 PHRASES = {
-    "twice": r"[-+]?\b3 ?db|half.power|\b2 ?(?:[x×*·] ?[vuip]?|[vuip]) ?min\b|\b2min\b",
+    "twice": r"[-+]?\b3 ?d ?b|half.power|\b2 ?(?:[x×*·] ?[vuip]?|[vuip]) ?min\b|\b2min\b",
     "vswr": r"(voltage )?standing.wave ratio|(taux|rapport) d.ondes? stationnaires?"
     r"|(relacion|razon|razao|rapporto|coeficiente|taxa) d[ei'’] ?ond[ae]s? e?sta[cz]ionari[ae]s?"
     r"|коэффициент стоячеи волны|matching factor|\b(r\.o\.[es]|t\.o\.s|(v\.)?s\.w\.r)\b"

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from ..quantities import format_length
 from ..records import REFERENCE
 from .guesses import with_cells_guessed
-from .headings import MINIMA, Column, Match, load_in
+from .headings import MINIMA, Column, Match
+from .load_headings import load_in
 from .names import file_sample, guard
 from .statements import stated_frequency, stated_length
 from .table import Cells, Table, Uncalculated, listed

@@ -64,7 +64,9 @@ def period_of_scan(position: Floats, level: Floats) -> tuple[float, float] | Non
     if variance > _MOST_UNEXPLAINED or start == trials[0]:
         return None
     period = float(span / fit.x[0])
-    return period, period * math.sqrt(variance / np.square(np.asarray(fit.jac)).sum()) / float(fit.x[0])
+    return period, period * math.sqrt(variance / np.square(np.asarray(fit.jac)).sum()) / float(
+        fit.x[0]
+    )
 
 
 def spacing_at(frequency: float, guide: Guide) -> float:

@@ -78,6 +78,10 @@ def test_shorthand_is_written_out_and_said(read, text, code):
     assert said(records)[code] == "note"
 
 
+def test_units_in_the_shorts_cells_do_not_make_its_row_a_header(read):
+    assert read(PLAIN.replace("46.7", "46.7 mm").replace("68.9", "68.9 mm")) == read(PLAIN)
+
+
 @pytest.mark.parametrize(
     "text",
     [
