@@ -27,8 +27,9 @@ _ASSUMED = {
     READING: "one reading passed over",
     INSENSITIVITY: "the readings set no limit",
 }
-# A point says little once the uncertainty of its ε′ is this share of it.
-ILL_CONDITIONED = 0.1
+# A point says little once the uncertainty of its ε′ is this share of it. If the errors that all
+# points share are as large, it must have twice theirs, or the second share.
+ILL_CONDITIONED, _USELESS = 0.1, 0.6
 
 
 def estimates(constants: Floats, covariance: Floats) -> list[dict[str, Any]]:
@@ -73,9 +74,11 @@ def solved_points(branch: Branch[Any], terms: Sequence[Readings], top: float) ->
     """Each with every root that it allows up to the `top` of the search."""
     for term, found in zip(terms, points(branch), strict=True):
         values, roots = estimates(found.constants, found.covariance), term.all_roots(top)
-        for rows, value in zip(found.rows, values, strict=True):
+        spread = np.sqrt(abs(found.covariance[:, 0, 0])) / found.constants[:, 0]
+        usual = 2 * np.quantile(np.nan_to_num(spread, nan=1.0), 0.25)
+        ill = ~(spread <= np.clip(usual, ILL_CONDITIONED, _USELESS))
+        for rows, value, poor in zip(found.rows, values, ill.tolist(), strict=True):
             if term.rows.piece[rows[0]] is not None:
-                poor = not value["eps"] or value["u_eps"] > ILL_CONDITIONED * value["eps"]
                 yield Point(**value, **_place(term, rows, roots), ill_conditioned=poor)
 
 

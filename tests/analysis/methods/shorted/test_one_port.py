@@ -46,10 +46,12 @@ def test_intervals_cover_a_ripple_of_calibration():
 def test_the_uncertainty_of_the_file_is_used_unless_one_is_given():
     plain = X.sweep(SAMPLE, band(51))
     stated = replace(plain, u_s=np.full(plain.s.shape, 0.02))
-    options = Options(uncertainties=Uncertainties(s=0.005))
-    default = invert([plain], X.fixture()).u_tan_delta
-    assert invert([stated], X.fixture()).u_tan_delta == pytest.approx(4 * default, rel=0.1)
-    assert invert([stated], X.fixture(), options).u_tan_delta == pytest.approx(default)
+    alone = {"assume": "ideal"}
+    options = Options(uncertainties=Uncertainties(s=0.005), **alone)
+    given = invert([plain], X.fixture(), options).u_tan_delta
+    from_file = invert([stated], X.fixture(), Options(**alone)).u_tan_delta
+    assert from_file == pytest.approx(4 * given, rel=0.1)
+    assert invert([stated], X.fixture(), options).u_tan_delta == pytest.approx(given)
 
 
 def test_a_long_coaxial_sample_from_near_dc():
@@ -73,3 +75,27 @@ def test_gain_is_flagged():
     sweep = X.sweep(pieces(4.0, 1e-4, 11e-3)[0], band(51))
     result = invert([replace(sweep, s=1.04 * sweep.s)], X.fixture(), Options(eps_near=4))
     assert "not passive" in result.warnings[0]
+
+
+def test_six_sweeps_of_one_piece_are_no_surer_than_its_length():
+    options = Options(uncertainties=Uncertainties(length=1e-4), assume="ideal")
+    sweeps = [disturbed(X.sweep(SAMPLE, [10e9, 10.01e9]), seed=seed) for seed in range(6)]
+    one, six = (invert(x, X.fixture(), replace(options, eps_near=4)) for x in (sweeps[:1], sweeps))
+    assert six.u_eps == pytest.approx(one.u_eps, rel=0.05)
+
+
+def test_water_has_a_measured_loss_and_usable_points():
+    def water(frequency):
+        return 5.2 + 73.2 / (1 + 1j * frequency / 19.2e9)
+
+    sweep = COAX.sweep(Sample("water", 5e-3, water), np.linspace(0.5e9, 8e9, 61))
+    result = invert([disturbed(sweep)], COAX.fixture())
+    assert (result.loss, result.dispersive) == ("measured", True)
+    assert np.mean([point.ill_conditioned for point in result.points]) < 0.3
+    assert result.points[30].eps == pytest.approx(water(4.25e9).real, rel=0.01)
+
+
+def test_monte_carlo_agrees_with_the_budget():
+    result = invert([X.sweep(SAMPLE, band(101))], X.fixture(), Options(monte_carlo=300))
+    assert result.monte_carlo.u_eps == pytest.approx(result.u_eps, rel=0.12)
+    assert result.monte_carlo.u_tan_delta == pytest.approx(result.u_tan_delta, rel=0.12)

@@ -30,24 +30,15 @@ def slips(records, **given):
     return [each.sample for each in found if "out of step" in "".join(each.warnings)]
 
 
-@pytest.mark.parametrize("near", [None, 14])
-def test_a_misfit_names_the_permittivity_above_the_search(near):
-    with pytest.raises(InputError, match=r"ε′ = 140 does\. Raise --eps-max"):
-        invert(CERAMIC, INSERT, Options(eps_near=near))
+def test_a_misfit_names_the_permittivity_above_the_search():
+    with pytest.raises(InputError, match=r"ε′ = 1(40|39\.9) fits .* Raise `eps_max`"):
+        invert(CERAMIC, INSERT)
 
 
-@pytest.mark.parametrize("near", [None, 4])
-def test_equally_bad_branches_are_refused_with_the_remedy(near):
-    with pytest.raises(InputError, match=r"No permittivity .* --mount insert"):
-        invert(NYLON, Fixture(WR90, mount="wafer"), Options(eps_near=near))
-
-
-def test_the_least_bad_branch_covers_the_fixture_that_fits():
-    result = invert(NYLON, Fixture(WR90, mount="wafer"), Options(eps_max=30))
-    assert "Do not rely" in "".join(result.warnings)
-    assert "--mount insert" in "".join(result.warnings)
-    assert abs(result.eps - 4.3) < 2 * result.u_eps
-    assert np.hypot.reduce([line.u_eps for line in result.budget]) == pytest.approx(result.u_eps)
+@pytest.mark.parametrize("options", [{}, {"eps_near": 4}, {"eps_max": 30}])
+def test_a_lucky_fit_on_the_wrong_mount_is_refused_with_the_remedy(options):
+    with pytest.raises(InputError, match=r"`mount=insert`: with that, ε′ = 4\.3 "):
+        invert(NYLON, Fixture(WR90, mount="wafer"), Options(**options))
 
 
 def test_mismatched_samples_still_get_a_result():
@@ -55,7 +46,7 @@ def test_mismatched_samples_still_get_a_result():
     samples = [*pieces(4.0, 0.01, 7e-3), Sample("other", 11e-3, 4.8 - 0.048j)]
     result = invert(bench.hand(samples, [8.5e9, 10e9, 11.5e9]), bench.fixture())
     assert 4.0 < result.eps < 4.8
-    assert result.u_eps > 0.3
+    assert max(result.eps - 4.0, 4.8 - result.eps) < 2 * result.u_eps
 
 
 @pytest.mark.parametrize("typed", [104, 101.04, 99.04])
@@ -89,14 +80,9 @@ def test_real_readings_have_no_slip():
     assert not slips(read_records(measured("slotted-wr90/sample-a.csv")))
 
 
-def test_a_gap_that_the_readings_fix_is_noted():
-    result = invert(NYLON, Fixture(WR90, mount="insert", gap=2e-3))
-    assert "put the air gap at" in "".join(result.notes)
-
-
-@pytest.mark.parametrize(("gap", "near"), [(1.5e-3, 72), (2.5e-3, 66)])
-def test_a_coincidence_of_gap_resonances_is_no_finer_than_its_points(gap, near):
-    result = invert(NYLON, Fixture(WR90, mount="insert", gap=gap), Options(eps_near=near))
-    assert result.u_eps == pytest.approx(min(point.u_eps for point in result.points))
-    assert "same even gap" in "".join(result.warnings)
+def test_a_mistaken_gap_does_not_make_a_wrong_answer_precise():
+    result = invert(
+        NYLON, Fixture(WR90, mount="insert", gap=1e-3), Options(eps_near=28, eps_max=30)
+    )
+    assert result.u_eps > 0.05 * result.eps
     assert result.budget[0].source == "gap"

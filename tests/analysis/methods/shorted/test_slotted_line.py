@@ -19,14 +19,18 @@ TRUTH = {row["file"]: row for row in csv_rows(SCANS / "truth.csv")}
 
 
 @cache
-def from_file(name):
+def from_file(name, assume="ordinary"):
     row = TRUTH[name]
     fixture = Fixture(Guide.named(row["guide"]), mount=row["mount"], walls=row["wall_S_per_m"])
-    return invert(read_records(SCANS / name), fixture)
+    return invert(read_records(SCANS / name), fixture, Options(assume=assume))
 
 
 def warns(result, text):
     return any(text in warning for warning in result.warnings)
+
+
+def codes(result):
+    return [each.code for each in result.findings]
 
 
 def assert_covers(result, eps, tan_delta):
@@ -40,7 +44,7 @@ def test_scan_files_with_no_hint(name):
     assert result.eps == pytest.approx(truth["eps"], rel=1e-3)
     assert result.tan_delta == pytest.approx(truth["tan_delta"], rel=0.02, abs=6e-5)
     assert_covers(result, truth["eps"], truth["tan_delta"])
-    assert not result.warnings
+    assert set(codes(result)) <= {"next-step", "gap-effect", "walls-dominate"}
     assert from_json(Result, to_json(result)) == result
 
 
@@ -92,7 +96,7 @@ def test_the_range_of_materials_and_benches(bench, samples, frequencies):
 
 
 def test_the_budget_sums_to_the_uncertainty_and_is_ranked():
-    result = from_file("krs5.csv")
+    result = from_file("krs5.csv", "ideal")
     assert math.hypot(*(line.u_eps for line in result.budget)) == pytest.approx(result.u_eps)
     assert math.hypot(*(line.u_tan_delta for line in result.budget)) == pytest.approx(
         result.u_tan_delta
@@ -100,11 +104,13 @@ def test_the_budget_sums_to_the_uncertainty_and_is_ranked():
     assert result.budget[0].source == "length"
     # The phase in a sample goes as its length times √ε′.
     assert result.points[0].u_eps == pytest.approx(2 * 31.6 * 2e-6 / 0.942e-3, rel=0.1)
-    assert "No air gap is assumed" in result.notes[0]
+    assert "gap-effect" in codes(result)
 
 
 def test_a_length_error_is_common_to_all_frequencies():
-    options = Options(eps_near=32, uncertainties=Uncertainties(length=1e-6, position=5e-6))
+    options = Options(
+        eps_near=32, assume="ideal", uncertainties=Uncertainties(length=1e-6, position=5e-6)
+    )
     one, many = (
         next(line for line in result.budget if line.source == "length")
         for band in (W_BAND, np.linspace(94.7e9, 94.8e9, 6).tolist())
@@ -121,7 +127,7 @@ def test_monte_carlo_agrees_with_the_gum():
 
 def test_intervals_cover_errors_of_length():
     random, misses = np.random.default_rng(0), []
-    options = Options(uncertainties=Uncertainties(length=3e-6), eps_max=40)
+    options = Options(uncertainties=Uncertainties(length=3e-6), eps_max=40, assume="ideal")
     for _ in range(20):
         samples = [replace(s, true_length=s.length + 3e-6 * random.normal()) for s in KRS5]
         result = invert(W.hand(samples, W_BAND), W.fixture(), options)
@@ -176,7 +182,7 @@ def test_the_spacing_overrules_a_wrong_frequency():
     result = invert(replace(X, frequency_error=0.01).hand(PLASTIC, X_BAND), X.fixture())
     assert result.eps == pytest.approx(4, rel=1e-4)
     assert warns(result, "disagrees with the nominal frequency")
-    with pytest.raises(InputError, match="Check the guide"):
+    with pytest.raises(InputError, match="Check the frequency, the guide"):
         invert(X.hand(PLASTIC, X_BAND), X.fixture(guide=Guide.named("WR75")))
 
 
@@ -186,15 +192,17 @@ def test_frequencies_outside_the_band():
     assert warns(result, "within 10 % of its cutoff")
 
 
-def test_a_wrong_fixture_is_noticed_on_one_clear_branch():
-    result = invert(W.hand(KRS5, W_BAND), W.fixture(scale="toward-short"))
-    assert not result.ambiguous
-    assert warns(result, "--scale toward-source")
+@pytest.mark.parametrize(
+    ("wrong", "right"),
+    [({"scale": "toward-short"}, "scale=toward-source"), ({"mount": "insert"}, "mount=wafer")],
+)
+def test_a_wrong_fixture_is_named_with_what_would_fit(wrong, right):
+    with pytest.raises(InputError, match=f"`{right}`: with that, ε′ = 31.6"):
+        invert(W.hand(KRS5, [90e9, 94.75e9]), W.fixture(**wrong))
 
 
-def test_a_wrong_fixture_is_refused_if_no_branch_is_clear():
-    with pytest.raises(InputError, match="--mount wafer"):
-        invert(W.hand(KRS5, W_BAND), W.fixture(mount="insert"))
+def test_a_wrong_fixture_is_doubted_where_few_readings_fit_it_by_luck():
+    assert warns(invert(W.hand(KRS5, W_BAND), W.fixture(scale="toward-short")), "toward-source")
 
 
 def test_a_short_that_stayed_behind_the_backing_is_noticed():
@@ -205,7 +213,7 @@ def test_a_short_that_stayed_behind_the_backing_is_noticed():
 
 
 def test_a_permittivity_above_the_search_is_refused():
-    with pytest.raises(InputError, match=r"ε′ = 31\.6 does\. Raise --eps-max"):
+    with pytest.raises(InputError, match=r"ε′ = 31\.6 fits .* Raise `eps_max`"):
         invert(W.hand(KRS5, W_BAND), W.fixture(), Options(eps_max=20))
 
 
@@ -221,20 +229,52 @@ def test_dispersion_is_reported_point_by_point():
         assert point.eps == pytest.approx(material(point.frequency).real, rel=1e-4)
 
 
-@pytest.mark.parametrize("error", [10e-6, 100e-6])
-def test_a_wrong_length_widens_the_result_and_is_named(error):
-    samples = [*KRS5[:2], replace(KRS5[2], true_length=0.414e-3 + error)]
-    result = invert(W.hand(samples, W_BAND), W.fixture())
-    assert_covers(result, 31.6, 0.017)
-    assert result.budget[0].source == "scatter"
-    assert warns(result, f"'s3' were {(0.414e-3 + error) * 1e3:.3f} mm long")
+def test_a_wrong_length_widens_the_result_and_is_named():
+    samples = [*PLASTIC, Sample("s3", 5e-3, 4 - 0.04j, true_length=5.37e-3)]
+    result = invert(X.hand(samples, X_BAND), X.fixture())
+    assert_covers(result, 4, 0.01)
+    assert warns(result, "length of 's3' is off by 0.3")
+
+
+@pytest.mark.parametrize("typed", [12.46e-3, 14.16e-3, 1.146e-3])
+def test_a_length_with_a_wrong_digit_is_found(typed):
+    samples = [PLASTIC[0], Sample("s2", typed, 4 - 0.04j, true_length=11.46e-3)]
+    result = invert(X.hand(samples, X_BAND), X.fixture())
+    assert result.eps == pytest.approx(4, rel=1e-3)
+    assert "length-mistyped" in codes(result)
+    assert warns(result, "if it is 11.46 mm")
+
+
+def test_pieces_of_nearly_one_rounded_length_leave_the_branch_open():
+    bench, truth = Bench(guide="WR42", mount="insert"), 2.05 * (1 - 3e-4j)
+    samples = [Sample("A", 18e-3, truth, 0, 18.03e-3), Sample("B", 18.1e-3, truth, 0, 18.07e-3)]
+    result = invert(bench.hand(samples, [22e9], minima=2), bench.fixture())
+    assert result.ambiguous
+    assert any(each.eps == pytest.approx(2.05, rel=0.01) for each in result.candidates)
+
+
+def test_a_hint_outweighs_a_lucky_fit_and_pieces_may_differ():
+    samples = [Sample("A", 14.03e-3, 1.94 - 0.0085j), Sample("B", 13.872e-3, 1.98 - 0.0087j)]
+    result = invert(
+        W.hand(samples, W_BAND, minima=2), W.fixture(), Options(eps_near=2.05, eps_max=50)
+    )
+    assert result.eps == pytest.approx(1.96, abs=0.01)
+    assert warns(result, "ε′ is 1.94 for 'A' and 1.98 for 'B'")
+
+
+def test_a_vswr_out_by_ten_is_named():
+    readings = X.hand(pieces(3.03, 0.011, 6.2e-3, 11.5e-3, 17.9e-3), [9.45e9])
+    readings[2] = replace(readings[2], vswr=[each / 10 for each in readings[2].vswr])
+    result = invert(readings, X.fixture())
+    assert_covers(result, 3.03, 0.011)
+    assert warns(result, "'s2' at 9.45 GHz is about ten times")
 
 
 def test_a_sample_of_another_material_is_named():
     samples = [*pieces(4.0, 0.01, 7e-3, 11e-3, 5e-3), Sample("odd", 9e-3, 6 - 0.2j)]
     result = invert(X.hand(samples, X_BAND[:2]), X.fixture(), Options(eps_max=30))
     assert_covers(result, 4, 0.01)
-    assert warns(result, "Without 'odd' the other samples agree, on ε′ = 4 ")
+    assert warns(result, "'odd' disagrees with the other samples")
 
 
 def test_readings_that_cannot_be_inverted():
