@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
@@ -30,6 +31,9 @@ _NEGLIGIBLE = 12.0
 # A search that has a weight to beat follows so many fits, unless they are this far below it.
 _MOST_RIVALS, _OUTRUN = 10, 7.0
 _ROUNDS = 7
+# A fit broke its promise if its evidence is this far below what the linear model foresaw. That
+# model is in doubt this far from the parameters where it was made.
+_BROKEN_PROMISE, _FAR = 3.0, 0.1
 # A χ² with a smaller chance than this is no fit.
 _LEAST_CHANCE = 1e-4
 # One reading may be off by a slip, or a row or a piece be wholly wrong: by these shares of their
@@ -74,6 +78,25 @@ class Mode:
         self.outcomes, self.log_weights = outcomes, weights
         self.best = max(weights, key=weights.__getitem__)
         self.log_weight = float(np.logaddexp.reduce(list(weights.values())))
+
+    def retreat_if_misled(self, earlier: "Mode") -> None:
+        """Go back to where the mode stood `earlier`, if its fit broke the promise that led there
+        and a better one is left. Hypotheses that promised the same material were as false."""
+        aim = earlier.best
+        promised, found = earlier.outcomes[aim], self.verified[aim]
+        if found.log_evidence > promised.log_evidence - _BROKEN_PROMISE:
+            return
+        here = self.model.parameters(earlier.unknowns)
+
+        def is_alike(outcome: Outcome) -> bool:
+            away = np.linalg.norm(outcome.parameters - [promised.parameters, here], axis=1)
+            return bool(away[0] < away[1] and away[1] > _FAR)
+
+        false = {h: found for h, x in earlier.outcomes.items() if is_alike(x)}
+        verified = false | self.verified
+        earlier.take({h: verified.get(h, x) for h, x in earlier.outcomes.items()})
+        if earlier.log_weight > self.log_weight:
+            vars(self).update(vars(earlier), verified=verified)
 
     @property
     def fits(self) -> bool:
@@ -169,9 +192,11 @@ def settled(modes: list[Mode], eps_near: float | None, to_beat: float = -math.in
 
     While the heaviest is not sound, stray readings and further flaws are weighed too.
     """
-    moving, troubled = modes, False
+    moving, troubled, before = modes, False, []
     for rounds_left in reversed(range(_ROUNDS if modes else 0)):
         _weigh(moving, troubled, eps_near)
+        for mode, earlier in zip(moving, before, strict=False):
+            mode.retreat_if_misled(earlier)
         leader = max(modes, key=lambda mode: mode.log_weight)
         if not troubled and not leader.is_sound:
             troubled = True
@@ -182,6 +207,7 @@ def settled(modes: list[Mode], eps_near: float | None, to_beat: float = -math.in
         moving = [x for x in modes if x.log_weight > least and x.best != x.fitted]
         if not moving or not rounds_left:
             break
+        before = [copy(mode) for mode in moving]
         _refit(moving)
     modes = sorted((x for x in modes if x.fitted is not None), key=lambda x: -x.log_weight)
     if not modes:

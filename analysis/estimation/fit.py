@@ -96,7 +96,8 @@ def sensitivities(model: Model, unknowns: Floats) -> Sensitivities:
     """Of each part's linear knobs, at these `unknowns`."""
     return [
         part.term.sensitivities(*material(model.knobs(part, unknowns)), part.at)
-        if set(part.term.linear) & {*part.turns, *(str(x.input.acts_on) for x in part.varying)}
+        if {*part.term.linear, *part.term.held_for}
+        & {*part.turns, *(str(x.input.acts_on) for x in part.varying)}
         else {}
         for part in model.parts
     ]

@@ -95,6 +95,7 @@ class Term(ABC):
     """Readings with their forward model. Every reading needs some noise among the `inputs`.
 
     linear: knobs that `misfit` does not turn, as their effect comes from `sensitivities`.
+    held_for: knobs that `misfit` turns with the help of what `sensitivities` holds.
     corrections: for each correction that the model makes, the knobs' settings that undo it.
     costly: the model is too slow for the joint fit to use more than the `searched_rows`.
     """
@@ -102,6 +103,7 @@ class Term(ABC):
     rows: Rows
     inputs: list[Input]
     linear: tuple[str, ...] = ()
+    held_for: tuple[str, ...] = ()
     corrections: Mapping[str, Mapping[str, float]] = {}
     searched_rows: int = 36
     costly: bool = False

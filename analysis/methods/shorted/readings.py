@@ -31,7 +31,7 @@ _SWEPT_FROM, _FOLLOWED_AT = 5, 40
 # A gap's effect is solved at so many frequencies of a piece, and interpolated between them.
 _GAP_POINTS = 24
 _MOST_LISTED = 400
-# The change of ln ε for each metre of further gap, and the share of it that gives a slope.
+# The change of 1/ε for each metre of further gap, and the change of ln ε that gives a slope.
 _GAP_SLOPE, _NUDGE = "gap slope", 1e-5
 
 
@@ -60,6 +60,7 @@ class ShortedReadings(Readings):
         self.costly = holder.has_gap and fixture.gap_model == "full-wave"
         self.plausible_gap, count = holder.plausible_gap, 2 + self.is_slotted
         self.linear, self._lever = gap_knobs(2)[1:], loads.lever
+        self.held_for = ("gap",)
         read, repeated = np.ones((len(loads), count), bool), np.zeros((len(loads), count), bool)
         read[:, 0] = loads.known
         repeated[1:, 2:] = (np.diff(loads.block) == 0)[:, None]
@@ -72,7 +73,9 @@ class ShortedReadings(Readings):
             repeated=repeated,
             sees_loss=loads.known,
         )
-        self.inputs = [*errors, *self._inputs(options), *holder.gap_inputs((0, 1), independent)]
+        # Capacitors in series are all there is to a gap in a line of no stated size.
+        curved = (0, 1) if self.guide.spacing and fixture.gap_model == "full-wave" else ()
+        self.inputs = [*errors, *self._inputs(options), *holder.gap_inputs(curved, independent)]
         made = (
             ("line loss", "line loss", 1.0, self.is_slotted and loads.known.any()),
             ("wall loss", "walls", PERFECT_WALLS, holder.conductivity < math.inf),
@@ -84,7 +87,7 @@ class ShortedReadings(Readings):
 
     def misfit(self, eps: Complexes, mu: Complexes, knobs: Knobs, at: Floats) -> Floats:
         if "gap" in knobs and _GAP_SLOPE in knobs:
-            eps = eps * np.exp(knobs["gap"] * knobs[_GAP_SLOPE])
+            eps = eps * _in_series(eps * knobs[_GAP_SLOPE], knobs["gap"])
         gapped = self.holder.has_gap and "no gap" not in knobs
         return self._misfit(self._apparent(eps, at) if gapped else eps, knobs, at)
 
@@ -101,10 +104,13 @@ class ShortedReadings(Readings):
             if len(known) < len(own):
                 where = self.loads.frequency[at[own]], self.loads.frequency[at[known]]
                 changes[..., own] = [[np.interp(*where, x[known]) for x in y] for y in changes]
-        nudged = eps * np.exp(_NUDGE * np.concatenate((0 * changes[:1], changes)))
-        here, *wider = self.misfit(nudged, mu, zero, at)
-        slopes = gap_slopes(*np.nan_to_num(np.array(wider) - here) / _NUDGE, step)
-        return {knob: slopes[knob] for knob in self.linear} | {_GAP_SLOPE: changes[0] / step}
+        slope = np.expm1(-changes[0]) / step
+        # What the capacitors miss of the second step, and then the whole of the first.
+        changes = np.array([0 * eps, changes[1] - np.log(_in_series(slope, 2 * step)), changes[0]])
+        here, missed, once = self.misfit(eps * np.exp(_NUDGE * changes), mu, zero, at)
+        once, missed = np.nan_to_num([once - here, missed - here]) / _NUDGE
+        slopes = gap_slopes(once, 2 * once + missed, step)
+        return {knob: slopes[knob] for knob in self.linear} | {_GAP_SLOPE: slope / eps}
 
     def starts(self, eps_max: float, magnetic: bool) -> list[Starts]:
         chosen = [self._series[i] for i in spread_out(len(self._series), _ANCHORS)]
@@ -274,6 +280,11 @@ class ShortedReadings(Readings):
 
         radians = float(phase_length(frequency, 1.0, length))
         return dense_search(misfit, gapless, radians, top, steepest)
+
+
+def _in_series(slope: Complexes, gap: Floats | float) -> Complexes:
+    """The factor on ε of a `gap` in series with it, mirrored for one that is drawn below zero."""
+    return (1 + slope * np.abs(gap)) ** -np.sign(gap)
 
 
 def _show_resistance(resistance: float) -> str:

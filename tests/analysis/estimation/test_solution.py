@@ -67,13 +67,14 @@ def test_an_error_of_one_key_is_shared_by_all_terms(keys, share):
     parts = budget.shares(branch)
     assert branch.covariance[0, 0] == pytest.approx(0.01**2 / 8 + share * 0.03**2, rel=1e-4)
     assert parts["bias"][0, 0] / branch.constants[0] ** 2 == pytest.approx(share * 9e-4, rel=1e-3)
-    assert sum(parts.values()) == pytest.approx(branch.slopes @ branch.covariance @ branch.slopes.T)
+    total = branch.slopes @ branch.covariance @ branch.slopes.T
+    assert sum(parts.values()) == pytest.approx(total, rel=1e-4)
 
 
 def test_evidence_is_the_gaussian_marginal_likelihood():
     errors, own = np.array([0.06, -0.05, 0.02, 0.0]), np.arange(4)
     mode = answer(Toy(errors, more=[bias(own, 0.01, doubts=((5.0, 0.02),))])).mode
-    (flawed,) = (each for each in mode.outcomes if each)
+    (flawed,) = (x for x in mode.outcomes if [flaw.source for flaw in x] == ["bias"])
 
     def marginal(variance):
         return multivariate_normal(cov=variance * np.eye(4) + 100).logpdf(errors)

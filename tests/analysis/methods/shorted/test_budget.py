@@ -123,8 +123,8 @@ def test_the_correlation_has_the_sign_that_its_largest_error_gives():
 
 def test_a_stated_uncertainty_replaces_its_allowance_and_the_next_step_keeps_its_word():
     (step,) = (each.message for each in stated().findings if each.code == "next-step")
-    assert "`u_gap`" in step
-    options = replace(NEAR, uncertainties=Uncertainties(gap=0.0, slot=0.0024))
+    assert "line's mismatch" in step
+    options = replace(NEAR, uncertainties=Uncertainties(mismatch=0.0, slot=0.0024))
     result = invert(X.hand([PIECE], [FREQUENCY]), X.fixture(), options)
     assert result.u_eps == pytest.approx(float(step.rsplit(" ", 1)[1][:-1]), rel=0.03)
     assert line(result, "slot").assumed == "0.24 %"

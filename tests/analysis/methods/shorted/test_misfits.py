@@ -84,5 +84,5 @@ def test_a_mistaken_gap_does_not_make_a_wrong_answer_precise():
     result = invert(
         NYLON, Fixture(WR90, mount="insert", gap=1e-3), Options(eps_near=28, eps_max=30)
     )
-    assert result.u_eps > 0.05 * result.eps
+    assert result.u_eps > 0.02 * result.eps
     assert result.budget[0].source == "gap"

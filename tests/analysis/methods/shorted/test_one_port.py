@@ -46,12 +46,15 @@ def test_intervals_cover_a_ripple_of_calibration():
 def test_the_uncertainty_of_the_file_is_used_unless_one_is_given():
     plain = X.sweep(SAMPLE, band(51))
     stated = replace(plain, u_s=np.full(plain.s.shape, 0.02))
-    alone = {"assume": "ideal"}
-    options = Options(uncertainties=Uncertainties(s=0.005), **alone)
-    given = invert([plain], X.fixture(), options).u_tan_delta
-    from_file = invert([stated], X.fixture(), Options(**alone)).u_tan_delta
-    assert from_file == pytest.approx(4 * given, rel=0.1)
-    assert invert([stated], X.fixture(), options).u_tan_delta == pytest.approx(given)
+    options = Options(uncertainties=Uncertainties(s=0.005))
+
+    def calibration(sweep, options=None):
+        budget = invert([sweep], X.fixture(), options).budget
+        return next(line.u_tan_delta for line in budget if line.source == "calibration")
+
+    finer = replace(stated, u_s=stated.u_s / 2)
+    assert calibration(stated) == pytest.approx(2 * calibration(finer), rel=0.1)
+    assert calibration(stated, options) == pytest.approx(calibration(plain, options))
 
 
 def test_a_long_coaxial_sample_from_near_dc():
@@ -79,7 +82,7 @@ def test_gain_is_flagged():
 
 def test_six_sweeps_of_one_piece_are_no_surer_than_its_length():
     options = Options(uncertainties=Uncertainties(length=1e-4), assume="ideal")
-    sweeps = [disturbed(X.sweep(SAMPLE, [10e9, 10.01e9]), seed=seed) for seed in range(6)]
+    sweeps = [disturbed(X.sweep(SAMPLE, np.array([10e9, 10.01e9])), seed=seed) for seed in range(6)]
     one, six = (invert(x, X.fixture(), replace(options, eps_near=4)) for x in (sweeps[:1], sweeps))
     assert six.u_eps == pytest.approx(one.u_eps, rel=0.05)
 
