@@ -28,11 +28,13 @@ _SLICES = ((0.15, 0.6871, np.inf), (WEAKEST_B, 0.0417, 0.15))
 
 def finite_difference(layout: Layout, count: int, grid: tuple[int, int]) -> list[RectMode]:
     """At least the first `count` modes on the thesis's `grid` of (N, M) elements."""
-    modes = _modes(layout, grid, reach=0)
+    plain = count == 1 and layout.fundamental_class is not None
+    classes = ["EM", "ME"] if plain else layout.classes
+    modes = _modes(layout, classes, grid, reach=0)
     if len(modes) < count:
         # Modes that feel the thesis's box come from a larger one; the others keep their figures.
-        farther = _modes(layout, grid, reach=2 * _LEAST_MARGIN / decay_at(layout, WEAKEST_B))
-        for walls in layout.classes:
+        farther = _modes(layout, classes, grid, 2 * _LEAST_MARGIN / decay_at(layout, WEAKEST_B))
+        for walls in classes:
             known = sum(mode.symmetry == walls for mode in modes)
             modes += [mode for mode in farther if mode.symmetry == walls][known:]
     return modes
@@ -43,11 +45,13 @@ def _bytes(nx: int, ny: int) -> float:
     return 16 * 9 * nx * ny * (300 + 16 * (nx + ny))
 
 
-def _modes(layout: Layout, grid: tuple[int, int], reach: float) -> list[RectMode]:
+def _modes(
+    layout: Layout, classes: list[str], grid: tuple[int, int], reach: float
+) -> list[RectMode]:
     x, y = line_of(layout.x, *grid, reach), line_of(layout.y, *grid, reach)
     require_memory(_bytes(len(x.edges), len(y.edges)), 9 * len(x.edges) * len(y.edges))
     margin = min(x.walls[1] - layout.x.breaks[-1], y.walls[1] - layout.y.breaks[-1])
-    return [mode for walls in layout.classes for mode in _class_modes(layout, x, y, walls, margin)]
+    return [mode for walls in classes for mode in _class_modes(layout, x, y, walls, margin)]
 
 
 def _class_modes(layout: Layout, x: Line, y: Line, walls: str, margin: float) -> list[RectMode]:
