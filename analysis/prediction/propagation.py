@@ -11,8 +11,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
-from scipy.special import ndtri
 
 from ...models.arrays import Floats
 
@@ -96,6 +94,8 @@ def _tabulate(response: Response, axes: Floats) -> Floats:
 
 def _deviates(inputs: int) -> Floats:
     """A lattice of normal deviates: the first input rises, and the others take irrational steps."""
+    from scipy.special import ndtri  # Slow to load, and seldom needed.
+
     steps = np.array([1 / _SAMPLES, *np.sqrt([2, 3, 13])])[:inputs, None]
     places = (steps * (np.arange(_SAMPLES) + 0.5) % 1).argsort().argsort()
     return ndtri((places + 0.5) / _SAMPLES)
@@ -109,6 +109,8 @@ def _never_negative(table: Floats) -> Floats:
 
 def _sampled(values: Floats, table: Floats, exists: Floats) -> list[Figure]:
     """The figures of outputs that all exist at the same nodes, from their table at those nodes."""
+    from scipy.interpolate import PchipInterpolator  # Slow to load, and seldom needed.
+
     if len(table) < _FEWEST_NODES:
         return [Figure(value, None, fragile=True) for value in values.tolist()]
     nodes, deviates = _GRID[exists], _deviates((table.shape[1] + 1) // 2)

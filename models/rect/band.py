@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
-from scipy.optimize import brentq
 
 from ..constants import SPEED_OF_LIGHT
 from ..errors import InputError
@@ -72,6 +71,7 @@ def _crossing(
     strength: Callable[[float], float], start: float, stride: float, tolerance: float
 ) -> float | None:
     """Bracket and solve in ln f; `strength` rises about as the square of the frequency."""
+    from scipy.optimize import brentq  # Slow to load, and seldom needed.
 
     def excess(log_ratio: float) -> float:
         return math.log(strength(start * math.exp(log_ratio)))

@@ -5,7 +5,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq, newton
 
 from ..arrays import Complexes, Floats
 from ..material import Material
@@ -27,6 +26,8 @@ class Slab:
 
     def wave(self, order: int) -> "SlabWave | None":
         """The mode with `order` zeros, by Eqs. 12 and 13, or None if it is not guided."""
+        from scipy.optimize import brentq, newton  # Slow to load, and seldom needed.
+
         below, core, above = (value.real for value in self.density)
         lossless = self._with_loss(0)
         if core <= max(below, above) or lossless._mismatch(0, order).real <= 0:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from ..arrays import Complexes, Floats
 from .mode import RectMode
@@ -51,7 +52,8 @@ def tracks_of(points: Iterable[list[Marked]], size: int) -> tuple[Track, ...]:
     for index, current in enumerate(points):
         likeness = np.array([[_likeness(*new, *old) for old in last] for new in current])
         likeness = likeness.reshape(len(current), len(last))
-        pairs = zip(*linear_sum_assignment(likeness, maximize=True), strict=True)
+        costs = csr_array(2 - likeness)  # None may be zero, which would mean no edge.
+        pairs = zip(*min_weight_full_bipartite_matching(costs), strict=True)
         known = {int(new): int(old) for new, old in pairs if likeness[new, old] > _SAME_MODE}
         for rank, entry in enumerate(current):
             if rank not in known:
