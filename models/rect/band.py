@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
-
 from ..constants import SPEED_OF_LIGHT
 from ..errors import InputError
 from .layout import Layout
