@@ -116,7 +116,7 @@ class Posterior:
     def size_of(self, flaw: Flaw) -> Size:
         """The error that lies furthest out under a `flaw`, with what all share on its knob."""
         sizes = [size for size in self.sizes(flaw.source) if size.input.doubts]
-        worst = next(size for size in sizes if flaw.key in (None, size.key))
+        worst = next(size for size in sizes if flaw.key in (None, size.key, size.input.manner))
         knob = worst.input.acts_on if isinstance(worst.input.acts_on, str) else None
         shared = (x for x in sizes if x.input.acts_on is knob and not x.input.singly)
         more = sum(x.value for x in shared if x.input.part != worst.input.part)

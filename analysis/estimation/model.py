@@ -113,7 +113,8 @@ class Model:
     def flaws(self) -> list[Flaw]:
         """Those that the inputs' doubts name."""
         found: dict[tuple[str, float, Hashable], Flaw] = {}
-        keys = Counter(group.input.source for group in self.groups if group.key is not None)
+        keyed = {(x.input.source, x.key) for x in self.groups if x.key is not None}
+        keys = Counter(source for source, _ in keyed)
         for group in self.groups:
             source, count = group.input.source, keys[group.input.source]
             for level, chance in group.input.doubts:
@@ -186,10 +187,10 @@ class Model:
         alone = private or all(users[each.source, each.part, key] == 1 for key in keys)
         fitted = knob and not private and len(keys) <= _FEW_KEYS
         if alone and not fitted and part.confines(labels):
-            part.fold_in(each, labels, self._group(each, None))
+            part.fold_in(each, labels, self._group(each, each.manner))
         elif not rough or each.searched:
             for label, key in enumerate(keys):
-                group = self._group(each, key if each.singly else None)
+                group = self._group(each, key if each.singly else each.manner)
                 name = (part.number, key) if private else key
                 columns = [
                     self._column(Column(each.source, each.part, name, number), group)

@@ -33,6 +33,7 @@ class Input:
         axis holds several independent errors.
     show: writes a size of this error, with its unit.
     doubts: the sizes at which it is weighed as a flaw; `singly`, also for each key alone.
+    manner: the inputs of a source that share this are also weighed as a flaw without the rest.
     dormant: it is zero unless it is a flaw.
     independent: it ripples along the term's rows, which hold only so many independent values.
     calibrated: the joint fit measures it, and `points` take that value.
@@ -49,6 +50,7 @@ class Input:
     part: str = ""
     doubts: Doubts = ()
     singly: bool = False
+    manner: str | None = None
     dormant: bool = False
     independent: float | None = None
     calibrated: bool = False

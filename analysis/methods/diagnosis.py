@@ -22,7 +22,7 @@ from .sources import ADVICE
 # A flaw is named once it, or one of its rivals, has this probability.
 NAMED = 0.9
 # Rivals are named until they hold this much of the probability that any is a flaw, or are so many.
-_EXPLAINED, _MOST_RIVALS = 0.95, 3
+_EXPLAINED, _MOST_RIVALS = 0.98, 3
 _DISPERSIVE = (
     "One constant permittivity does not fit all the frequencies: the material is dispersive. Use "
     "the values at each frequency; the joint result is only their mean."
@@ -89,12 +89,12 @@ def gap_effect(branch: Branch[Any], terms: Sequence[Readings]) -> Iterator[Findi
 def _named(branch: Branch[Any]) -> Iterator[list[str]]:
     """Sets of sources, of each of which at least one is a flaw."""
     suspects = {source: each[0] for source, each in branch.suspects.items()}
-    certain = [source for source, probability in suspects.items() if probability > NAMED]
+    certain = [source for source, probability in suspects.items() if probability > _EXPLAINED]
     yield from ([source] for source in certain)
     others = [source for source in suspects if source not in certain]
     total = branch.probability_of(others)
     if total > NAMED:
-        counts = range(2, _MOST_RIVALS)
+        counts = range(1, _MOST_RIVALS)
         enough = (n for n in counts if branch.probability_of(others[:n]) > _EXPLAINED * total)
         yield others[: next(enough, _MOST_RIVALS)]
 
@@ -111,9 +111,12 @@ def _finding(source: str, cause: str, others: str) -> Finding:
         remedy = "The result is their mean. Check their lengths and their fit in the holder."
         return warning("pieces-differ", f"{text} {remedy}")
     if source == PIECE:
-        return warning("stray-piece", f"{text} It was passed over; examine it, and its length.")
+        return warning(
+            "stray-piece", f"{text} It was passed over; examine it, its length and its fit."
+        )
     if source == READING:
-        return warning("stray-reading", f"{text} That was passed over; check it, or read it again.")
+        remedy = "That was passed over; check it, and that the sample fits with no air gap."
+        return warning("stray-reading", f"{text} {remedy}")
     code = f"{source.replace(' ', '-')}-out-of-tolerance"
     return warning(code, f"{text} The uncertainty allows for that. {ADVICE[source].remedy}")
 

@@ -11,7 +11,7 @@ from ...models.air_gap.layers import Gap, gap_pair
 from ...models.arrays import Floats
 from ...models.metal_guide import Guide
 from .. import uncertainty
-from ..estimation.terms import OUT_OF_TOLERANCE, Input, Knobs
+from ..estimation.terms import OUT_OF_TOLERANCE, Doubts, Input, Knobs
 from ..findings import Finding, warning
 from ..fixture import Fixture
 from ..options import Options
@@ -23,6 +23,8 @@ from .measurement import Piece
 LENGTH_DOUBTS = ((6.0, 0.02), (25.0, 0.004), (100.0, 0.001))
 # Lengths that are all whole multiples of this (m) were rounded to it, with these odds.
 _ROUNDED_TO, _ROUNDED = 1e-4, 0.3
+# A loose fit is the commonest of flaws.
+_GAP_DOUBTS = ((3.5, 0.04), (12.0, 0.008))
 # An allowance for each piece has these shares: common to all of them, and its own.
 _COMMON, _OWN = 0.8, 0.6
 # What a straight line misses of a gap's effect is at least this share of it.
@@ -104,7 +106,7 @@ class Holder:
 
     def for_each_piece(self, source: str, u: Floats | float) -> Iterator[Input]:
         """An allowance (m) on the knob of the `source`'s name, which the pieces partly share."""
-        how = {"doubts": self.doubts}
+        how = {"doubts": self._doubts_of(source)}
         u = u * self.filled
         yield Input(source, self.guide, _COMMON * u, source, show_length, part="common", **how)
         yield Input(source, self.pieces, _OWN * u, source, show_length, singly=True, **how)
@@ -116,11 +118,14 @@ class Holder:
         it. So what that line misses counts as noise of each reading.
         """
         rows = np.arange(len(self.length))
-        how = {"doubts": self.doubts, "independent": independent, "part": "curvature"}
+        how = {"doubts": self._doubts_of("gap"), "independent": independent, "part": "curvature"}
         curvature = [
             Input("gap", rows, self.u_gap, f"gap {i}", show_length, **how) for i in readings
         ]
         return [*self.for_each_piece("gap", self.u_gap), *curvature]
+
+    def _doubts_of(self, source: str) -> Doubts:
+        return _GAP_DOUBTS if source == "gap" and self.doubts else self.doubts
 
     def gap_step(self, at: Floats) -> float:
         """Over which to take the slope by the gap at these rows."""

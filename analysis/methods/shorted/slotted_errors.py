@@ -1,12 +1,13 @@
 """What is uncertain in a slotted line: its readings, and the flaws of an ordinary one."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from ....models.arrays import Floats
 from ....models.metal_guide import Guide
-from ...estimation.terms import CATCH_ALL, OUT_OF_TOLERANCE, Input
+from ...estimation.terms import CATCH_ALL, OUT_OF_TOLERANCE, Doubts, Input
 from ...options import Options
 from ...quantities import format_frequency
 from ...standing_wave import Wave
@@ -20,6 +21,8 @@ U_FREQUENCY, U_SCALE, U_SEATING = 1e-4, 5e-4, 1e-6
 _MISMATCH, _DRIFT, _SLOT, _LINEARITY, _SCATTER = 0.004, 0.004, 0.0012, 0.006, 0.002
 # The compression that goes with that allowance for linearity.
 _COMPRESSION = 0.02
+# The fraction by which a frequency wanders over a whole run, for each radian of that drift.
+_DRIFT_OF_TUNING = 0.015
 # A dial may be off by far more than a synthesiser, and differently at each setting.
 _DIAL, _DIAL_DOUBTS = 1e-3, ((1.5, 0.01),)
 # A frequency or a scale that the minima are to decide starts this uncertain.
@@ -87,14 +90,12 @@ def bench_errors(loads: Loads, guide: Guide, options: Options) -> Iterator[Input
 
     lossless = (1j * (1 + gamma) ** 2 / turn, (1 - gamma**2) / turn)
     lossy = (*(0.1j * change for change in lossless), 0.2 * size * (1 + gamma.real))
-    u, measured = allowance(options, "mismatch", _MISMATCH), measures_the_line(loads)
+    u, measured = allowance(options, "mismatch", _MISMATCH), _measures_the_line(loads)
     u = np.where(measured, max(u, _MEASURED_LINE * _MISMATCH), u)
     how = {"calibrated": bool(measured.any()), **doubts}
     yield Input("mismatch", tunings, u, loads.effect(*lossless, *lossy), _show_size, **how)
 
-    u, arc = allowance(options, "drift", _DRIFT), 1j * loads.lever
-    yield Input("drift", rows, u, loads.effect(arc, size / 8), _show_angle, **doubts)
-    yield Input("drift", loads.block, 0.75 * u, loads.effect(arc), _show_angle, **doubts)
+    yield from _drift(loads, allowance(options, "drift", _DRIFT), doubts["doubts"])
 
     u = allowance(options, "slot", _SLOT)
     yield Input("slot", guide, u, "slot", show_percent, calibrated=True)
@@ -104,6 +105,21 @@ def bench_errors(loads: Loads, guide: Guide, options: Options) -> Iterator[Input
     yield Input("linearity", loads.block, u / 4, loads.effect(size), _show_size, **doubts)
 
     yield scatter(loads, options, _SCATTER)
+
+
+def _drift(loads: Loads, u: float, doubts: Doubts) -> Iterator[Input]:
+    """A source wanders between mountings. Some labs remount at every frequency, and some once."""
+    arc, half = loads.effect(1j * loads.lever), u / math.sqrt(2)
+    pieces = np.unique(loads.sample, return_inverse=True)[1]
+    rows, tuning = np.arange(len(loads)), u * _DRIFT_OF_TUNING
+    each_load = {"doubts": doubts, "manner": "each load"}
+    each_piece = {"doubts": doubts, "manner": "each piece"}
+    yield Input("drift", rows, half, arc, _show_angle, **each_load)
+    yield Input("drift", loads.block, 0.75 * half, arc, _show_angle, part="short", **each_load)
+    yield Input("drift", loads.block, tuning, "frequency", show_percent, part="tuning", **each_load)
+    yield Input("drift", pieces, half, arc, _show_angle, part="piece", **each_piece)
+    yield Input("drift", 0 * rows, 0.75 * half, arc, _show_angle, part="run", **each_piece)
+    yield Input("drift", rows, u / 8, loads.effect(loads.magnitude), _show_size, part="size")
 
 
 def scatter(loads: Loads, options: Options, ordinary: float) -> Input:
@@ -119,7 +135,17 @@ def compression(options: Options) -> float:
     return _COMPRESSION * allowance(options, "linearity", _LINEARITY) / _LINEARITY
 
 
-def measures_the_line(loads: Loads) -> Floats:
+def assumed(loads: Loads, options: Options) -> dict[str, str]:
+    """The budget's text for the sources that have several parts."""
+    drift = {"drift": _show_angle(allowance(options, "drift", _DRIFT))}
+    return (
+        drift | {"mismatch": "measured by the sliding short"}
+        if _measures_the_line(loads).all()
+        else drift
+    )
+
+
+def _measures_the_line(loads: Loads) -> Floats:
     """True at the frequencies where the bare short was read at enough backings."""
     bare = np.array([piece is None for piece in loads.piece])
     slid = np.unique(np.column_stack((loads.nominal, loads.backing))[bare], axis=0)

@@ -74,8 +74,7 @@ class SlottedLine(ShortedLine):
         )
         readings = ShortedReadings(loads, fixture, options, errors, self._walls)
         readings.inputs += slotted_errors.wall_errors(self._waves, loads, guide)
-        if slotted_errors.measures_the_line(loads).all():
-            readings.assumed = {"mismatch": "measured by the sliding short"}
+        readings.assumed = slotted_errors.assumed(loads, options)
         return readings
 
     def slips(self, modes: list[Mode]) -> Iterator[Slip]:
