@@ -11,10 +11,13 @@ from .methods.measurement import Measurement
 from .methods.resonator.measurement import ResonatorMeasurement, check_resonator
 from .methods.shorted.one_port import OnePort
 from .methods.shorted.slotted_line import SlottedLine
+from .methods.two_port.measurement import TwoPort
 from .options import Options
 from .records import HandReadings, NetworkSweep, PowerReadings, Record, Resonance, Scan, remarks_of
 from .result import Method, Result, with_findings
 from .sources import Source, as_records
+
+_ONLY_S11 = ("one-port", "s11")
 
 
 def invert(records: Source, fixture: Fixture, options: Options | None = None) -> Result:
@@ -46,27 +49,21 @@ def measurement_of(records: list[Record], fixture: Fixture, options: Options) ->
     if method == "slotted-line":
         loads = [r for r in records if isinstance(r, Scan | HandReadings)]
         return SlottedLine(loads, fixture, options)
+    sweeps = [r for r in records if isinstance(r, NetworkSweep)]
     if method == "one-port":
-        sweeps = [r for r in records if isinstance(r, NetworkSweep)]
         return OnePort(fixture.place(sweeps), fixture, options)
+    if method == "two-port":
+        return TwoPort(sweeps, fixture, options)
     raise InputError(f"The {method} method takes no law, and no other run.")
 
 
 def _dispatch(records: list[Record], fixture: Fixture, options: Options) -> Result:
-    method = check_records(records, fixture, options)
-    if method not in ("fabry-perot", "two-port") or options.law:
+    if check_records(records, fixture, options) != "fabry-perot" or options.law:
         return conclude([measurement_of(records, fixture, options)], options)
-    sweeps = [r for r in records if isinstance(r, NetworkSweep)]
-    if method == "fabry-perot":
-        from .transmission import invert_fabry_perot
+    from .transmission import invert_fabry_perot
 
-        powers = [r for r in records if isinstance(r, PowerReadings)]
-        return invert_fabry_perot(powers, fixture, options)
-    samples = fixture.place([sweep for sweep in sweeps if not sweep.empty])
-    from .transmission import invert_two_port
-
-    empty = next((sweep for sweep in sweeps if sweep.empty), None)
-    return invert_two_port(samples, empty, fixture, options)
+    powers = [r for r in records if isinstance(r, PowerReadings)]
+    return invert_fabry_perot(powers, fixture, options)
 
 
 def check_records(records: list[Record], fixture: Fixture, options: Options) -> Method:
@@ -87,6 +84,8 @@ def check_records(records: list[Record], fixture: Fixture, options: Options) -> 
         fixture.guide.require_propagating(record.frequency if own else record.load.frequency)
     if options.magnetic and method != "two-port":
         raise InputError(f"`magnetic` needs two-port data, and these readings are {method}.")
+    if options.use != "all" and method != "two-port" and (method, options.use) != _ONLY_S11:
+        raise InputError(f"`use` chooses from two-port data, and these readings are {method}.")
     if method == "slotted-line" and fixture.mount is None:
         raise InputError(
             "Slotted-line readings need `mount`: 'wafer' if the reference short stood at the plane "

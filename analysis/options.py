@@ -9,6 +9,7 @@ from .arguments import accept_fields
 from .fitted_law import LawName
 
 Assumption: TypeAlias = Literal["ordinary", "ideal"]
+Use: TypeAlias = Literal["all", "s21", "s11"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +82,7 @@ class Options:
     eps_near: take the fitting branch nearest this ε′.
     eps_max: the top of the search for branches.
     magnetic: solve two-port sweeps for μ too.
+    use: fit "all" that a two-port sweep measured, or its "s21" or "s11" alone.
     assume: "ordinary" allows for the unstated flaws of an ordinary bench, "ideal" for none.
     law: a dispersion law to fit, in place of a constant.
     monte_carlo: the number of trials that check the uncertainty, or 0 for none.
@@ -89,6 +91,7 @@ class Options:
     eps_near: float | None = None
     eps_max: float = 100.0
     magnetic: bool = False
+    use: Use = "all"
     assume: Assumption = "ordinary"
     law: LawName | None = None
     monte_carlo: int = 0
@@ -111,3 +114,4 @@ class Options:
         require_choice("assumption", self.assume, get_args(Assumption))
         if self.law is not None:
             require_choice("law", self.law, get_args(LawName))
+        require_choice("parameter to use", self.use, get_args(Use))

@@ -243,6 +243,9 @@ class FixtureOptions:
         bool | None,
         typer.Option("--magnetic/--no-magnetic", help="Two-port files: solve for μ too."),
     ] = None
+    use: Annotated[
+        str | None, option("all|s21|s11", "Two-port files: fit all that was measured, or one.")
+    ] = None
     eps_near: Annotated[float | None, option("X", "Take the fitting branch nearest this ε′.")] = (
         None
     )

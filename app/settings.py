@@ -51,6 +51,7 @@ def options_from(
         eps_near=given.eps_near,
         eps_max=given.eps_max,
         assume=_parsed(given.assume, str.casefold),
+        use=_parsed(given.use, str.casefold),
         magnetic=given.magnetic,
         monte_carlo=given.monte_carlo,
     )

@@ -13,7 +13,7 @@ from scipy.special import chdtrc
 
 from ...models.arrays import Floats
 from . import fit
-from .hypotheses import PIECE, READING, SOUND, Flaw, Hypothesis, Stray, around, log_chance
+from .hypotheses import GLITCH, PIECE, READING, SOUND, Flaw, Hypothesis, Stray, around, log_chance
 from .laws import DISPERSION, PIECES, Law, log_physical, log_prior, to_constants, to_values
 from .model import Model, searched_rows
 from .terms import Starts, Term
@@ -39,6 +39,9 @@ _LEAST_CHANCE = 1e-4
 # One reading may be off by a slip, or a row or a piece be wholly wrong: by these shares of their
 # reach, and with this chance that any is.
 _SLIPPED, _WILD, _STRAY_CHANCE = (0.04, 0.25), 0.5, 0.01
+# In a sweep, rows so many times further off than most may be glitches, if they are few. Any is
+# there with this chance.
+_GLITCHES, _FEW, _GLITCH_CHANCE = (4.0, 16.0), 0.25, 0.05
 # About so many rows are whitened in all, to try those that may stray.
 _STRAY_EFFORT = 200
 
@@ -290,7 +293,12 @@ def _stray_flaws(each: fit.Linearised, fit_number: int) -> Iterator[Flaw]:
     for piece in furthest if pieces > 2 else ():
         own = tuple(i for i, key in enumerate(rows.piece) if key == piece)
         yield Flaw(PIECE, _WILD, _STRAY_CHANCE / pieces, piece, Stray(part.number, own))
-    # A row that counts for less than a reading cannot pull the fit far.
+    # A row that counts for less than a reading is one of a sweep, and seldom strays alone.
+    for times in _GLITCHES if part.counts.min() < 1 else ():
+        if 0 < (out := far > times * np.median(far)).mean() <= _FEW:
+            worst = tuple(part.at[out][np.argsort(-far[out], kind="stable")].tolist())
+            level = 2.0 ** round(math.log2(np.mean(far[out] ** 2)) / 2)
+            yield Flaw(GLITCH, level, _GLITCH_CHANCE / 2, worst[:1], Stray(part.number, worst))
     for i in order if len(rows) > 2 and part.counts.min() == 1 else ():
         row, chance = (int(part.at[i]),), _STRAY_CHANCE / len(rows)
         if pieces < len(rows):

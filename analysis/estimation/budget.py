@@ -142,6 +142,8 @@ class Posterior:
                 label = int(np.linalg.norm(errors, axis=1).argmax())
                 key, times = part.labels(folded.input)[1][label], np.linalg.norm(errors[label])
                 times = float(np.copysign(times, errors[label, 0]))
+                if folded.input.independent:
+                    times = float(np.sqrt(np.mean(errors**2)))
                 found.append(Size(folded.input, key, times * _u_of(folded.input, key), times))
         return sorted(found, key=lambda size: -abs(size.times))
 

@@ -23,6 +23,8 @@ _PIECES_SPREAD = (0.01, 0.2)
 # A wrong branch also looks dispersive, so anything faster is held unlikely.
 _DISPERSION_DOUBTS: Doubts = ((1.0, 0.02), (10.0, 0.0005))
 _MOST_TRENDS, _LEAST_TREND = 10, 0.01
+# A restless material has so many trends, each this share of the one before.
+_RESTLESS_TRENDS, _RESTLESS_SHARE = 16, 0.8
 # The prior falls as 1/ε′² above this. It falls below too, as few solids but foams lie there.
 COMMONEST_EPS = 2.0
 # Every decade of loss angle above this is equally likely.
@@ -81,6 +83,13 @@ class Constant:
         return values.mean(axis=-1)
 
 
+@dataclass(frozen=True)
+class Restless(Constant):
+    """A constant whose bend may have fine detail, as near a resonance, or outrun its loss."""
+
+    bends = ((1.0, 0.5), (8.0, 0.1))
+
+
 def to_values(number: Complexes) -> tuple[Floats, Floats]:
     """ln|ε| and the loss angle; likewise for μ."""
     return np.log(abs(number)), -np.angle(number)
@@ -105,7 +114,8 @@ def departures(law: Law, all_rows: Sequence[Rows]) -> list[list[Input]]:
     """For each term, the dormant inputs by which its pieces differ and the `law` bends."""
     found: list[list[Input]] = [[] for _ in all_rows]
     several = len({piece for rows in all_rows for piece in distinct(rows.piece)} - {None}) > 1
-    trends = list(_trends(np.concatenate([rows.frequency for rows in all_rows])))
+    frequency = np.concatenate([rows.frequency for rows in all_rows])
+    trends = list(_trends(frequency, isinstance(law, Restless)))
     ends = np.cumsum([len(rows) for rows in all_rows])
     for inputs, rows, end in zip(found, all_rows, ends, strict=True):
         for i, knob in enumerate(law.knobs):
@@ -146,18 +156,21 @@ def log_physical(values: Floats, spread: Floats) -> Floats:
     return np.maximum(chance, -_UNPHYSICAL_MOST).sum(axis=-1)
 
 
-def _trends(frequency: Floats) -> Iterator[Floats]:
+def _trends(frequency: Floats, restless: bool) -> Iterator[Floats]:
     """Legendre polynomials in ln f of mean zero, at the size that a unit slope gives each."""
     # Below the band's top decade the scale turns linear, so that DC does not stretch it.
     place = np.log(frequency + frequency.max() / 10)
-    half, most = np.ptp(place) / 2, min(len(np.unique(frequency)) - 1, _MOST_TRENDS)
+    half, most = (
+        np.ptp(place) / 2,
+        min(len(np.unique(frequency)) - 1, _RESTLESS_TRENDS if restless else _MOST_TRENDS),
+    )
     if most < 1:
         return
     basis = np.polynomial.legendre.legvander((place - place.min()) / half - 1, most)
     for degree in range(1, most + 1):
-        share = min(1.5 * half, 0.6) ** (degree - 1)
+        share = (_RESTLESS_SHARE if restless else min(1.5 * half, 0.6)) ** (degree - 1)
         if share > _LEAST_TREND:
-            yield half * share * (basis[:, degree] - basis[:, degree].mean())
+            yield (1.0 if restless else half) * share * (basis[:, degree] - basis[:, degree].mean())
 
 
 def _no_size(_: float) -> str:

@@ -20,6 +20,8 @@ _STEPS = 25
 _SOLVED, _PASSED = 1e-6, 0.1
 # No step moves a reading by more than this share of its reach, nor a knob by more than this.
 _STRIDE = 0.5
+# Just enough to give a weight to a reading that has no error of its own.
+_SHARED_WEIGHT = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,10 @@ def points(branch: Branch[Any]) -> Iterator[Points]:
 
 
 class _RowSolver:
-    """All the rows of a `part` at once, each weighted by its own errors and the shared ones."""
+    """All the rows of a `part` at once, each weighted by its own errors.
+
+    A shared error that acts like the material would, as a weight, let a row slide away with it.
+    """
 
     def __init__(self, mode: Mode, part: Part, frozen: dict[str, Floats], joint: Posterior) -> None:
         model, self.part, (self.frozen, held) = mode.model, part, part.split(frozen)
@@ -81,9 +86,10 @@ class _RowSolver:
         self.seen[:, 1:2] = np.broadcast_to(part.term.rows.sees_loss, len(part.at))[:, None]
 
     def solve(self) -> Points:
-        active, weight = np.arange(len(self.values)), self._linearised()[2]
+        active, weight = np.arange(len(self.values)), self._inverse(self._linearised()[2])
         steps = {name: self.part.steps[name] for name in self.names}
-        gain = np.full(len(active), np.inf)
+        gain, cost = np.full((2, len(active)), np.inf)
+        damping = np.ones(len(active))
         for _ in range(_STEPS):
             misfit, slopes = self.part.differences(self._knobs(active), steps, active)
             by_values = self._by_values(slopes, active)
@@ -93,13 +99,19 @@ class _RowSolver:
             gain[active] = -np.sum(step * slope, axis=(1, 2))
             moved = abs(by_values @ step)[..., 0] * self.part.per_reach[active]
             size = np.maximum(moved.max(axis=1), abs(step).max(axis=(1, 2)))
-            self.values[active] += step[..., 0] / np.maximum(size / _STRIDE, 1)[:, None]
+            # Where a reading is lost in its noise, full steps would swing about the minimum.
+            now = (misfit.mT @ weight[active] @ misfit)[:, 0, 0]
+            damping[active], cost[active] = damping[active] / (1 + (now > cost[active])), now
+            share = damping[active] / np.maximum(size / _STRIDE, 1)
+            self.values[active] += step[..., 0] * share[:, None]
             active = active[gain[active] > _SOLVED]
             if not active.size:
                 break
-        misfit, by_values, weight = self._linearised()
+        misfit, by_values, _, errors = self._linearised()
         constants, slopes = to_constants(self.values)
-        covariance = np.linalg.inv(_normal(by_values, weight))
+        inverse = np.linalg.inv(_normal(by_values, weight))
+        response = inverse @ by_values.mT @ weight
+        covariance = response @ errors @ response.mT + inverse @ inverse / fit.VAGUE**2
         covariance *= self.seen[:, :, None] & self.seen[:, None, :]
         solved = (gain < _PASSED) & (constants[:, 0] > 0) & np.isfinite(misfit).all(axis=1)
         spare = np.maximum(self.part.read.sum(axis=1) - self.seen.sum(axis=1), 1)
@@ -107,7 +119,7 @@ class _RowSolver:
             rows=self.part.at[:, None],
             constants=np.where(solved[:, None] & self.seen, constants, np.nan),
             covariance=slopes @ covariance @ slopes.mT,
-            misfit=np.einsum("ni,nij,nj->n", misfit, weight, misfit) / spare,
+            misfit=np.einsum("ni,nij,nj->n", misfit, self._inverse(errors), misfit) / spare,
         )
 
     def _knobs(self, rows: Floats) -> dict[str, Floats]:
@@ -118,8 +130,9 @@ class _RowSolver:
         stacked = np.stack([slopes[name] for name in self.names], axis=-1)
         return np.nan_to_num(stacked, posinf=0, neginf=0) * self.seen[rows, None, :]
 
-    def _linearised(self) -> tuple[Floats, Floats, Floats]:
-        """Each row's misfit, its slopes by the values, and the inverse of its covariance."""
+    def _linearised(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Each row's misfit, its slopes by the values, and the covariance of its own errors and
+        of all."""
         part, rows = self.part, np.arange(len(self.values))
         misfit, own = part.differences(self._knobs(rows), part.steps)
         slopes = {k: np.nan_to_num(x[None], posinf=0, neginf=0) for k, x in own.items()}
@@ -127,13 +140,16 @@ class _RowSolver:
         shared = np.moveaxis(part.jacobian(slopes, len(self.errors))[0], 0, -1)
         covariance = (shared.reshape(-1, len(self.errors)) @ self.prior).reshape(shared.shape)
         covariance = covariance @ shared.mT
+        alone = _SHARED_WEIGHT * covariance
         for each in part.folded:
             effect = part.effect(each.input, slopes).reshape(*part.reach.shape, -1)
-            covariance += self.variances[each.group] * effect @ effect.mT
-        both = part.read[:, :, None] & part.read[:, None, :]
+            alone += self.variances[each.group] * effect @ effect.mT
+        return misfit + self.shift, self._by_values(own, rows), alone, alone + covariance
+
+    def _inverse(self, covariance: Floats) -> Floats:
+        both = self.part.read[:, :, None] & self.part.read[:, None, :]
         unit = np.eye(both.shape[1])
-        weight = np.linalg.inv(np.where(both, covariance * (1 + 1e-12 * unit), unit)) * both
-        return misfit + self.shift, self._by_values(own, rows), weight
+        return np.linalg.inv(np.where(both, covariance * (1 + 1e-12 * unit), unit)) * both
 
 
 def _normal(by_values: Floats, weight: Floats) -> Floats:

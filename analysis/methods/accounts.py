@@ -9,7 +9,7 @@ import numpy as np
 from ...models.arrays import Floats
 from ..estimation import budget
 from ..estimation.budget import INSENSITIVITY
-from ..estimation.hypotheses import PIECE, READING
+from ..estimation.hypotheses import GLITCH, PIECE, READING
 from ..estimation.laws import DISPERSION, PIECES
 from ..estimation.points import points
 from ..estimation.solution import Branch
@@ -25,11 +25,14 @@ _ASSUMED = {
     PIECES: "from the samples",
     PIECE: "one sample passed over",
     READING: "one reading passed over",
+    GLITCH: "some points passed over",
     INSENSITIVITY: "the readings set no limit",
 }
 # A point says little once the uncertainty of its ε′ is this share of it. If the errors that all
 # points share are as large, it must have twice theirs, or the second share.
 ILL_CONDITIONED, _USELESS = 0.1, 0.6
+# So does one whose χ² is this many times the usual.
+_CONTRADICTED = 30.0
 
 
 def estimates(constants: Floats, covariance: Floats) -> list[dict[str, Any]]:
@@ -77,6 +80,7 @@ def solved_points(branch: Branch[Any], terms: Sequence[Readings], top: float) ->
         spread = np.sqrt(abs(found.covariance[:, 0, 0])) / found.constants[:, 0]
         usual = 2 * np.quantile(np.nan_to_num(spread, nan=1.0), 0.25)
         ill = ~(spread <= np.clip(usual, ILL_CONDITIONED, _USELESS))
+        ill |= found.misfit > _CONTRADICTED * max(np.median(np.nan_to_num(found.misfit)), 1)
         for rows, value, poor in zip(found.rows, values, ill.tolist(), strict=True):
             if term.rows.piece[rows[0]] is not None:
                 yield Point(**value, **_place(term, rows, roots), ill_conditioned=poor)

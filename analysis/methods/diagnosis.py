@@ -9,7 +9,7 @@ import numpy as np
 from ...models.arrays import Floats
 from ..estimation import budget
 from ..estimation.budget import Posterior
-from ..estimation.hypotheses import PIECE, READING, Flaw, Hypothesis
+from ..estimation.hypotheses import GLITCH, PIECE, READING, Flaw, Hypothesis
 from ..estimation.laws import DISPERSION, PIECES
 from ..estimation.solution import Branch
 from ..findings import Finding, note, warning
@@ -89,6 +89,7 @@ def gap_effect(branch: Branch[Any], terms: Sequence[Readings]) -> Iterator[Findi
 def _named(branch: Branch[Any]) -> Iterator[list[str]]:
     """Sets of sources, of each of which at least one is a flaw."""
     suspects = {source: each[0] for source, each in branch.suspects.items()}
+    suspects = {x: p for x, p in suspects.items() if x not in ADVICE or ADVICE[x].cause}
     certain = [source for source, probability in suspects.items() if probability > _EXPLAINED]
     yield from ([source] for source in certain)
     others = [source for source in suspects if source not in certain]
@@ -117,6 +118,8 @@ def _finding(source: str, cause: str, others: str) -> Finding:
     if source == READING:
         remedy = "That was passed over; check it, and that the sample fits with no air gap."
         return warning("stray-reading", f"{text} {remedy}")
+    if source == GLITCH:
+        return note("sharp-feature", f"{text} Those points were passed over.")
     code = f"{source.replace(' ', '-')}-out-of-tolerance"
     return warning(code, f"{text} The uncertainty allows for that. {ADVICE[source].remedy}")
 
@@ -134,6 +137,9 @@ def _cause(
         return f"the pieces differ from each other{_values_of_pieces(result)}"
     if flaw.source == PIECE:
         return f"{_name(terms, flaw.key)} disagrees with the other samples"
+    if flaw.source == GLITCH and flaw.stray:
+        name = terms[flaw.stray.term].name_of_row(flaw.stray.rows[0])
+        return f"there is a glitch in {name}, or the resonance of a higher mode"
     posterior = budget.posterior(branch.mode, hypothesis)
     if stray := flaw.stray:
         row = stray.rows[0]
@@ -142,7 +148,8 @@ def _cause(
         )
     size = posterior.size_of(flaw)
     shown = size.input.show(abs(size.value))
-    return ADVICE[flaw.source].cause.format(piece=_name(terms, size.key), size=shown)
+    words = {"piece": _name(terms, size.key), "too": "little" if size.value > 0 else "much"}
+    return ADVICE[flaw.source].cause.format(size=shown, **words)
 
 
 def _name(terms: Sequence[Readings], key: Hashable) -> str:

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 
 class Advice(NamedTuple):
-    """`cause` may name the `{piece}` and the `{size}` of the error. `remedy` is for a flaw, and
-    `step` would take the source out of an ordinary budget."""
+    """`cause` may name the `{piece}`, the `{size}` of the error, and whether `{too}` little or much
+    was stated; with none, the source is never called a flaw. `remedy` is for a flaw, and `step`
+    would take the source out of an ordinary budget."""
 
     cause: str
     remedy: str
@@ -80,8 +81,14 @@ ADVICE = {
     ),
     "holes": Advice("", "", "give the diameter of the holes in the lids as `holes`, or 0mm"),
     "spacing": Advice("", "", "read the empty resonator at two neighbouring orders"),
+    "misfit": Advice("", "", "calibrate again, and see that the sample is uniform and square"),
     "cable": Advice("", "", "clamp the cables after calibrating, and give `u_cable`"),
-    "offsets": Advice("", "", "measure the empty holder, and give it as `empty_holder`"),
+    "offsets": Advice(
+        "the offsets add up to about {size} too {too}",
+        "Measure the empty holder, and give it as `empty_holder`.",
+        "measure the empty holder, and give it as `empty_holder`",
+    ),
+    "sample position": Advice("", "", "measure all four S-parameters"),
     "noise": Advice("", "", "take more readings, or raise the signal"),
     "guide size": Advice("", "", "measure the guide's width, and give it with `u_guide`"),
     "walls": Advice("", "", "measure the walls' conductivity, and give it as `walls`"),

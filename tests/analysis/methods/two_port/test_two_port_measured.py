@@ -32,7 +32,7 @@ def test_fr4_needs_its_empty_holder():
     assert 0.02 < result["tan_delta"] < 0.045
     assert not result["warnings"]
     assert "too much" in " ".join(tandelta_json("invert", *fr4)["warnings"])
-    assert "below 1" in " ".join(tandelta_json("invert", *fr4, "--magnetic")["warnings"])
+    assert "offsets" in " ".join(tandelta_json("invert", *fr4, "--magnetic")["warnings"])
 
 
 def test_teflon_thicker_than_its_holder():

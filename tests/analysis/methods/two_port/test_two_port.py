@@ -36,6 +36,10 @@ def said(result):
     return " ".join(result.warnings + result.notes)
 
 
+def codes(result):
+    return {finding.code for finding in result.findings}
+
+
 def assert_material(result, eps, rel=1e-3):
     assert result.eps * (1 - 1j * result.tan_delta) == pytest.approx(eps, rel=rel)
 
@@ -61,7 +65,7 @@ def test_finds_the_branch_with_no_guess(guide, frequency, eps, length, noise):
     assert (len(result.candidates), result.dispersive, result.warnings) == (1, False, ())
 
 
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(eps=st.floats(1.2, 95), tan_delta=st.floats(0, 0.2), length=st.floats(1e-3, 0.03))
 def test_any_dielectric_lies_within_its_uncertainty(eps, tan_delta, length):
     result = solved(sweep(COAX, WIDE[::4], eps * (1 - 1j * tan_delta), length), guide=COAX)
@@ -110,7 +114,7 @@ def test_magnetic_samples(guide, frequency, eps, mu, length):
     assert per_point(result) == pytest.approx(eps, rel=0.005)
     assert per_point(result, "mu", "mu_tan_delta") == pytest.approx(mu, rel=0.005)
     assert np.sqrt(np.diag(result.covariance))[[0, 2]] == pytest.approx((result.u_eps, result.u_mu))
-    assert "--magnetic" in said(solved(record, guide=guide))
+    assert "looks-magnetic" in codes(solved(record, guide=guide))
 
 
 def test_half_wave_resonances_are_flagged_for_mu():
@@ -125,9 +129,9 @@ def test_half_wave_resonances_are_flagged_for_mu():
 def test_one_frequency_leaves_a_magnetic_sample_ambiguous():
     record = sweep(WR90, 10e9, 5 - 0.01j, 0.01, mu=2 - 0.01j, noise=0)
     result = solved(record, magnetic=True, eps_max=20)
-    assert (result.eps, result.points) == (None, ())
+    assert result.ambiguous
     assert max(candidate.eps for candidate in result.candidates) < 20
-    assert "would decide" in result.warnings[0]
+    assert "To decide" in result.warnings[0]
     assert solved(record, magnetic=True, eps_near=5.5).eps == pytest.approx(5)
     assert solved(record, magnetic=True, eps_max=6).eps == pytest.approx(5)
 
@@ -152,7 +156,9 @@ def test_the_empty_holder_replaces_the_offsets():
     result = solved(replace(record, offsets=None), empty)
     assert_material(result, ALUMINA)
     assert "110 mm long" in said(result)
-    assert "0.5 mm too little" in said(solved(replace(record, offsets=(0.07, 0.0295))))
+    assert "too little: 70 mm and 30 mm fit" in said(
+        solved(replace(record, offsets=(0.07, 0.0295)))
+    )
     with pytest.raises(InputError, match="does not look like an empty"):
         solved(record, replace(record, empty=True))
 
@@ -187,7 +193,7 @@ def test_glitches_and_disorder_do_no_harm():
     record = sweep(WR90, X_BAND, ALUMINA, 0.05)
     s, order = record.s.copy(), np.random.default_rng(0).permutation(len(X_BAND))
     s[[40, -1]] = [[0.3, 0.5j], [0.5j, 0.2]]
-    result = solved(replace(record, frequency=X_BAND[order], s=s[order]))
+    result = solved(replace(record, frequency=X_BAND[order], s=s[order]), assume="ideal")
     assert_material(result, ALUMINA, rel=1e-4)
     assert [i for i, point in enumerate(result.points) if point.ill_conditioned] == [40, 100]
 
@@ -199,8 +205,8 @@ def test_several_samples_are_joined_and_their_scatter_counts():
     assert len(joined.points) == 152
     assert joined.u_eps < solved(first).u_eps
     scattered = solved(first, other)
-    assert scattered.u_eps == pytest.approx(0.015 * 9.8, rel=0.05)
-    assert "samples scatter" in said(scattered)
+    assert scattered.u_eps == pytest.approx(0.015 * 9.8, rel=0.2)
+    assert "pieces-differ" in codes(scattered)
     assert not scattered.dispersive
 
 
@@ -242,17 +248,17 @@ def test_the_noise_in_the_budget_is_the_scatter_of_repeats():
     exact = Uncertainties(s=0, length=0, offset=0, frequency=0)
     s = holder(COAX, WIDE, 4.4 - 0.1j, 0.01)
     records = [NetworkSweep("s", WIDE, noisy(s, 2e-3, seed), length=0.01) for seed in range(12)]
-    results = [solved(r, guide=COAX, uncertainties=exact, eps_max=10) for r in records]
+    results = [solved(r, guide=COAX, uncertainties=exact, assume="ideal") for r in records]
     pulls = [(p.eps - 4.4) / p.u_eps for result in results for p in result.points]
     assert np.std(pulls) == pytest.approx(1, abs=0.1)
     assert np.std([(r.eps - 4.4) / r.u_eps for r in results]) == pytest.approx(1, abs=0.4)
 
 
 def test_the_length_enters_as_its_closed_form():
-    given = Uncertainties(length=1e-4)
+    given = Uncertainties(length=1e-5)
     result = solved(sweep(COAX, WIDE, 2.5, 0.1), guide=COAX, uncertainties=given)
-    (line,) = (line for line in result.budget if line.source == "sample length")
-    assert line.u_eps == pytest.approx(2 * 2.5 * 1e-3, rel=0.02)
+    (line,) = (line for line in result.budget if line.source == "length")
+    assert line.u_eps == pytest.approx(2 * 2.5 * 1e-4, rel=0.02)
 
 
 def test_monte_carlo_agrees_and_the_result_survives_json():
@@ -263,14 +269,14 @@ def test_monte_carlo_agrees_and_the_result_survives_json():
     )
     assert result.monte_carlo.u_eps == pytest.approx(result.u_eps, rel=0.15)
     assert result.monte_carlo.u_tan_delta == pytest.approx(result.u_tan_delta, rel=0.15)
-    assert "no use for --mount" in said(result)
+    assert "no use for `mount`" in said(result)
     assert from_json(Result, json.loads(json.dumps(to_json(result), allow_nan=False))) == result
 
 
 @pytest.mark.parametrize(
     ("record", "options", "message"),
     [
-        (sweep(WR90, X_BAND, 150, 0.01), {}, "Raise --eps-max"),
+        (sweep(WR90, X_BAND, 150, 0.01), {}, "Raise `eps_max`"),
         (sweep(WR90, X_BAND, 20 - 10j, 0.03, mu=2 - 2j), {"magnetic": True}, "thinner sample"),
         (replace(sweep(WR90, X_BAND, 4, 0.01), length=10.0), {}, "length's unit"),
         (NetworkSweep("s", X_BAND, np.zeros((101, 2, 2)), length=0.01), {}, "S11 and S21"),

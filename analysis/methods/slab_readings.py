@@ -1,0 +1,169 @@
+"""What the terms of all methods that pass a wave through a filled line have in common."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...models.arrays import Complexes, Floats
+from .. import uncertainty
+from ..estimation.terms import Input, Knobs, spread_out
+from ..findings import Finding, note
+from ..fixture import Fixture
+from ..options import Options
+from ..quantities import format_frequency
+from ..result import Result
+from .holder import PERFECT_WALLS, Holder, Turned, band_findings, gap_knobs, wall_finding
+from .measurement import Readings
+from .slab import Slab
+
+_FREQUENCY_ACCURACY = 1e-6
+_OF_SLOTTED_LINES = (
+    *("backing", "scale", "detector", "position", "vswr"),
+    *("standoff", "short", "slot"),
+)
+_WALL_LOSS, _GAP_SLOPE = "wall loss", "gap slope"
+# A gap's effect is taken over so many of its standard uncertainties, on at most so many rows.
+_GAP_SPAN, _GAP_ROWS = 2.0, 24
+# Trapped modes resonate elsewhere with another gap, so each row has this share of the rms effect.
+_WANDERING = 0.35
+# An ε that varies by less than this is taken at its mean, or the search's own small bend would
+# seem to tell a gap from the material.
+_STEADY = 0.03
+_NUDGE = 1e-6
+
+
+class SlabReadings(Readings):
+    """Rows of samples in a `holder`, all with the stated gap of the `slab`.
+
+    A further gap acts through the apparent ε, so that it is no less known than ε however long the
+    sample. What else it does in a guide, by the modes that it traps, counts as noise.
+    """
+
+    held_for = ("gap",)
+
+    def __init__(
+        self, holder: Holder, slab: Slab, readings: int, independent: float | None
+    ) -> None:
+        self.holder, self.slab, self.length = holder, slab, holder.length
+        self.plausible_gap, self.costly = holder.plausible_gap, slab.is_full_wave
+        self._step = _GAP_SPAN * holder.gap_step(np.arange(len(holder.length)))
+        self._wider = replace(slab, guide=holder.gap_guide).widened(self._step)
+        top = float(holder.frequency.max())
+        u = uncertainty.stated_or(holder.options.uncertainties.frequency, _FREQUENCY_ACCURACY * top)
+        self.assumed = {"frequency": format_frequency(uncertainty.rounded(u, 2))}
+        self.inputs = [
+            *holder.inputs(),
+            Input("frequency", holder.guide, u / holder.frequency, "frequency", str),
+        ]
+        if slab.guide.width and slab.gap_model == "full-wave":
+            self.linear = gap_knobs(readings)[1:]
+            self.inputs += holder.gap_inputs(range(readings), independent)
+        else:
+            # No reading can tell such a gap from a lower ε, so none can find it too large.
+            self.inputs += (
+                replace(x, doubts=()) for x in holder.for_each_piece("gap", holder.u_gap)
+            )
+        self.corrections = {}
+        if np.isfinite(holder.conductivity):
+            self.corrections[_WALL_LOSS] = {"walls": PERFECT_WALLS}
+        if slab.gap:
+            self.corrections["air gap"] = {"gapless": 1.0}
+
+    @abstractmethod
+    def misfit_of(self, s: Complexes, line: Turned, knobs: Knobs, at: Floats) -> Floats:
+        """`misfit`, given S11 and S21 at the faces as `s[..., row, 2]`."""
+
+    def misfit(self, eps: Complexes, mu: Complexes, knobs: Knobs, at: Floats) -> Floats:
+        slab = replace(self.slab, gap=0.0) if "gapless" in knobs else self.slab
+        line, frequency = self.holder.turned(knobs, at), self.holder.frequency[at]
+        stated = slab.apparent(frequency, eps, mu)
+        further = np.exp(knobs.get("gap", 0.0) * knobs.get(_GAP_SLOPE, 0.0))
+        s = slab.filled(
+            line.frequency, line.length, stated[0] * further, stated[1], line.conductivity
+        )
+        if slab.is_full_wave:
+            length = self.holder.length[at] + knobs.get("length", 0.0)
+            case = frequency, np.maximum(length, self.holder.length[at] / 100)
+            s += slab.scattering(*case, eps, mu) - slab.filled(*case, *stated)
+        return self.misfit_of(s, line, knobs, at)
+
+    def sensitivities(self, eps: Complexes, mu: Complexes, at: Floats) -> dict[str, Floats]:
+        frequency, mean = self.holder.frequency[at], eps.mean(axis=1, keepdims=True)
+        if not self.linear:
+            eps = np.where(_rms(abs(eps / mean - 1))[:, None] < _STEADY, mean, eps)
+        stated, wider = (x.apparent(frequency, eps, mu)[0] for x in (self.slab, self._wider))
+        if not self.linear:
+            # The true ε lies further above an apparent one than that does above its own.
+            rise = stated / wider - 1
+            return {_GAP_SLOPE: -rise * (1 + rise) / self._step}
+        few = spread_out(len(at), _GAP_ROWS)
+        fall, missed = self._by_full_wave(
+            eps[:, few], mu[:, few], (wider / stated)[:, few], at[few]
+        )
+        missed = np.array([np.interp(np.arange(len(at)), few, each) for each in missed])
+        missed = np.hypot(missed, _WANDERING * _rms(missed)[:, None])[..., None] / self._step
+        noise = {
+            knob: missed * row
+            for knob, row in zip(self.linear, np.eye(len(self.linear)), strict=True)
+        }
+        return noise | {_GAP_SLOPE: (np.log(wider / stated) + fall[:, None]) / self._step}
+
+    def line_findings(self, result: Result) -> Iterator[Finding]:
+        """Of the line, and of a correction for it that the `result` cannot bear."""
+        guide = self.slab.guide
+        yield from band_findings(guide, self.holder.frequency)
+        if guide.spacing is None:
+            yield note(
+                "plain-coax",
+                "The coaxial line is taken as lossless, so its conductors' loss counts as the "
+                "sample's, and a gap is allowed for as in a 7 mm line. Its diameters would mend "
+                "both, as in `guide=coax:3.04x7mm`.",
+            )
+        if result.eps is None:
+            return
+        yield from self.holder.findings(result.eps * (result.mu or 1))
+        walls = sum(-(x.tan_delta_change or 0) for x in result.corrections if x.name == _WALL_LOSS)
+        if walls > max(abs(result.tan_delta or 0), result.u_tan_delta or 0):
+            yield wall_finding(walls)
+
+    def _by_full_wave(
+        self, eps: Complexes, mu: Complexes, ratio: Complexes, at: Floats
+    ) -> tuple[Complexes, Floats]:
+        """What a wider gap does beyond this `ratio` of the apparent ε: the change of ln ε that
+        comes nearest, and the rms change of each row's readings that then remains."""
+        case, knobs = (self.holder.frequency[at], self.holder.length[at]), {"eps": 0 * abs(eps)}
+        here = self.slab.scattering(*case, eps, mu)
+        change = np.nan_to_num(self._wider.scattering(*case, eps / ratio, mu) - here)
+        seeming, mu = self.slab.apparent(case[0], eps, mu)
+        plain, denser = (self.slab.filled(*case, seeming * x, mu) for x in (1, 1 + _NUDGE))
+        slope = (denser - plain) / _NUDGE
+        fall = np.sum(slope.conj() * change, axis=(1, 2)) / np.sum(abs(slope) ** 2, axis=(1, 2))
+        line, rest = self.holder.turned(knobs, at), change - fall[:, None, None] * slope
+        before, after = (self.misfit_of(s, line, knobs, at) for s in (here, here + rest))
+        return np.nan_to_num(fall), np.nan_to_num(_rms(after - before))
+
+
+def _rms(values: Floats) -> Floats:
+    return np.sqrt(np.mean(values**2, axis=-1))
+
+
+def unused_findings(fixture: Fixture, options: Options, *also: str) -> Iterator[Finding]:
+    """Of what was stated but plays no part, with these uncertainties `also`."""
+    guide = fixture.guide
+    unused = {
+        "mount": fixture.mount is not None,
+        "scale": fixture.scale != "toward-source",
+        "line_length": fixture.line_length is not None,
+        "walls": not guide.spacing and fixture.walls not in ("copper", "perfect"),
+    }
+    names = (
+        *_OF_SLOTTED_LINES,
+        *also,
+        *["guide"] * (not guide.width),
+        *["walls"] * (not guide.spacing),
+    )
+    unused |= {f"u_{name}": bool(getattr(options.uncertainties, name)) for name in names}
+    if listed := ", ".join(f"`{name}`" for name, is_given in unused.items() if is_given):
+        yield note("unused-option", f"With this method and line there is no use for {listed}.")
