@@ -116,6 +116,7 @@ class SettableAnalyser(AnalyserDriver):
         return list(self._wanted(settings))
 
     def _put_back(self, found: Mapping[str, str]) -> None:
+        astray = []
         for _ in range(_RESTORING_PASSES + 1):
             astray = [name for name, value in found.items() if not self._was_back(name, value)]
             if not astray:

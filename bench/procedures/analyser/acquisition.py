@@ -137,4 +137,4 @@ def _setup(plan: AnalyserPlan) -> dict[str, object]:
     names = ("fixture", "holder", "sweep", "samples")
     # A run that failed its verification may resume with a wider tolerance.
     kit = {key: value for key, value in asdict(plan.calibration).items() if key != "tolerance"}
-    return {name: getattr(plan, name) for name in names} | {"calibration": kit}
+    return {**{name: getattr(plan, name) for name in names}, "calibration": kit}

@@ -82,8 +82,8 @@ class _ResonatorRun(AnalyserRun):
 
     def _take(self, mounting: _Mounting, thru: Trace | None) -> None:
         sample, name = mounting.sample, mounting.name
-        sections = (("resonator", sample.size if sample else 0.0),)
-        self._analyser.connect(Assembly(mounting.instruction, sections))
+        size = sample.size if sample else 0.0
+        self._analyser.connect(Assembly(mounting.instruction, (("resonator", size),)))
         sweep = partial(self._sweep, "sample" if sample else "empty", name)
         (hertz, trace), peaks = refined(sweep(), sweep, dips=self._plan.kind != "transmission")
         if not peaks:
@@ -96,8 +96,10 @@ class _ResonatorRun(AnalyserRun):
         ports = self._entry[0] + 1
         s = np.zeros((len(hertz), ports, ports), complex)
         s[:, *self._entry] = trace / (np.interp(hertz, thru.frequency, abs(thru.s)) if thru else 1)
-        size = {"diameter": sample.diameter, "length": sample.length} if sample else {}
-        self._recorder.add_record(NetworkSweep(name, hertz, s, empty=not sample, **size))
+        diameter, length = (sample.diameter, sample.length) if sample else (None, None)
+        self._recorder.add_record(
+            NetworkSweep(name, hertz, s, empty=not sample, diameter=diameter, length=length)
+        )
         for peak in peaks:
             self._observer.noted(
                 f"{name!r} resonates at {peak.frequency / 1e9:.6f} GHz, with a loaded Q near "
