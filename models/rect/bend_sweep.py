@@ -43,7 +43,8 @@ class BendSweep:
         self._size = size = max(len(sweep.points), len(radii or ()))
         self._bending, self._tightest = cache(self._new_bending), cache(self._find_tightest)
         self._warnings: dict[tuple[Identity, int], list[str]] = defaultdict(list)
-        sections, hertz = (at * (size // len(at)) for at in (sweep.sections, sweep.frequencies))
+        repeats = size // len(sweep.points)
+        sections, hertz = sweep.sections * repeats, sweep.frequencies * repeats
         inputs = inputs_of(sections, hertz, np.log(radii or [1] * size).tolist())
         keys = list(dict.fromkeys(key for at in sweep.points for key in by_identity(at.modes)))
         self._series: dict[Identity, Series] = {}

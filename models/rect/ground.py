@@ -36,7 +36,7 @@ def on_real_ground(layout: Layout, mode: RectMode) -> RectMode:
     fields = mode.fields(layout.x.metres(x.points), layout.y.metres(y))
     sides = 2 if layout.x.start == "mirror" else 1
     currents = sides * x.weights / k0 @ (abs(fields.hx) ** 2 + abs(fields.hz) ** 2)[:, 0]
-    alpha = float(surface_impedance(layout.frequency, conductivity).real * currents / 4)
+    alpha = float(np.real(surface_impedance(layout.frequency, conductivity)) * currents / 4)
     n_eff, loss = mode.n_eff + alpha / k0, DB_PER_NEPER * alpha
     b, warnings = float(layout.b(n_eff**2)), mode.warnings
     if b - mode.b > _GREATEST_SHIFT * mode.b:
