@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import leastsq
 
 from ...models.arrays import Complexes, Floats
 from .peaks import Peak
@@ -25,9 +25,13 @@ _LEVEL, _SLOPE, _DELAY = slice(0, 2), slice(2, 4), 4
 SHARED, OF_A_CIRCLE = 5, 4
 # scikit-rf loops over the points, so it is given no more than these.
 _POINTS_FOR_A_START = 40
-_MOST_EVALUATIONS = 60
+# A fit ends after so many evaluations, or once χ² falls by less than this share.
+_MOST_EVALUATIONS, _SETTLED = 60, 1e-6
 # A width may leave its first guess by this factor's logarithm before the fit is stopped there.
 _WIDEST_STRAY = 12.0
+# A circle may be so many times narrower than a step, or wider than its stretch.
+_SIZE_RANGE = 10
+_TINY = 1e-300
 # Residuals that wander count as no fewer independent points than this.
 _FEWEST_INDEPENDENT = 4
 
@@ -47,14 +51,16 @@ class Circles:
     def near(
         cls, peaks: Sequence[Peak], frequency: Floats, trace: Complexes, *, dips: bool
     ) -> "Circles":
-        """The fit on a constant background that starts from these `peaks`."""
+        """The closest fit that starts from these `peaks`, with or without a delay."""
         highest = max(peaks, key=lambda peak: peak.height)
         x = (frequency - highest.frequency) / highest.width
         empty = cls(highest.frequency, highest.width, x, trace, np.zeros(SHARED))
         starts = [empty.with_poles(peaks, dips=dips)]
         if len(peaks) == 1 and (better := _by_scikit_rf(highest, frequency, trace)):
             starts.append(empty.with_poles([better], dips=dips))
-        return min((start.fitted() for start in starts), key=lambda fit: fit.scatter)
+        if empty.has_phase:
+            starts.append(empty._delayed().with_poles(peaks, dips=dips))
+        return min((start.fitted() for start in starts), key=lambda fit: fit.misfit)
 
     def with_poles(self, peaks: Sequence[Peak], *, dips: bool) -> "Circles":
         """With circles at these `peaks` alone, and the sizes that best suit them."""
@@ -66,8 +72,10 @@ class Circles:
             # A phase of its own for each circle starts the fit off its saddle.
             level = self.trace.max() if dips else self.trace.min() / 2
             sizes = np.array([level, *(p.height * (0.1j + (-1 if dips else 1)) for p in peaks)])
-        own = np.column_stack([poles.real, np.log(poles.imag), sizes[1:].real, sizes[1:].imag])
-        shared = [sizes[0].real, sizes[0].imag, 0, 0, self.parameters[_DELAY]]
+        own = np.column_stack(
+            [np.real(poles), np.log(np.imag(poles)), np.real(sizes[1:]), np.imag(sizes[1:])]
+        )
+        shared = [np.real(sizes[0]), np.imag(sizes[0]), 0, 0, self.parameters[_DELAY]]
         return replace(self, parameters=np.append(shared, own))
 
     def fitted(self, background: Background | None = None) -> "Circles":
@@ -77,13 +85,13 @@ class Circles:
             fit = fit._descended()
         return fit
 
-    def delayed(self) -> "Circles":
+    def _delayed(self) -> "Circles":
         """With the delay that the phase at the stretch's ends suggests, as a start."""
         phase, end = np.unwrap(np.angle(self.trace)), max(len(self.x) // 8, 2)
         slopes = [np.polyfit(self.x[at], phase[at], 1)[0] for at in (np.s_[:end], np.s_[-end:])]
         parameters = self.parameters.copy()
         parameters[_DELAY] = -np.mean(slopes)
-        return replace(self, parameters=parameters)
+        return replace(self, parameters=parameters, background="delay")
 
     @property
     def has_phase(self) -> bool:
@@ -98,13 +106,17 @@ class Circles:
     def peaks(self) -> list[Peak]:
         """Each circle's frequency, its width at half power, and its diameter."""
         poles, sizes = _circles(self.parameters)
-        figures = self.centre + self.unit * poles.real, 2 * self.unit * poles.imag, abs(sizes)
+        figures = (
+            self.centre + self.unit * np.real(poles),
+            2 * self.unit * np.imag(poles),
+            abs(sizes),
+        )
         return [Peak(*map(float, each)) for each in zip(*figures, strict=True)]
 
     def circle(self, number: int, parameters: Floats) -> tuple[complex, complex, complex]:
         """One circle's pole in x, its diameter c, and all else that the trace has at f₀."""
         poles, sizes = _circles(parameters)
-        x = poles[[number]].real
+        x = np.real(poles[[number]])
         whole = self.model(x, parameters)[0] / self._turn(parameters, x)[0]
         return poles[number], sizes[number], whole - sizes[number]
 
@@ -125,6 +137,20 @@ class Circles:
         parts = len(self._parts(self.residual))
         mean = np.average(abs(self.residual) ** 2, weights=self._weights) * len(self.x) / parts
         return float(np.sqrt(mean * parts / max(parts - self.free.sum(), 1)))
+
+    @cached_property
+    def is_sound(self) -> bool:
+        """Whether every circle lies within the stretch, and is neither a spike nor background."""
+        poles, (low, high) = _circles(self.parameters)[0], self.x[[0, -1]]
+        place, width = np.real(poles), 2 * np.imag(poles)
+        sized = (np.diff(self.x).min() / _SIZE_RANGE < width) & (width < _SIZE_RANGE * (high - low))
+        spare = len(self._parts(self.trace)) > self.free.sum()
+        return bool(spare and np.all(sized & (low < place) & (place < high)))
+
+    @property
+    def misfit(self) -> float:
+        """The `scatter`, to compare fits by: above zero, and infinite unless this one is sound."""
+        return max(self.scatter, _TINY) if self.is_sound else np.inf
 
     @property
     def free(self) -> Floats:
@@ -151,7 +177,7 @@ class Circles:
         """Of the `parameters`. The weights are not the noise's, so it is a sandwich."""
         root = self._parts(np.sqrt(self._weights) * (1 + 1j if self.has_phase else 1))
         slopes = self._jacobian(self.parameters) * root[:, None] * self.free
-        scale = np.linalg.norm(slopes, axis=0) + ~self.free + np.finfo(float).tiny
+        scale = np.linalg.norm(slopes, axis=0) + ~self.free + _TINY
         gain = np.linalg.pinv(slopes / scale, 1e-9) / scale[:, None] * root
         return gain @ gain.T * self.scatter**2 / self.independent
 
@@ -168,7 +194,7 @@ class Circles:
         free, root = self.free, np.sqrt(self._weights)
 
         def whole(own: Floats) -> Floats:
-            parameters = self.parameters * (free | (np.arange(len(free)) >= SHARED))
+            parameters = np.zeros(len(free))
             parameters[free] = own
             return parameters
 
@@ -179,15 +205,18 @@ class Circles:
         def slopes(own: Floats) -> Floats:
             return self._jacobian(whole(own), root)[:, free]
 
-        limits = {"max_nfev": _MOST_EVALUATIONS, "gtol": None, "x_scale": "jac"}
-        found = least_squares(misfit, self.parameters[free], slopes, **limits)  # type: ignore
-        return replace(self, parameters=whole(found.x))
+        if free.sum() >= len(self._parts(self.trace)):
+            return self
+        limits = {"maxfev": _MOST_EVALUATIONS, "ftol": _SETTLED, "full_output": True}
+        with np.errstate(all="ignore"):
+            found = leastsq(misfit, self.parameters[free], Dfun=slopes, **limits)[0]
+        return replace(self, parameters=whole(found)) if np.isfinite(found).all() else self
 
     def _jacobian(self, parameters: Floats, weight: Floats | float = 1.0) -> Floats:
         (poles, sizes), x = _circles(parameters), self.x[:, None]
         model, shapes = self.model(self.x, parameters), _shapes(self.x, poles)
-        by_place = 1j * sizes * shapes**2 / poles.imag
-        own = np.stack([by_place, by_place * (x - poles.real), shapes, 1j * shapes], axis=2)
+        by_place = 1j * sizes * shapes**2 / np.imag(poles)
+        own = np.stack([by_place, by_place * (x - np.real(poles)), shapes, 1j * shapes], axis=2)
         columns = np.hstack([x**0, 1j * x**0, x, 1j * x, 0 * x, own.reshape(len(x), -1)])
         columns *= self._turn(parameters)[:, None]
         columns[:, _DELAY] = -1j * self.x * model
@@ -199,7 +228,7 @@ class Circles:
         return np.exp(-1j * parameters[_DELAY] * (self.x if x is None else x))
 
     def _parts(self, values: Complexes) -> Floats:
-        return np.concatenate([values.real, values.imag]) if self.has_phase else values
+        return np.concatenate([np.real(values), np.imag(values)]) if self.has_phase else values
 
 
 def _circles(parameters: Floats) -> tuple[Complexes, Complexes]:
@@ -209,7 +238,7 @@ def _circles(parameters: Floats) -> tuple[Complexes, Complexes]:
 
 
 def _shapes(x: Floats, poles: Complexes) -> Complexes:
-    return 1 / (1 + 1j * (x[:, None] - poles.real) / poles.imag)
+    return 1 / (1 + 1j * (x[:, None] - np.real(poles)) / np.imag(poles))
 
 
 def _by_scikit_rf(peak: Peak, frequency: Floats, trace: Complexes) -> Peak | None:

@@ -33,7 +33,7 @@ class Peak:
 def noise_of(trace: Complexes) -> float:
     """The standard deviation of each part of a point, from the trace's roughness."""
     rough = np.diff(trace, 3)
-    parts = np.append(rough.real, rough.imag) if np.iscomplexobj(trace) else rough
+    parts = np.append(np.real(rough), np.imag(rough)) if np.iscomplexobj(trace) else rough
     return max(float(np.median(abs(parts))) / 0.6745 / 20**0.5, _LEAST_NOISE * abs(trace).max())
 
 
@@ -65,7 +65,7 @@ def _peaks(frequency: Floats, size: Floats, sign: int, noise: float) -> list[Pea
     width, around = sides[1] - sides[0], size[at] - sign * height
     counts = (height > _SHARE_OF_HIGHEST * height.max()) | (sign * size[at] > _CLEAR * around)
     for i in np.flatnonzero(counts & (height < _RIPPLE_DEPTH * around) & (height < height.max())):
-        alike = (height > height[i] / 2) & (height < 2 * height[i]) & (at != at[i])
+        alike = (height > height[i] / 2) & (at != at[i])
         apart = abs(frequency[at[alike]] - frequency[at[i]])
         counts[i] = not np.any(apart < _RIPPLE_SPACING * width[i])
     return [

@@ -27,6 +27,9 @@ _MISFIT, _OVER_NOISE = 0.01, 2.0
 # The diameter over the level that it is referred to is uncertain by these shares: with a stated
 # thru, from mismatch and unequal couplings; and without, from the cables' unknown loss too.
 _U_WITH_THRU, _U_WITHOUT_THRU = 0.01, 0.1
+# An echo of this size and delay (s) in the cables bends a wide resonance without spoiling its fit.
+# Beyond so many radians across the width, it shows as a misfit.
+_ECHO, _ECHO_DELAY, _FASTEST_RIPPLE = 0.01, 10e-9, 3.0
 # A coupling that changes Q by more than this makes a missing thru worth a warning.
 _STRONG = 0.05
 _MOST_RESONANCES = 200
@@ -114,7 +117,7 @@ def trace_of(sweep: NetworkSweep, type: ResonanceType) -> tuple[Floats, Complexe
             f"{_LEAST_POINTS}. Sweep 200 points or so across ten of its widths."
         )
     trace = sweep.s[at, int(names[0][1]) - 1, int(names[0][2]) - 1]
-    return frequency, trace.real if sweep.magnitude_only else trace
+    return frequency, np.real(trace) if sweep.magnitude_only else trace
 
 
 def _is_other_way_up(frequency: Floats, trace: Complexes, dips: bool) -> bool:
@@ -160,7 +163,9 @@ def _resonance(
     rich, own = stretch.richer, partial(figures, over=coupling == "over")
     nearest = int(np.argmin([abs(x.frequency - frequency) for x in rich.peaks]))
     away = own(rich, nearest, rich.parameters) - values
-    covariance = _propagated(partial(own, fit, number), fit) + np.outer(away, away)
+    covariance = _propagated(partial(own, rich, nearest), rich) + np.outer(away, away)
+    ripple = _ECHO * min(2 * np.pi * _ECHO_DELAY * peak.width, _FASTEST_RIPPLE)
+    covariance += np.diag([ripple * peak.width / 4, ripple * q_loaded, 0]) ** 2
     if type == "transmission":
         covariance[2, 2] += (taken * (_U_WITH_THRU if thru else _U_WITHOUT_THRU)) ** 2
         covariance[2, 2] += (other[2] - taken) ** 2 / 3

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.arrays import Complexes, Floats
-from .circles import Circles
+from .circles import Background, Circles
 from .peaks import Peak, noise_of
 
 # A resonance is fitted over so many of its widths to each side, and so many points at least.
@@ -40,15 +40,17 @@ def fit_stretches(
         at = _window(together, frequency)
         fit = Circles.near(together, frequency[at], trace[at], dips=dips)
         # Leakage can make a peak far wider or narrower than its resonance.
-        again = _window(fit.peaks, frequency) if _is_sound(fit) else at
+        again = _window(fit.peaks, frequency) if fit.is_sound else at
         if not 0.7 < (again.stop - again.start) / (at.stop - at.start) < 1.4:
             at, fit = again, Circles.near(fit.peaks, frequency[again], trace[again], dips=dips)
         noise = noise_of(trace[at])
-        best, richer = _backgrounds(fit, dips)
-        if best.scatter > _ROUGH * noise and (split := _with_hidden_circle(richer, dips)):
-            best, richer = _backgrounds(split.fitted("constant"), dips, split)
-        if _is_sound(best):
-            yield Stretch(best, richer if _is_sound(richer) else best, noise)
+        best, richer = _backgrounds(fit)
+        richer = richer if richer.is_sound else best
+        rough = best.is_sound and richer.scatter > _ROUGH * noise
+        if rough and (split := _with_hidden_circle(richer, dips)):
+            best, richer = _backgrounds(split)
+        if best.is_sound:
+            yield Stretch(best, richer if richer.is_sound else best, noise)
 
 
 def _clusters(peaks: Sequence[Peak]) -> Iterator[list[Peak]]:
@@ -71,20 +73,18 @@ def _window(peaks: Sequence[Peak], frequency: Floats) -> slice:
     return slice(max(int(low.min()), 0), min(int(high.max()), len(frequency)))
 
 
-def _backgrounds(fit: Circles, dips: bool, *others: Circles) -> tuple[Circles, Circles]:
+def _backgrounds(fit: Circles) -> tuple[Circles, Circles]:
     """The fit on the background that the points call for, and that on the richest."""
-    fits = [fit, fit.fitted("slope"), *others]
-    if fit.has_phase:
-        starts = fit, fit.delayed().with_poles(fit.peaks, dips=dips)
-        fits.append(min((each.fitted("delay") for each in starts), key=_scatter))
-    closest = min(fits, key=_scatter)
+    forms: tuple[Background, ...] = ("constant", "slope", "delay")
+    fits = [fit if x == fit.background else fit.fitted(x) for x in forms[: 2 + fit.has_phase]]
+    closest = min(fit, *fits, key=_misfit)
     richest = closest.fitted("both") if fit.has_phase else fits[1]
     points = len(fit.x) * (1 + fit.has_phase) * closest.independent
 
     def cost(each: Circles) -> float:
-        return 2 * points * np.log(_scatter(each)) + _WORTH_A_PARAMETER * each.free.sum()
+        return 2 * points * np.log(each.misfit) + _WORTH_A_PARAMETER * each.free.sum()
 
-    return min((*fits, richest), key=cost), richest
+    return min(*fits, closest, richest, key=cost), richest
 
 
 def _with_hidden_circle(fit: Circles, dips: bool) -> Circles | None:
@@ -96,24 +96,12 @@ def _with_hidden_circle(fit: Circles, dips: bool) -> Circles | None:
         for x in (-0.3, 0.3)
     ]
     pairs = halves, [first, Peak(worst, first.width / 2, first.height / 5)]
-    found = min(
-        (fit.with_poles([*pair, *rest], dips=dips).fitted() for pair in pairs), key=_scatter
-    )
+    found = min((fit.with_poles([*pair, *rest], dips=dips).fitted() for pair in pairs), key=_misfit)
     heights, widths = np.transpose([(peak.height, peak.width) for peak in found.peaks])
     alike = heights[:2].min() > _LEAST_SHARE * heights[:2].max()
     narrow = widths[:2].max() < _WIDEST * first.width
-    return found if _CUT * _scatter(found) < fit.scatter and alike and narrow else None
+    return found if _CUT * found.misfit < fit.scatter and alike and narrow else None
 
 
-def _scatter(fit: Circles) -> float:
-    return max(fit.scatter, np.finfo(float).tiny) if _is_sound(fit) else np.inf
-
-
-def _is_sound(fit: Circles) -> bool:
-    """Whether every circle lies within the stretch, and is neither a spike nor its background."""
-    low, high = fit.centre + fit.unit * fit.x[[0, -1]]
-    step = fit.unit * np.diff(fit.x).min()
-    inside = (
-        low < p.frequency < high and step / 20 < p.width < 20 * (high - low) for p in fit.peaks
-    )
-    return all(inside) and len(fit.x) * (1 + fit.has_phase) > fit.free.sum()
+def _misfit(fit: Circles) -> float:
+    return fit.misfit

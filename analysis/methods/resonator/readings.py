@@ -104,14 +104,14 @@ class ResonatorReadings(Readings):
 
     def misfit(self, eps: Complexes, mu: Complexes, knobs: Knobs, at: Floats) -> Floats:
         detuning = self.detuning(eps, knobs, at)
-        return np.stack([detuning.real, detuning.imag], axis=-1)
+        return np.stack([np.real(detuning), np.imag(detuning)], axis=-1)
 
     def starts(self, eps_max: float, magnetic: bool) -> list[Starts]:
         rows = spread_out(len(self.k), _ROWS_THAT_START)
         return [Starts(np.concatenate([self.roots(row, eps_max) for row in rows]))]
 
     def all_roots(self, eps_max: float) -> list[tuple[float, ...]]:
-        roots = (self.roots(row, eps_max).real for row in range(len(self.k)))
+        roots = (np.real(self.roots(row, eps_max)) for row in range(len(self.k)))
         return [tuple(each[(each >= 1) & (each <= eps_max)].tolist()) for each in roots]
 
     def roots(self, row: int, eps_max: float) -> Complexes:
@@ -191,9 +191,7 @@ class RodReadings(ResonatorReadings):
             self.corrections = {**self.corrections, "holes in the lids": {"holes": -1.0}}
             u_ends = _U_HOLES * abs(self.lost(eps, self.fixture.holes))
         else:
-            u_ends = (
-                abs(self.lost(eps, self.size)) / 3**0.5 * (self.fixture.holes is None) * ordinary
-            )
+            u_ends = abs(self.lost(eps, self.size)) * (self.fixture.holes is None) * ordinary
         u_ends = u_ends if given.holes is None else given.holes
         yield Input("holes", self.resonator, u_ends, "ends", _show_of_excess)
         yield Input("cavity's field", self.resonator, _U_FIELD * ordinary, "ends", _show_of_excess)

@@ -15,6 +15,8 @@ from .modes import PER_HERTZ, distance_from_mode, geometry_of, nearest_order, no
 # An open resonator's fundamental modes are at least this share of the strongest resonance, and
 # this many orders apart; a slab moves them closer.
 _STRONG, _APART = 0.4, 0.7
+# A dip below this share of the deepest may be an echo's ripple.
+_FAINT = 0.15
 # A mode that a rod moves by less than this share has no field at the rod.
 _UNMOVED = 2e-4
 
@@ -30,13 +32,14 @@ def resonances_in(
     unused: list[float] = []
     for sweep in sweeps:
         fits = fit_resonances(sweep, kind, thru=fixture.thru, coupling=fixture.coupling)
+        clear = [each for each in fits if not any(_hides(other, each) for other in fits)]
         if not resonator.takes_rod:
-            chosen = _fundamentals(fits, resonator)
+            chosen = _fundamentals(clear, resonator)
         elif sweep.empty:
-            chosen = _cavity_modes(fits, resonator)
+            chosen = _cavity_modes(clear, resonator)
         else:
             empties = [each.frequency for each in found if each.empty]
-            chosen = _shifted(fits, empties, unused, sweep.sample)
+            chosen = _shifted(clear, empties, unused, sweep.sample)
         others = [each.frequency for each in fits if each not in chosen]
         unused += others * sweep.empty
         found += [_record(sweep, each) for each in chosen]
@@ -46,6 +49,14 @@ def resonances_in(
             text = f"Of the {len(fits)} resonances in {sweep.sample!r}, that at {places} was used."
             findings.append(note("resonance-chosen", f"{text} Sweep a narrower band for another."))
     return found, findings
+
+
+def _hides(stronger: ResonanceFit, fit: ResonanceFit) -> bool:
+    """Whether the `fit` may be no more than a flaw in the shape of another, or an echo's ripple."""
+    apart = abs(1 - fit.frequency / stronger.frequency)
+    if apart < 1 / fit.q_loaded + 1 / stronger.q_loaded:
+        return fit.diameter < stronger.diameter
+    return fit.type != "transmission" and fit.diameter < _FAINT * stronger.diameter
 
 
 def _record(sweep: NetworkSweep, fit: ResonanceFit) -> Resonance:

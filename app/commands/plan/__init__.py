@@ -10,13 +10,16 @@ def plan(
     uncertainties: UncertaintyOptions,
     output: OutputOptions,
 ) -> None:
-    """Choose the best sample lengths for a material.
+    """Choose the best sample sizes for a material, and see which methods suit it.
 
     The lengths leave a single branch, keep within the bench's VSWR limits and give the smallest
     uncertainty, even if ε′ and the cuts are somewhat off.
 
     Example: tandelta plan --eps 31.6 --tan-delta 0.017 --frequency 94.75GHz --guide WR10
     """
-    from .solution import run
+    if flags.resonator is None:
+        from .solution import run
+    else:
+        from .resonator import run
 
     run(material, flags, uncertainties, output)

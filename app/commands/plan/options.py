@@ -11,12 +11,20 @@ class PlanFlags:
     """The bench, the workshop and the tolerances. None leaves the library's default."""
 
     frequency: Annotated[
-        str, option("FREQ", "All that each sample will be read at: 94GHz, a list, 75GHz:110GHz:8.")
-    ]
+        str | None,
+        option("FREQ", "All that each sample will be read at: 94GHz, a list, 75GHz:110GHz:8."),
+    ] = None
     guide: Annotated[
         str | None,
         option("GUIDE", "WR10, 22.86x10.16mm or coax. By default the standard guide.", "--guide"),
     ] = None
+    resonator: Annotated[
+        str | None, option("SHAPE", "In place of a guide, as for 'invert': plan a rod or slabs.")
+    ] = None
+    holes: Annotated[str | None, option("LENGTH", "The diameter of those in a cavity's lids.")] = (
+        None
+    )
+    q: Annotated[float | None, option("X", "The empty resonator's unloaded Q.", "--q")] = None
     mount: Annotated[
         str | None, option("wafer|insert", "How the samples will be mounted (default wafer).")
     ] = None

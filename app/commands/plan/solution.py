@@ -8,6 +8,7 @@ from typing import Any
 from ....analysis.fixture import Fixture
 from ....analysis.options import Uncertainties
 from ....analysis.planning import PlanOptions, SamplePlan, plan_samples
+from ....analysis.planning.methods import suitable_methods
 from ....analysis.quantities import format_frequency, parse_quantities, parse_quantity
 from ....analysis.serialization import to_json
 from ....models.errors import InputError, require_positive
@@ -41,6 +42,10 @@ def run(
     output: OutputOptions,
 ) -> None:
     """Make the plan, save what was asked for, and print it."""
+    if flags.frequency is None:
+        raise InputError("Give `frequency`, such as 94GHz: a plan is for one, or for a band.")
+    if flags.holes is not None or flags.q is not None:
+        raise InputError("`holes` and `q` need `resonator`.")
     frequencies = sorted(set(parse_quantities(flags.frequency, "frequency", "--frequency")))
     require_positive("frequency", frequencies)
     require_few_points({"frequency_hz": tuple(frequencies)}, _MOST_FREQUENCIES)
@@ -51,6 +56,7 @@ def run(
     plan = plan_samples(material, frequencies, fixture, options)
     plan = replace(plan, warnings=(*source.warnings, *plan.warnings))
     notes = list(_notes(flags, fixture, source.dispersive and len(frequencies) > 1))
+    methods = suitable_methods(material, middle)
     if output.csv:
         write_csv(output.csv, _rows(plan))
     if output.plot:
@@ -58,9 +64,11 @@ def run(
 
         save_figure(plan_figure(plan), output.plot)
     if output.as_json:
-        print_json({**_payload(plan, material, frequencies, fixture), "notes": notes})
+        print_json(
+            {**_payload(plan, material, frequencies, fixture), "methods": methods, "notes": notes}
+        )
     else:
-        print_plan(plan, source.describe(middle), frequencies, fixture, notes)
+        print_plan(plan, source.describe(middle), frequencies, fixture, methods, notes)
 
 
 def _fixture(flags: PlanFlags, frequencies: Sequence[float]) -> Fixture:

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from ....analysis.fixture import Fixture
 from ....analysis.planning import PlannedSample, SamplePlan
+from ....analysis.planning.methods import MethodOutlook
 from ....analysis.quantities import format_frequency, format_length
 from ...results.tables import budget_table
 from ...rounding import number
-from ...terminal.output import print_table, print_titled, print_warnings, say
+from ...terminal.output import Table, print_table, print_titled, print_warnings, say
 
 _HIGHEST_VSWR = 100_000  # No bench reads 100 dB, so further digits would mean nothing.
 
@@ -18,6 +19,7 @@ def print_plan(
     material: str,
     frequencies: Sequence[float],
     fixture: Fixture,
+    methods: Sequence[MethodOutlook],
     notes: Sequence[str],
 ) -> None:
     """Print the lengths, what to expect of them, and what that assumes."""
@@ -39,7 +41,20 @@ def print_plan(
         say(line)
     print_warnings(plan.warnings)
     print_titled(budget_table(plan.budget, "Expected uncertainty budget"))
+    print_titled(methods_table(methods))
     print_warnings(notes, "Note")
+
+
+def methods_table(methods: Sequence[MethodOutlook]) -> Table:
+    rows = [
+        [
+            *(each.method, each.sample, number(each.u_eps, 1), number(each.u_tan_delta, 1)),
+            "" if each.resolves_loss else "cannot resolve this loss",
+        ]
+        for each in methods
+    ]
+    title = "Methods for this material, best first, with their typical uncertainties"
+    return Table(title, ["method", "sample", "u(ε′)", "u(tan δ)", ""], rows, left=2)
 
 
 def _scope(plan: SamplePlan) -> Iterator[str]:

@@ -46,8 +46,8 @@ def _draw(level: Axes, beside: Axes, sweep: NetworkSweep, fit: ResonanceFit) -> 
     level.set(xlabel=label, ylabel="|S| (dB)", title=title)
     level.legend(frameon=False, fontsize="small")
     if np.iscomplexobj(trace):
-        beside.plot(trace.real, trace.imag, **_POINTS)
-        beside.plot(curve.real, curve.imag, linewidth=1)
+        beside.plot(np.real(trace), np.imag(trace), **_POINTS)
+        beside.plot(np.real(curve), np.imag(curve), linewidth=1)
         beside.set(xlabel="Re S", ylabel="Im S")
         beside.set_aspect("equal", "datalim")
         beside.locator_params(nbins=5)
