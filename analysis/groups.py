@@ -8,9 +8,9 @@ from statistics import fmean
 from typing import Protocol, TypeVar
 
 from ..models.errors import InputError
-from .findings import warning
+from .findings import Finding, warning
 from .fixture import Fixture, with_diameters, with_gaps
-from .records import Load, NetworkSweep, Record, Remark
+from .records import Load, NetworkSweep, Record
 from .result import Result, with_findings
 
 # A thermometer noted with each row wanders by tenths of a degree, which is no new condition.
@@ -145,7 +145,7 @@ def is_reference(record: Record) -> bool:
 
 def _references(
     condition: Condition, samples: list[Record], records: Sequence[Record]
-) -> tuple[list[Record], list[Remark]]:
+) -> tuple[list[Record], list[Finding]]:
     """At each of the samples' frequencies, the references read nearest to their `condition`."""
 
     def frequency(record: Record) -> float | None:
@@ -168,16 +168,16 @@ def _references(
                 f"{chosen[-1].temperature_c:.5g} °C was used. The fixture's expansion between the "
                 "two is not allowed for. Read a reference at each temperature."
             )
-            remarks.append(Remark("reference-borrowed", message, "warning"))
+            remarks.append(Finding("reference-borrowed", message, "warning"))
     return chosen, remarks
 
 
-def _remarked(records: list[Record], remarks: list[Remark]) -> list[Record]:
+def _remarked(records: list[Record], remarks: list[Finding]) -> list[Record]:
     """`records`, of which the first carries the `remarks`, and one on any pooled temperatures."""
     stated = {r.temperature_c for r in records if not is_reference(r)}
     if len(degrees := [value for value in stated if value is not None]) > 1:
         message = f"Readings from {min(degrees):g} to {max(degrees):g} °C were fitted as one."
-        remarks = [*remarks, Remark("temperatures-pooled", message)]
+        remarks = [*remarks, Finding("temperatures-pooled", message)]
     if not remarks:
         return records
     first, *others = records

@@ -260,6 +260,3 @@ def _freeze_columns(record: Record, what: str, names: tuple[str, ...]) -> None:
         raise InputError(f"{what} needs one {' and one '.join(names)} for each reading.")
     if not columns[0].size:
         raise InputError(f"{what} has no readings.")
-
-
-Remark = Finding

@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tandelta.analysis import invert
-from tandelta.analysis import permittivity_roots
+from tandelta.analysis import invert, permittivity_roots
 from tandelta.models import Guide
 from tandelta.models.shorted_line import shorted_reflection
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...models.errors import InputError
-from ..records import NetworkSweep, Record, Remark, remarks_of
+from ..findings import Finding
+from ..records import NetworkSweep, Record, remarks_of
 from .names import file_sample
 from .sweep_tables import TWO_PORT, parameter_of_file, without_parameter
 from .table import listed
@@ -67,7 +68,7 @@ def _join(family: dict[Path, NetworkSweep]) -> NetworkSweep:
         f"{'+'.join(_parameters(*pair)).upper()} from {pair[0].name}" for pair in family.items()
     )
     remarks = [r for r in remarks_of(sweeps) if r.code != "trace-named"]
-    remarks.append(Remark("files-joined", f"One sweep is made of {listed([*parts])}."))
+    remarks.append(Finding("files-joined", f"One sweep is made of {listed([*parts])}."))
     return NetworkSweep(sample, first.frequency, **stated, remarks=tuple(remarks))
 
 
@@ -84,16 +85,16 @@ def _settled(path: Path, record: Record) -> Record:
     if record.measured == ("s22",):
         arrays = {name: getattr(record, name) for name in ("s", "u_s", "u_magnitude")}
         record = replace(record, **{k: v[:, 1:, 1:] for k, v in arrays.items() if v is not None})
-        remark = Remark("one-port", f"{path.name}: S22 alone is taken as a one-port sweep.")
+        remark = Finding("one-port", f"{path.name}: S22 alone is taken as a one-port sweep.")
     elif record.ports == 1 and _parameters(path, record)[0] in ("s21", "s12"):
         text = (
             f"{path.name} is named for a transmission, but is read as a reflection, which is what "
             "it says it holds. If the name is right, give it together with the other parameters."
         )
-        remark = Remark("one-port", text, "warning")
+        remark = Finding("one-port", text, "warning")
     elif record.ports == 2 and (
         lacking := [x.upper() for x in TWO_PORT if x not in record.measured]
     ):
         text = f"{path.name}: being absent or zero, {listed(lacking)} count as not measured."
-        remark = Remark("parameters-unmeasured", text)
+        remark = Finding("parameters-unmeasured", text)
     return replace(record, remarks=(*record.remarks, remark)) if remark else record

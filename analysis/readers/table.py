@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from ...models.arrays import Floats
 from ...models.errors import InputError
+from ..findings import Finding
 from ..quantities import unit_factor
-from ..records import Remark
 from . import numerals
 from .headings import Column, Match, example_title, parse_heading
 from .names import is_summary, sample_name
@@ -83,7 +83,7 @@ class Table:
     guessed_encoding: bool = False
     path: str = ""
     used: dict[int, Column] = field(default_factory=dict)
-    remarks: list[Remark] = field(default_factory=list)
+    remarks: list[Finding] = field(default_factory=list)
 
     @property
     def roles(self) -> set[str]:
@@ -117,7 +117,7 @@ class Table:
 
     def remark(self, code: str, text: str, severity: Literal["note", "warning"] = "note") -> None:
         """Keep something that was assumed, for the records to carry."""
-        self.remarks.append(Remark(code, f"{PurePath(self.path).name}: {text}", severity))
+        self.remarks.append(Finding(code, f"{PurePath(self.path).name}: {text}", severity))
 
     def take(self, indices: NDArray[np.intp]) -> "Table":
         """The table of the readings at `indices`."""

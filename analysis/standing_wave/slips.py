@@ -133,8 +133,8 @@ def _step_warnings(
     return (
         warning(
             "minima-out-of-step",
-            f"Minima of {readings.load} are out of step: {apart} apart, where the others give half a "
-            f"guide wavelength as {format_length(rounded(slips[0].spacing, 4))}. "
+            f"Minima of {readings.load} are out of step: {apart} apart, where the others give "
+            f"half a guide wavelength as {format_length(rounded(slips[0].spacing, 4))}. "
             f"Check those at {suspects} for a slip in reading or typing.",
         ),
     )
@@ -172,8 +172,8 @@ def _depth_warnings(
                 "sharper-than-short",
                 f"The minima of {readings.load} ({', '.join(_depths(readings))}) are "
                 f"{vswr.min() / limit.max():.0f} times as sharp as the short's "
-                f"({', '.join(_depths(short))}), but no load reflects more than a short. Check both "
-                "for a slip of the decimal point.",
+                f"({', '.join(_depths(short))}), but no load reflects more than a short. Check "
+                "both for a slip of the decimal point.",
             ),
         )
     return ()

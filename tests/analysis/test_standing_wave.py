@@ -107,9 +107,7 @@ def test_the_line_loss_shows_a_wrong_scale_direction():
     bench = Bench(guide="WR10", distance=0.05, noise=1e-3)
     scans = bench.scans(pieces(31.6, 0.017, 0.942e-3), [94.75e9])
     assert not read(bench, scans)[0].warnings
-    assert (
-        "--scale toward-source" in read(replace(bench, scale="toward-short"), scans)[0].warnings[0]
-    )
+    assert "scale=toward-source" in read(replace(bench, scale="toward-short"), scans)[0].warnings[0]
 
 
 @pytest.mark.parametrize(

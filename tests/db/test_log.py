@@ -18,7 +18,8 @@ from tandelta.analysis import (
     Scan,
     Uncertainties,
 )
-from tandelta.analysis.records import Labelled, Record, Remark
+from tandelta.analysis.findings import Finding
+from tandelta.analysis.records import Labelled, Record
 from tandelta.analysis.result import Point
 from tandelta.analysis.serialization import to_json
 from tandelta.db import Log, LogError, RawSweep, series
@@ -67,7 +68,7 @@ def test_every_kind_of_record_comes_back_exactly(log):
 
 
 def test_what_a_reader_adds_to_a_record_comes_back(log):
-    labels = {"material": "PTFE", "temperature_c": 0.0, "remarks": (Remark("a", "b", "warning"),)}
+    labels = {"material": "PTFE", "temperature_c": 0.0, "remarks": (Finding("a", "b", "warning"),)}
     own_gap = HandReadings(replace(WAFER, gap=0.0, u_frequency=1e6), (0.01,))
     records = [replace(each, **labels) for each in (*RECORDS, own_gap, replace(SWEEP, gap=1e-5))]
     assert exactly(log.records(log.import_run(records, FIXTURE))) == exactly(records)

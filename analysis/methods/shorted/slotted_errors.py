@@ -84,7 +84,7 @@ def setting_errors(
 def bench_errors(loads: Loads, guide: Guide, options: Options) -> Iterator[Input]:
     """The allowances. Each is a change of Γ that leaves the reference short's as it is."""
     size, turn = loads.magnitude, -np.exp(1j * loads.phase)
-    gamma, rows = size * turn, np.arange(len(loads))
+    gamma = size * turn
     doubts = {"doubts": OUT_OF_TOLERANCE * is_ordinary(options)}
     tunings = [(guide, f) for f in loads.nominal.tolist()]
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ....analysis.records import Remark
+from ....analysis.findings import Finding
 from ....analysis.reflection import Reflection
 from ....analysis.serialization import to_json
 from ....models.errors import require_positive
@@ -14,7 +14,7 @@ from ...terminal.output import print_json, print_table, print_warnings, say
 
 def show_reflections(
     reflections: Sequence[Reflection],
-    remarks: Sequence[Remark],
+    remarks: Sequence[Finding],
     z0: float | None,
     *,
     at_faces: bool,

@@ -49,7 +49,9 @@ def test_several_branches_exit_3_and_are_listed():
 
 def test_a_stated_uncertainty_reaches_the_budget():
     def share(u_length):
-        budget = tandelta_json("invert", *KRS5, "--u-length", u_length)["budget"]
+        budget = tandelta_json("invert", *KRS5, "--assume", "ideal", "--u-length", u_length)[
+            "budget"
+        ]
         return next(line["u_eps"] for line in budget if "length" in line["source"])
 
     assert share("4um") == pytest.approx(2 * share("2um"), rel=0.1)

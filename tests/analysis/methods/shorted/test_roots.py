@@ -8,8 +8,16 @@ from scipy.linalg import eigvals
 
 from support.data import reference
 from support.synthetic import Bench, Sample
-from tandelta.analysis import Fixture, HandReadings, Load, NetworkSweep, Options, invert
-from tandelta.analysis import classical_route, permittivity_roots
+from tandelta.analysis import (
+    Fixture,
+    HandReadings,
+    Load,
+    NetworkSweep,
+    Options,
+    classical_route,
+    invert,
+    permittivity_roots,
+)
 from tandelta.models import Guide, InputError
 from tandelta.models.shorted_line import shorted_reflection
 

@@ -1,6 +1,5 @@
 """Calibrating and measuring on a virtual analyser, whose physics is scikit-rf's and not ours."""
 
-import shutil
 from dataclasses import replace
 
 import pytest
@@ -19,7 +18,6 @@ from tandelta.bench.procedures.analyser.analyser_plan import (
     HeldSample,
     Sweeps,
 )
-from tandelta.db import Log
 from tandelta.models import Guide, InputError
 from tandelta.simulators import Fault, Flaws
 
