@@ -30,7 +30,10 @@ class NanoVNAH(Analyser):
     def execute(self, line: str) -> list[str]:
         name, *words = line.split()
         try:
-            reply = self._command(name, *map(int, words))
+            if name == "cal" and words in (["on"], ["off"]):
+                self.values[self.CORRECTION], reply = words == ["on"], ""
+            else:
+                reply = self._command(name, *map(int, words))
         except (TypeError, ValueError):
             reply = f"usage: {name}\r\n"
         return [f"{line}\r\n{reply}{_PROMPT}"]

@@ -87,23 +87,28 @@ class NanoVNAH(_NanoVNA, SettableAnalyser):
             )
             if port.receive_bytes(len(_PROMPT)) != _PROMPT:
                 raise self.link.failure(command, "its reply is longer than it says.")
-        corrected = corrected and "cal'ed" in self._shell("cal", "[ -~]*")[0]
+        corrected = corrected and self._get("correction") == "on"
         hertz, traces = points["hertz"].astype(float), [points["s11"], points["s21"]]
         return self._assembled(
             self._settings.parameters, hertz, traces, self._presumed(corrected=corrected)
         )
 
     def _kept(self, settings: SweepSettings) -> list[str]:
-        return [*AXIS, "bandwidth"]
+        return [*AXIS, "bandwidth", "correction"]
 
     def _get(self, name: str) -> str:
         if name in AXIS:
             return self._axis()[AXIS.index(name)]
         if name == "power":
             return self._shell("power", r"power: (\d+)")[1]
+        if name == "correction":
+            return "on" if "cal'ed" in self._shell("cal", "[ -~]*")[0] else "off"
         return self._bandwidth()[2]
 
     def _put(self, name: str, value: str) -> None:
+        if name == "correction":
+            self._shell(f"cal {value}", "")
+            return
         number = round(float(value))
         if name in AXIS:
             axis = dict(zip(AXIS, self._axis(), strict=True)) | {name: str(number)}
