@@ -55,8 +55,16 @@ def result_html(result: dict[str, Any]) -> str:
     warnings = "".join(f"<p><b>Warning:</b> {escape(text)}</p>" for text in result["warnings"])
     return (
         f"<table><caption>{escape(caption)}. ± is one standard uncertainty.</caption>"
-        f"<thead>{header}</thead><tbody>{''.join(rows)}</tbody></table>{warnings}"
+        f"<thead>{header}</thead><tbody>{''.join(rows)}</tbody></table>{_law(result['law'])}{warnings}"
     )
+
+
+def _law(law: dict[str, Any] | None) -> str:
+    if law is None:
+        return ""
+    values = law["parameters"]
+    texts = (f"{k} = {plus_minus(x, values[f'u_{k}'])}" for k, x in values.items() if k[:2] != "u_")
+    return f"<p><b>{escape(law['name'])} law:</b> {escape(', '.join(texts))}</p>"
 
 
 def _degrees(value: float | None) -> str | None:

@@ -16,11 +16,13 @@ _REMARKS = ("ill_conditioned", "loss", "dispersive", "warnings")
 
 
 def results_sheet(result: Result, labels: Mapping[str, Any]) -> Sheet:
-    """The joint result with its warnings and `labels`, any rival candidates, then each point."""
+    """The joint result with its warnings, law and `labels`, rival candidates, then each point."""
     joint = to_json(result) | {"kind": "joint", "warnings": " ".join(result.warnings) or None}
     rivals = joint["candidates"] if len(result.candidates) > 1 else []
+    law = {"law": result.law.name, **result.law.parameters} if result.law else {}
+    labels = {key: value for key, value in law.items() if key not in _MAGNETIC} | dict(labels)
     rows = [
-        joint | dict(labels),
+        joint | labels,
         *(candidate | {"kind": "candidate"} for candidate in rivals),
         *(point | {"kind": "point"} for point in joint["points"]),
     ]

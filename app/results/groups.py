@@ -16,12 +16,20 @@ def group_rows(result: Result) -> list[dict[str, Any]]:
     """One flat row for each group."""
     constants = _CONSTANTS if any(g.mu is not None for g in result.groups) else _CONSTANTS[:2]
     keys = ["material", "temperature_c", *(p + c for c in constants for p in ("", "u_")), "loss"]
-    return [{key: getattr(group, key) for key in keys} for group in result.groups]
+    laws = [group.law.parameters if group.law else {} for group in result.groups]
+    names = dict.fromkeys(name for law in laws for name in law if name not in keys)
+    return [
+        {key: getattr(group, key) for key in keys} | {name: law.get(name) for name in names}
+        for group, law in zip(result.groups, laws, strict=True)
+    ]
 
 
 def groups_table(result: Result) -> Table:
     headlines = [
-        {"ε′": "several fit"} if g.ambiguous else dict(tables.headline(g)) for g in result.groups
+        {"ε′": "several fit"}
+        if group.ambiguous
+        else dict(tables.headline(group)) | {row[0]: row[1] for row in tables.law_table(group).rows}
+        for group in result.groups
     ]
     symbols = list(dict.fromkeys(symbol for headline in headlines for symbol in headline))
     rows = [
