@@ -10,7 +10,8 @@ from ...models.arrays import Complexes, Floats
 from .terms import MATERIAL, Input, Knobs, Term, distinct
 
 # Slopes are taken over this much of the material's knobs, and this share of any other's error.
-_MATERIAL_STEP, _KNOB_STEP = 1e-7, 1e-3
+# The bend that a longer step takes in would seem to tell an error from the material that it mimics.
+_MATERIAL_STEP, _KNOB_STEP = 1e-7, 1e-5
 
 
 @dataclass(frozen=True, eq=False)

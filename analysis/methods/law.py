@@ -26,6 +26,8 @@ _STEP = 1e-5
 _UNDETERMINED = 0.3
 # A parameter is impossible once it is this many standard uncertainties below its least value.
 _BEYOND = 3.0
+# Once a gap holds this share of ε′ in doubt, it is worth asking whether there can be one.
+_GAP_MATTERS = 0.02
 _LEAST = {"eps_infinity": 1, "alpha": 0, "m": 0, "conductivity_s_per_m": 0, "eps_imaginary": 0}
 
 
@@ -74,7 +76,7 @@ def with_law(result: Result, branch: Branch[Any], options: Options) -> Result:
     kept = [each for each in result.findings if each.code != "dispersive"]
     result = replace(result, law=fitted, dispersive=result.dispersive or varies)
     cleared = replace(result, findings=(), warnings=(), notes=())
-    return with_findings(cleared, *_findings(fitted, options, varies), *kept)
+    return with_findings(cleared, *_findings(fitted, options, varies), *_of_liquids(result), *kept)
 
 
 def _forms(measurements: Sequence[Measurement], options: Options) -> Sequence[Law]:
@@ -92,6 +94,17 @@ def _forms(measurements: Sequence[Measurement], options: Options) -> Sequence[La
     raise InputError(f"`law={options.law}` needs readings at two frequencies or more.")
 
 
+def _of_liquids(result: Result) -> Iterator[Finding]:
+    """A gap turns a relaxation into another one, so no band can tell it from the law."""
+    most = _GAP_MATTERS * (result.eps or 1)
+    if any(line.source == "gap" and line.u_eps > most for line in result.budget):
+        yield note(
+            "law-gap",
+            "The law is this uncertain because an air gap is allowed for. A liquid leaves none: "
+            "give `uncertainties.gap=0um`.",
+        )
+
+
 def _findings(law: FittedLaw, options: Options, varies: bool) -> Iterator[Finding]:
     asked, p = f"`law={law.name}`", law.parameters
     if not law.fits:
@@ -107,8 +120,9 @@ def _findings(law: FittedLaw, options: Options, varies: bool) -> Iterator[Findin
     if any(p[f"u_{x}"] > _UNDETERMINED * p[x] for x in ("tau_s", "f2_hz") if x in p):
         yield warning(
             "law-undetermined",
-            f"The band does not fix the parameters of {asked}, and their uncertainties are rough. "
-            "It holds within the band only. Measure a wider one, or take a simpler law.",
+            f"The readings do not fix the parameters of {asked}, so it holds within the band only "
+            "and their uncertainties are rough. Measure a wider band, lessen the budget's largest "
+            "lines, or take a simpler law.",
         )
         return
     least = _LEAST | {"eps_static": p["eps_infinity"] - _BEYOND * p["u_eps_infinity"]}

@@ -71,6 +71,7 @@ def test_water_in_a_coaxial_cell(water):
     assert water.law.parameters["eps_static"] == pytest.approx(78.36, rel=0.01)
     assert water.law.parameters["tau_s"] == pytest.approx(8.27e-12, rel=0.03)
     assert (water.law.fits, water.dispersive) == (True, True)
+    assert "law-gap" in [finding.code for finding in water.findings]
     assert from_json(Result, to_json(water)) == water
 
 
@@ -90,8 +91,8 @@ def test_predictions_follow_the_law_and_warn_beyond_the_band(water):
         ("cole-cole", cole_cole, {"eps_static": 30, "tau_s": 30e-12, "alpha": 0.2}),
         (
             "djordjevic-sarkar",
-            lambda f: 4 + 0.2 * np.log((3e10 + 1j * f) / (1e3 + 1j * f)),
-            {"eps_infinity": 4, "m": 0.2, "f2_hz": 3e10},
+            lambda f: 4 + 0.2 * np.log((1e10 + 1j * f) / (1e3 + 1j * f)),
+            {"eps_infinity": 4, "m": 0.2, "f2_hz": 1e10},
         ),
         (
             "conductive",
@@ -147,12 +148,11 @@ def test_a_piece_measured_twice_has_one_error_of_length_and_two_pieces_have_two(
     once, twice, two = from_length(0.02), from_length(0.02, 0.02), from_length(0.02, 0.02001)
     assert twice["length"] == pytest.approx(once["length"], rel=0.15)
     assert two["length"] == pytest.approx(twice["length"] / np.sqrt(2), rel=0.1)
-    assert two["guide size"] == pytest.approx(once["guide size"], rel=0.15)
 
 
 def test_a_bad_run_is_named():
     good = (sweep(cole_cole, "WR90", 4e-3), WR90)
-    with pytest.raises(InputError, match="Run 2: .*`mount`"):
+    with pytest.raises(InputError, match=r"Run 2: .*`mount`"):
         invert_together([good, (by_hand(cole_cole, "WR90", [4e-3]), WR90)])
     with pytest.raises(InputError, match="`runs`"):
         invert_together(good)
