@@ -7,6 +7,7 @@ from .arguments import accepted
 from .fixture import Fixture, with_gaps
 from .groups import Group, gathered, named_errors, split_groups
 from .methods.conclusion import conclude
+from .methods.fabry_perot.measurement import FabryPerot
 from .methods.measurement import Measurement
 from .methods.resonator.measurement import ResonatorMeasurement, check_resonator
 from .methods.shorted.one_port import OnePort
@@ -37,7 +38,8 @@ def invert(records: Source, fixture: Fixture, options: Options | None = None) ->
 
 
 def invert_group(group: Group, options: Options) -> Result:
-    result = replace(_dispatch(group.records, group.fixture, options), **vars(group.condition))
+    result = conclude([measurement_of(group.records, group.fixture, options)], options)
+    result = replace(result, **vars(group.condition))
     return with_findings(result, before=remarks_of(group.records))
 
 
@@ -54,16 +56,7 @@ def measurement_of(records: list[Record], fixture: Fixture, options: Options) ->
         return OnePort(fixture.place(sweeps), fixture, options)
     if method == "two-port":
         return TwoPort(sweeps, fixture, options)
-    raise InputError(f"The {method} method takes no law, and no other run.")
-
-
-def _dispatch(records: list[Record], fixture: Fixture, options: Options) -> Result:
-    if check_records(records, fixture, options) != "fabry-perot" or options.law:
-        return conclude([measurement_of(records, fixture, options)], options)
-    from .transmission import invert_fabry_perot
-
-    powers = [r for r in records if isinstance(r, PowerReadings)]
-    return invert_fabry_perot(powers, fixture, options)
+    return FabryPerot([r for r in records if isinstance(r, PowerReadings)], fixture, options)
 
 
 def check_records(records: list[Record], fixture: Fixture, options: Options) -> Method:

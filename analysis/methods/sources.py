@@ -82,6 +82,8 @@ ADVICE = {
     "holes": Advice("", "", "give the diameter of the holes in the lids as `holes`, or 0mm"),
     "spacing": Advice("", "", "read the empty resonator at two neighbouring orders"),
     "misfit": Advice("", "", "calibrate again, and see that the sample is uniform and square"),
+    "source match": Advice("", "", "put an isolator or a pad before the sample, and give `u_mismatch`"),
+    "power scale": Advice("", "", "read the incident power again for each sample, and give `u_s`"),
     "cable": Advice("", "", "clamp the cables after calibrating, and give `u_cable`"),
     "offsets": Advice(
         "the offsets add up to about {size} too {too}",

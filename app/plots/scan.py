@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...analysis.fixture import Fixture
+from ...analysis.methods.slab import Slab
 from ...analysis.quantities import format_frequency, format_length
 from ...analysis.records import NetworkSweep, PowerReadings, Scan
 from ...analysis.reflection import Reflection
 from ...analysis.result import Result
-from ...analysis.transmission.slab import Slab
 from .axes import axes_or_new, literal, short_legend
 
 __all__ = ["plot_powers", "plot_residuals", "plot_scans", "plot_sweep"]
@@ -69,7 +69,7 @@ def plot_powers(
     by_length = len(set(readings.length)) >= len(set(readings.frequency))
     columns = (readings.length, readings.frequency)
     (swept, held), unit = (columns, 1e-3) if by_length else (columns[::-1], 1e9)
-    slab, port = Slab.of(fixture).coarse, int(readings.wave == "transmitted")
+    slab, port = Slab.of(fixture), int(readings.wave == "transmitted")
     for index, value in enumerate(np.unique(held)):
         x, color = swept[held == value], f"C{index}"
         label = format_frequency(value) if by_length else format_length(value)

@@ -102,7 +102,9 @@ class TwoPort(Measurement):
             return with_findings(result, *found)
         points, start = list(result.points), 0
         for part in branch.model.parts:
-            term, stop = part.term, start + len(part.term.point_groups() or part.term.rows)
+            term, pieces = part.term, part.term.rows.piece
+            firsts = [rows[0] for rows in term.point_groups() or ()] or range(len(pieces))
+            stop = start + sum(pieces[i] is not None for i in firsts)
             if isinstance(term, SweepReadings) and term in self.terms:
                 faces, knobs = term.faces, part.turned_by(branch.mode.unknowns[None])
                 fitted = float(knobs["position"][0, 0]) if "position" in knobs else 0.0

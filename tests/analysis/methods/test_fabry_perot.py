@@ -8,7 +8,6 @@ import pytest
 from support.cli import tandelta_json
 from support.networks import powers
 from tandelta.analysis import Fixture, Options, PowerReadings, invert
-from tandelta.analysis.transmission.fabry_perot.errors import Errors
 from tandelta.models import Guide, InputError
 from tandelta.models.air_gap import gap_scattering
 
@@ -18,7 +17,7 @@ WAFERS, W_BAND = np.linspace(0.3e-3, 1.2e-3, 15), np.linspace(75e9, 110e9, 36)
 
 
 def solved(*records, **options):
-    return invert(records, Fixture(WR10, walls="perfect"), Options(**options))
+    return invert(records, Fixture(WR10, walls="perfect"), Options(**{"assume": "ideal", **options}))
 
 
 def assert_krs5(result):
@@ -30,7 +29,7 @@ def assert_krs5(result):
 @pytest.mark.parametrize(("frequency", "lengths"), [(94.75e9, WAFERS), (W_BAND, [0.942e-3])])
 def test_krs5_within_its_uncertainty(wave, frequency, lengths):
     result = invert(
-        [powers(WR10, frequency, KRS5, lengths, wave, conductivity=5.8e7)], Fixture(WR10)
+        [powers(WR10, frequency, KRS5, lengths, wave, conductivity=5.8e7)], Fixture(WR10), Options(assume="ideal")
     )
     assert_krs5(result)
     assert (len(result.candidates), result.dispersive, result.warnings) == (1, False, ())
@@ -53,7 +52,7 @@ def test_wrong_lengths_and_scale_stay_within_the_budget_and_monte_carlo_agrees()
     record = powers(WR10, 94.75e9, KRS5, WAFERS + np.random.default_rng(1).normal(0, 2e-6, 15))
     result = solved(replace(record, length=WAFERS, power=record.power * 1.01), monte_carlo=100)
     assert_krs5(result)
-    assert result.budget[0].source == "sample length"
+    assert result.budget[0].source == "length"
     assert result.monte_carlo.u_eps == pytest.approx(result.u_eps, rel=0.2)
     assert result.monte_carlo.u_tan_delta == pytest.approx(result.u_tan_delta, rel=0.2)
 
@@ -62,7 +61,7 @@ def test_three_wafers_leave_two_branches():
     record = powers(WR10, 94.75e9, KRS5, [0.414e-3, 0.686e-3, 0.942e-3])
     result = solved(record)
     assert result.ambiguous
-    assert "would help decide" in result.warnings[0]
+    assert "To decide" in result.warnings[0]
     assert solved(record, eps_near=33).eps == pytest.approx(31.7, rel=0.01)
 
 
@@ -80,10 +79,10 @@ def test_air_gap():
     assert result.eps * (1 - 1j * result.tan_delta) == pytest.approx(eps, rel=1e-5)
 
 
-def test_warns_when_nothing_fits():
+def test_there_is_no_answer_when_nothing_fits():
     record = powers(WR10, W_BAND, KRS5, [0.942e-3])
-    result = solved(replace(record, power=np.random.default_rng(0).permutation(record.power)))
-    assert "misses the powers" in " ".join(result.warnings)
+    with pytest.raises(InputError, match="No permittivity"):
+        solved(replace(record, power=np.random.default_rng(0).permutation(record.power)))
 
 
 def test_refuses():
@@ -92,15 +91,5 @@ def test_refuses():
         solved(replace(record, power=record.power * 100))
     with pytest.raises(InputError, match="three or more"):
         solved(powers(WR10, 94.75e9, KRS5, WAFERS[:2]))
-    with pytest.raises(InputError, match="Raise --eps-max"):
+    with pytest.raises(InputError, match="Raise `eps_max`"):
         solved(record, eps_max=20)
-
-
-def test_the_structured_covariance_is_the_dense_one():
-    random, piece = np.random.default_rng(0), np.array([0, 2, 0, 1, 2, 2])
-    noise, by_length, residual = random.uniform(0.5, 2, (3, 6))
-    common = random.normal(size=(6, 2))
-    dense = np.diag(noise**2) + common @ common.T
-    dense += np.outer(by_length, by_length) * (piece[:, None] == piece)
-    expected = residual @ np.linalg.solve(dense, residual) + np.linalg.slogdet(dense)[1]
-    assert Errors(noise, piece, by_length, common).score(residual) == pytest.approx(expected)
