@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc
 
 from ..models.arrays import Floats
 from .fixture import Fixture
@@ -77,16 +76,6 @@ def stated_or(stated: float | None, default: float) -> float:
 def rounded(value: ArrayLike, digits: int) -> float:
     """The scalar `value` to so many significant digits, for a message."""
     return float(f"{np.asarray(value).item():.{digits}g}")
-
-
-def chance(chi_squared: float, freedom: float) -> float:
-    """The probability of so large a χ² by chance. With no degrees of freedom, one is assumed."""
-    return float(chdtrc(max(freedom, 1), max(chi_squared, 0)))
-
-
-def birge_ratio(chi_squared: float, freedom: float) -> float:
-    """The factor, 1 or more, by which uncertainties must widen to explain `chi_squared`."""
-    return math.sqrt(max(1, chi_squared / max(freedom, 1)))
 
 
 def ranked(lines: Iterable[BudgetLine]) -> tuple[BudgetLine, ...]:

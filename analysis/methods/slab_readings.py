@@ -118,8 +118,8 @@ class SlabReadings(Readings):
             yield note(
                 "plain-coax",
                 "The coaxial line is taken as lossless, so its conductors' loss counts as the "
-                "sample's, and a gap is allowed for as in a 7 mm line. Its diameters would mend "
-                "both, as in `guide=coax:3.04x7mm`.",
+                "sample's, and its flaws are allowed for as in a 7 mm line. Its diameters would "
+                "mend both, as in `guide=coax:3.04x7mm`.",
             )
         if result.eps is None:
             return
@@ -156,7 +156,6 @@ def unused_findings(fixture: Fixture, options: Options, *also: str) -> Iterator[
         "mount": fixture.mount is not None,
         "scale": fixture.scale != "toward-source",
         "line_length": fixture.line_length is not None,
-        "walls": not guide.spacing and fixture.walls not in ("copper", "perfect"),
     }
     names = (
         *_OF_SLOTTED_LINES,

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...models.arrays import Floats
+from ..methods.holder import band_findings
 from ..methods.shorted.classical import wall_tangent
 from ..quantities import format_length
-from ..remarks import band_warnings
 from ..uncertainty import loss_status
 from .cases import aligned_cases
 from .experiment import Experiment
@@ -23,7 +23,7 @@ def plan_warnings(
     plan: SamplePlan, experiment: Experiment, lengths: Floats, rivals: Rivals | None
 ) -> Iterator[str]:
     """Of what the `plan`, chosen from these `lengths` (m), does not achieve."""
-    yield from band_warnings(experiment.guide, experiment.frequency)
+    yield from (each.message for each in band_findings(experiment.guide, experiment.frequency))
     if rivals:
         yield _branch_warning(plan, rivals)
     if not all(sample.within_limits for sample in plan.samples):

@@ -28,6 +28,8 @@ _NOISE_LEVELS = ((2.5, 1), (6, 2), (15, 4), (40, 8), (100, 16), (220, 8), (450, 
 _SOURCE_MATCH, _COMPRESSION, _SCATTER = 0.04, 0.017, 0.003
 # With up to so many frequencies, the source's reflection is fitted at each.
 _SPOT_FREQUENCIES = 4
+# Two materials that differ by little in power can be different branches, so the reach is short.
+_REACH = 0.3
 # A piece with up to so many readings is one block, so that any number of pieces stays cheap.
 _FEW_READINGS = 8
 _SCANNED_ROWS, _MOST_STARTS, _MOST_WITH_GAP = 48, 24, 6
@@ -38,10 +40,15 @@ _READINGS_OF_A_POINT, _LENGTHS_OF_A_POINT, _MOST_POINTS = 8, 3, 64
 class Fringes(SlabReadings):
     """One row for each reading, by wave, length and frequency."""
 
-    def __init__(self, records: Sequence[PowerReadings], fixture: Fixture, options: Options) -> None:
+    def __init__(
+        self, records: Sequence[PowerReadings], fixture: Fixture, options: Options
+    ) -> None:
         counts = [len(record.power) for record in records]
         columns = [
-            *(np.concatenate([getattr(x, name) for x in records]) for name in ("frequency", "length")),
+            *(
+                np.concatenate([getattr(x, name) for x in records])
+                for name in ("frequency", "length")
+            ),
             np.repeat([record.wave == "transmitted" for record in records], counts),
             np.concatenate([record.power for record in records]),
             np.repeat([record.sample for record in records], counts),
@@ -63,7 +70,7 @@ class Fringes(SlabReadings):
             frequency=frequency,
             piece=list(pieces),
             block=self._piece if few else np.arange(len(pieces)),
-            reach=np.hypot(self.power, self._rms / 2)[:, None],
+            reach=_REACH * np.hypot(self.power, self._rms / 2)[:, None],
         )
         self.inputs += self._detector_inputs(options)
         self.inputs += self._source_inputs(options)
@@ -96,7 +103,9 @@ class Fringes(SlabReadings):
         ):
             return spots
         most = min(uncertainty.INDEPENDENT_POINTS, len(spots))
-        parts = np.array_split(np.arange(len(spots)), np.clip(len(order) // _READINGS_OF_A_POINT, 1, most))
+        parts = np.array_split(
+            np.arange(len(spots)), np.clip(len(order) // _READINGS_OF_A_POINT, 1, most)
+        )
         return [np.sort(np.concatenate([spots[i] for i in part])) for part in parts]
 
     def _detector_inputs(self, options: Options) -> Iterator[Input]:
@@ -118,7 +127,9 @@ class Fringes(SlabReadings):
         if len(np.unique(frequency)) <= _SPOT_FREQUENCIES:
             keys = [(self.holder.guide, each) for each in frequency.tolist()]
             for part in ("real", "imaginary"):
-                yield Input("source match", keys, u, f"source {part}", show, part=part, searched=True)
+                yield Input(
+                    "source match", keys, u, f"source {part}", show, part=part, searched=True
+                )
             return
         reflected = np.clip(np.where(self.transmitted, 1 - self.power, self.power), 0, 1)
         ripple = (2 * np.sqrt(reflected) * self.power)[:, None]

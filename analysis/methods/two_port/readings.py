@@ -22,6 +22,8 @@ from .starts import find_starts
 _OFFSET_DOUBTS = ((15.0, 0.02),)
 # A distance that is left to the fit is known to this phase (rad) of the empty line, mid-band.
 _LOOSE = 0.2
+# The allowance for the loss of a line of no stated size, over that of a 7 mm one.
+_CONDUCTORS = 0.5
 
 
 class SweepReadings(SlabReadings):
@@ -43,6 +45,8 @@ class SweepReadings(SlabReadings):
         how = {"repeats": repeats, "raw_match": match, "normalised": bool(faces.holder)}
         self.inputs += analyser_inputs(frequency, faces.traces, options, fixture.guide, **how)
         self.inputs += self._distances(options, piece)
+        if not fixture.guide.spacing and uncertainty.is_ordinary(options):
+            self.inputs += self._conductors(fixture)
         if isinstance(faces.holder, EmptyLine):
             stated = at_faces(faces.sweep, None, faces.slab, options).s
             self._by_holder = np.log((faces.s + 1e-300) / (stated + 1e-300))
@@ -69,6 +73,16 @@ class SweepReadings(SlabReadings):
 
     def starts(self, eps_max: float, magnetic: bool) -> list[Starts]:
         return find_starts(self.faces, eps_max, magnetic)
+
+    def _conductors(self, fixture: Fixture) -> Iterator[Input]:
+        """A line of no stated size is taken as lossless, but loses about as a usual one does."""
+        usual, walls = self.holder.gap_guide, fixture.conductivity or math.inf
+        gamma = usual.gamma(self.faces.frequency, conductivity=walls)
+        loss = _CONDUCTORS * np.real(gamma)
+        self.assumed = {**self.assumed, "walls": f"{_CONDUCTORS:g} of the loss of {usual.name}"}
+        yield Input("walls", fixture.guide, 2 * loss / np.imag(gamma), "loss", str, part="coax")
+        air = float(np.mean(self.faces.air))
+        yield Input("walls", fixture.guide, loss * air, "attenuation", str, part="coax")
 
     def _distances(self, options: Options, piece: Piece) -> Iterator[Input]:
         faces, holder, given = self.faces, self.faces.holder, options.uncertainties
