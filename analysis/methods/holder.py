@@ -26,7 +26,7 @@ _ROUNDED_TO, _ROUNDED = 1e-4, 0.3
 # A loose fit is the commonest of flaws.
 _GAP_DOUBTS = ((3.5, 0.04), (12.0, 0.008))
 # An allowance for each piece has these shares: common to all of them, and its own.
-_COMMON, _OWN = 0.8, 0.6
+COMMON_SHARE, OWN_SHARE = 0.8, 0.6
 # What a straight line misses of a gap's effect is at least this share of it.
 _GAP_CURVATURE = 0.15
 # The allowance for a gap, and one that could go unnoticed: over a guide's height, and in coax.
@@ -108,8 +108,8 @@ class Holder:
         """An allowance (m) on the knob of the `source`'s name, which the pieces partly share."""
         how = {"doubts": self._doubts_of(source)}
         u = u * self.filled
-        yield Input(source, self.guide, _COMMON * u, source, show_length, part="common", **how)
-        yield Input(source, self.pieces, _OWN * u, source, show_length, singly=True, **how)
+        yield Input(source, self.guide, COMMON_SHARE * u, source, show_length, part="common", **how)
+        yield Input(source, self.pieces, OWN_SHARE * u, source, show_length, singly=True, **how)
 
     def gap_inputs(self, readings: Sequence[int], independent: float | None = None) -> list[Input]:
         """Of the linear knobs that `gap_slopes` gives, for these kinds of reading.

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,15 +10,20 @@ from numpy.typing import ArrayLike
 from ...models.arrays import Complexes, Floats
 from ...models.material import Material
 from ...models.metal_guide import Guide
-from ...models.shorted_line import backing_reflection, shorted_reflection
+from ...models.shorted_line import backing_reflection, shorted_reflection, terminated_reflection
 from ..estimation.terms import spread_out
 from ..fixture import Fixture
+from ..methods.holder import Holder
+from ..methods.measurement import Piece
+from ..methods.slab import Slab
+from ..options import Options
 from .options import PlanOptions
 
 # The probe of Schweig (1982) stood about this many guide wavelengths from the short.
 _LINE_WAVELENGTHS = 12
 # A load with no loss at all is given the VSWR of this |Γ|, 120 dB.
 _FULLEST = 1 - 2e-6
+_STEP = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +80,21 @@ class Experiment:
         return abs(backing_reflection(self.guide, self.frequency, reach, self.conductivity))
 
     @property
-    def gapless(self) -> "Experiment":
-        """The same with no doubt about an air gap, which is too slow to solve at every length."""
-        given = replace(self.options.uncertainties, gap=None)
-        return replace(self, options=replace(self.options, uncertainties=given))
+    def inversion_options(self) -> Options:
+        options = self.options
+        return Options(assume=options.assume, uncertainties=options.uncertainties)
+
+    @cached_property
+    def gapped(self) -> Slab:
+        """The line with one standard uncertainty of air gap."""
+        piece = [Piece(self.guide, 1.0)]
+        holder = Holder(self.fixture, self.inversion_options, self.frequency[:1], piece, [0.0])
+        model = "full-wave" if self.guide.spacing else "capacitor"
+        return Slab(holder.gap_guide, self.conductivity, float(holder.u_gap[0]), model)
+
+    def gap_effect(self, permittivity: Complexes) -> Complexes:
+        """The change of ln ε that such a gap seems to make."""
+        return np.log(self.gapped.apparent(self.frequency, permittivity)[0] / permittivity)
 
     def thinned(self, most: int) -> "Experiment":
         """Nearly the same, with at `most` this many frequencies."""
@@ -111,6 +128,16 @@ class Experiment:
     def ratio(self, eps: ArrayLike, length: ArrayLike) -> Complexes:
         """The sample's Γ over the reference short's, which is what a slotted line reads."""
         return self.face(eps, length) / self.short_at_face(length)
+
+    def by_backing(self, eps: ArrayLike, length: ArrayLike) -> Complexes:
+        """The `ratio`'s slope by the logarithm of the Γ behind the sample."""
+        filled = self.guide.gamma(self.frequency, self.permittivity(eps), 1.0, self.conductivity)
+        depths = (each * np.asarray(length)[..., None] for each in (self.gamma, filled))
+        behind = self.short_at_face(0.0) * np.exp([-_STEP, _STEP])[:, None]
+        less, more = np.moveaxis(
+            terminated_reflection(*(x[..., None, :] for x in depths), behind), -2, 0
+        )
+        return (more - less) / (2 * _STEP) / self.short_at_face(length)
 
     def vswr(self, eps: ArrayLike, length: ArrayLike) -> Floats:
         """At the sample's face, so with the loss of its own walls but not of the line."""

@@ -1,9 +1,8 @@
-"""The uncertainty that samples will give: the inversion's joint fit, linearised (GUM).
+"""A quick likeness of the estimator's forecast, with which the search ranks thousands of lengths.
 
 A sample's information is the matrix JᵀJ of its readings. That of several samples is the sum.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
@@ -11,20 +10,18 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...models.air_gap import gap_reflection
 from ...models.arrays import Complexes, Floats
 from ...models.metal_guide import Guide
 from .. import uncertainty
+from ..methods.holder import COMMON_SHARE, OWN_SHARE
+from ..methods.shorted.readings import CONTACT, u_standoff
 from ..methods.shorted.slotted_errors import U_FREQUENCY, U_SCALE, U_SEATING
-from ..quantities import format_frequency, format_length
-from ..result import BudgetLine
-from ..standing_wave.hand import U_DETECTOR
 from .experiment import Experiment
-from .noise import MINIMA, SCAN_POINTS, Noise, reading_noise
+from .noise import Noise, bench_noise
 
 # The unknowns: each sample's own, the material's ln ε′ and tan δ, and those that all samples share.
-OWN = ("length", "seating")
-_SHARED = ("guide size", "frequency", "position scale", "walls", "gap", "detector")
+OWN = ("length", "seating", "gap")
+_SHARED = ("guide size", "frequency", "position scale", "walls", "gap", "short", "detector")
 _STEP = 1e-7
 # The prior weight of the material, which keeps a sample that shows nothing finite.
 _VAGUE = 0.1
@@ -42,36 +39,15 @@ def uncertainties(experiment: Experiment, total: Floats) -> tuple[Floats, Floats
     return np.sqrt(covariance[..., 0, 0]), np.sqrt(covariance[..., 1, 1])
 
 
-def budget(experiment: Experiment, lengths: Floats) -> tuple[BudgetLine, ...]:
-    """Each source's share of the uncertainty that these samples give of the expected material."""
-    eps, own = experiment.material.eps, len(OWN) * len(lengths)
-    each = _jacobian(experiment, np.asarray(eps), lengths)
-    apart = np.einsum("sru,st->srtu", each[..., : len(OWN)], np.eye(len(lengths)))
-    rows = np.concatenate((apart.reshape(*each.shape[:2], own), each[..., len(OWN) :]), axis=-1)
-    total = _square(rows).sum(axis=0)
-    total[:own, :own] += np.eye(own)
-    total[own:, own:] += _prior(experiment)
-    covariance = np.linalg.inv(total)[own : own + 2]
-    sources = np.array([*OWN * len(lengths), "", "", *_SHARED])
-    parts = {name: np.sum(covariance[:, sources == name] ** 2, axis=1) for name in OWN + _SHARED}
-    parts["noise"] = np.maximum(np.diag(covariance[:, own:]) - sum(parts.values()), 0)
-    return uncertainty.ranked(
-        BudgetLine(
-            source=source,
-            assumed=assumed,
-            u_eps=eps * math.sqrt(parts[source][0]),
-            u_tan_delta=math.sqrt(parts[source][1]),
-        )
-        for source, assumed in _assumptions(experiment, lengths)
-        if parts[source].any()
-    )
-
-
 def own_errors(experiment: Experiment, length: Floats) -> tuple[Floats, float]:
-    """The standard uncertainties (m) of each `length`, and of how a sample seats."""
-    given = experiment.options.uncertainties
-    u_length = np.vectorize(lambda each: uncertainty.u_length(given, each), otypes=[float])
-    return u_length(length), uncertainty.stated_or(given.offset, U_SEATING)
+    """The standard uncertainties (m) of each `length`, and of how a sample seats.
+
+    Air behind a sample acts much as more length does.
+    """
+    options = experiment.inversion_options
+    u_length = uncertainty.u_length(options.uncertainties, length)
+    u_seating = uncertainty.stated_or(options.uncertainties.offset, U_SEATING)
+    return np.hypot(u_length, u_standoff(experiment.guide, options)), u_seating
 
 
 def whitened(ratio: Complexes, changes: Complexes, noise: Noise) -> Floats:
@@ -92,7 +68,7 @@ def after_fitting(count: int, matrix: Floats) -> Floats:
 
 def _jacobian(experiment: Experiment, eps: Floats, length: Floats) -> Floats:
     ratio = experiment.ratio(eps, length)
-    noise, zero = reading_noise(experiment, abs(ratio)), np.zeros_like(ratio)
+    noise, zero = bench_noise(experiment, ratio), np.zeros_like(ratio)
     u_length, u_seating = own_errors(experiment, length)
     by_eps = (experiment.ratio(eps * (1 + _STEP), length) - ratio) / _STEP
     by_length = (experiment.ratio(eps, length * (1 + _STEP)) - ratio) / _STEP
@@ -100,11 +76,17 @@ def _jacobian(experiment: Experiment, eps: Floats, length: Floats) -> Floats:
         source: (other.ratio(eps, length) - ratio) / step
         for source, other, step in _disturbed(experiment)
     }
-    shared["gap"] = _by_gap(experiment, eps, length) + zero
+    by_gap, by_backing = (
+        by_eps * experiment.gap_effect(experiment.permittivity(eps)),
+        experiment.by_backing(eps, length),
+    )
+    contact = uncertainty.allowance(experiment.inversion_options, "short", CONTACT)
+    shared |= {"gap": COMMON_SHARE * by_gap, "short": 2 * contact * (ratio - by_backing)}
     shared["detector"] = noise.detector * np.exp(1j * np.angle(ratio))
     changes = (
         by_length * (u_length / length)[..., None],
         -2 * experiment.gamma * u_seating * ratio,
+        OWN_SHARE * by_gap,
         by_eps,
         by_eps / (1j + experiment.material.tan_delta),
         *(shared.get(source, zero) for source in _SHARED),
@@ -126,16 +108,6 @@ def _disturbed(experiment: Experiment) -> Iterator[tuple[str, Experiment, float]
         yield "walls", replace(experiment, conductivity=conductivity), step
 
 
-def _by_gap(experiment: Experiment, eps: Floats, length: Floats) -> Complexes | float:
-    """The change of the ratio for one standard uncertainty of a gap that should be none."""
-    guide, u_gap = experiment.guide, experiment.options.uncertainties.gap
-    if not u_gap or guide.height is None:
-        return 0.0
-    arguments = (guide, experiment.frequency, experiment.permittivity(eps), length[..., None])
-    face = gap_reflection(*arguments, u_gap / 2, conductivity=experiment.conductivity)
-    return 2 * np.log(face / experiment.face(eps, length)) * experiment.ratio(eps, length)
-
-
 @lru_cache(maxsize=4)
 def _prior(experiment: Experiment) -> Floats:
     """What is known without a sample: the stated uncertainties, and the spacing of the minima."""
@@ -143,29 +115,8 @@ def _prior(experiment: Experiment) -> Floats:
     changes = {name: (x.beta / beta - 1) / step for name, x, step in _disturbed(experiment)}
     changes["position scale"] = np.full_like(beta, -uncertainty.stated_or(given.scale, U_SCALE))
     rows = np.array([changes.get(source, 0 * beta) for source in ("", "", *_SHARED)])
-    rows /= reading_noise(experiment, np.ones_like(beta)).phase_constant
+    rows /= bench_noise(experiment, beta**0 + 0j).phase_constant
     return _square(rows.T) + np.diag([_VAGUE, _VAGUE, *np.ones(len(_SHARED))])
-
-
-def _assumptions(experiment: Experiment, lengths: Floats) -> Iterator[tuple[str, str]]:
-    fixture, options = experiment.fixture, experiment.options
-    given, (u_length, u_seating) = options.uncertainties, own_errors(experiment, lengths)
-    ends = (format_length(float(f"{u:.2g}")) for u in (u_length.min(), u_length.max()))
-    yield "length", " to ".join(dict.fromkeys(ends))
-    yield "seating", format_length(u_seating)
-    yield "guide size", format_length(uncertainty.u_guide(given, fixture))
-    stated = given.frequency
-    yield "frequency", f"{100 * U_FREQUENCY:g} %" if stated is None else format_frequency(stated)
-    yield "position scale", f"{100 * uncertainty.stated_or(given.scale, U_SCALE):.3g} %"
-    u_walls = uncertainty.u_walls(given, fixture)
-    yield "walls", f"{100 * u_walls:.3g} % of {experiment.conductivity:.3g} S/m"
-    yield "gap", format_length(given.gap or 0)
-    if options.readings == "hand":
-        yield "detector", f"{uncertainty.stated_or(given.detector, U_DETECTOR):g} on a square law"
-        yield "noise", f"{MINIMA} minima and VSWRs by hand"
-    else:
-        yield "detector", "law and offset to be fitted"
-        yield "noise", f"{100 * options.noise:g} % on {SCAN_POINTS} readings a scan"
 
 
 def _square(rows: Floats) -> Floats:

@@ -30,13 +30,13 @@ def practical_range(experiment: Experiment) -> tuple[float, float]:
     if longest > _MOST_WAVELENGTHS * filled:
         raise InputError(
             f"A length of {format_length(longest)} is over {_MOST_WAVELENGTHS} wavelengths in this "
-            f"material. Check the units, and keep --shortest and --longest below "
+            f"material. Check the units, and keep `shortest` and `longest` below "
             f"{format_length(_round(0.9 * _MOST_WAVELENGTHS * filled))}."
         )
     if longest * math.sqrt(options.eps_max) > _MOST_BRANCHES * free / 2:
         raise InputError(
             f"Up to ε′ = {options.eps_max:g}, a length of {format_length(longest)} has over "
-            f"{_MOST_BRANCHES} branches. Lower --eps-max or --longest."
+            f"{_MOST_BRANCHES} branches. Lower `eps_max` or `longest`."
         )
     return shortest, longest
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.arrays import Floats
+from ...models.arrays import Complexes, Floats
+from ..methods.shorted import slotted_errors
 from ..standing_wave.hand import U_DETECTOR, U_VSWR
-from ..uncertainty import stated_or, u_walls
+from ..uncertainty import allowance, stated_or, u_walls
 from .experiment import Experiment
 
 SCAN_POINTS, MINIMA = 61, 3
@@ -40,6 +41,38 @@ def reading_noise(experiment: Experiment, ratio: Floats) -> Noise:
         phase_constant=np.hypot(noise.phase_constant, _FINEST) / root,
         detector=noise.detector / short,
     )
+
+
+def bench_noise(experiment: Experiment, ratio: Complexes) -> Noise:
+    """The readings' noise with the bench's allowances, as if no two samples shared those."""
+    size, options = np.maximum(abs(ratio), 1e-3), experiment.inversion_options
+    noise = reading_noise(experiment, size)
+    mismatch, drift, slot, linearity, scatter = (
+        allowance(options, name, getattr(slotted_errors, name.upper()))
+        for name in ("mismatch", "drift", "slot", "linearity", "scatter")
+    )
+    changes = mismatch * np.array(slotted_errors.mismatch_changes(size, np.angle(ratio)))
+    along = np.sum(changes.real**2, axis=0) + scatter**2 + (size * linearity / 4) ** 2
+    across = (np.sum(changes.imag**2, axis=0) + scatter**2) / size**2 + (1.25 * drift) ** 2
+    return Noise(
+        magnitude=np.sqrt(noise.magnitude**2 + along / experiment.repeats),
+        phase=np.sqrt(noise.phase**2 + across / experiment.repeats),
+        phase_constant=np.hypot(noise.phase_constant, slot),
+        detector=np.hypot(noise.detector, linearity * size * (1 - size**2)),
+    )
+
+
+def assumptions(experiment: Experiment) -> dict[str, str]:
+    """The budget's text for the noise and the detector."""
+    options = experiment.options
+    if options.readings == "hand":
+        law = stated_or(options.uncertainties.detector, U_DETECTOR)
+        return {
+            "detector": f"{law:g} on a square law",
+            "noise": f"{MINIMA} minima and VSWRs by hand",
+        }
+    noise = f"{100 * options.noise:g} % on {SCAN_POINTS} readings a scan"
+    return {"detector": "law and offset to be fitted", "noise": noise}
 
 
 def _by_hand(experiment: Experiment, sample: Floats, short: Floats) -> Noise:

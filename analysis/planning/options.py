@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias, get_args
 
 from ...models.errors import InputError, require_choice, require_non_negative, require_positive
 from ...models.units import Metres
-from ..options import Options, Uncertainties
+from ..options import Assumption, Options, Uncertainties
 from ..quantities import format_length
 
 Readings: TypeAlias = Literal["scan", "hand"]
@@ -23,7 +23,7 @@ class PlanOptions:
     length_tolerance (m): how far a cut may miss. The sample is then measured to its uncertainty.
     readings: probe scans, or minima and VSWRs read by hand.
     noise: of each reading of a scan, as a fraction of it.
-    eps_max, uncertainties: as they will be given to the inversion.
+    eps_max, assume, uncertainties: as they will be given to the inversion.
     """
 
     samples: int | None = None
@@ -36,13 +36,15 @@ class PlanOptions:
     readings: Readings = "scan"
     noise: float = 0.003
     eps_max: float = Options.eps_max
+    assume: Assumption = Options.assume
     uncertainties: Uncertainties = field(default_factory=Uncertainties)
 
     def __post_init__(self) -> None:
         if self.samples is not None and self.samples not in range(1, MOST_SAMPLES + 1):
             raise InputError(f"A plan has 1 to {MOST_SAMPLES} samples, not {self.samples}.")
+        require_choice("assumption", self.assume, get_args(Assumption))
         require_choice("kind of readings", self.readings, get_args(Readings))
-        require_positive("top of the search, --eps-max,", self.eps_max)
+        require_positive("top of the search, `eps_max`,", self.eps_max)
         require_positive("VSWR limit", (self.vswr_min, self.vswr_max))
         if not 1 <= self.vswr_min < self.vswr_max:
             raise InputError(
@@ -67,7 +69,7 @@ class PlanOptions:
             if length < 2 * self.length_tolerance:
                 raise InputError(
                     f"The {name} length, {format_length(length)}, is less than twice the tolerance "
-                    f"of a cut, {format_length(self.length_tolerance)}. Lower --length-tolerance."
+                    f"of a cut, {format_length(self.length_tolerance)}. Lower `length_tolerance`."
                 )
         if self.shortest and self.longest and self.shortest > self.longest:
-            raise InputError("--shortest is longer than --longest. Swap them, or check the units.")
+            raise InputError("`shortest` is longer than `longest`. Swap them, or check the units.")

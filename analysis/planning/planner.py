@@ -10,9 +10,11 @@ from ...models.arrays import Floats
 from ...models.errors import InputError
 from ...models.material import Material
 from ..fixture import Fixture
+from ..uncertainty import rounded
 from .cases import aligned_cases, spread_cases
 from .experiment import Experiment
-from .information import budget, information, uncertainties
+from .forecast import forecast, totals
+from .information import information, uncertainties
 from .lengths import practical_range, round_lengths
 from .options import PlanOptions
 from .remarks import distinct_rivals, plan_warnings
@@ -21,7 +23,7 @@ from .sample_plan import LengthCurve, PlannedSample, SamplePlan
 from .search import Search, Selection
 
 _SEARCHED_FREQUENCIES, _CHECKED_FREQUENCIES = 5, 41
-_CURVE_POINTS = 2000
+_CURVE_POINTS, _WORST_CASES = 2000, 120
 
 
 def plan_samples(
@@ -67,7 +69,7 @@ def _experiment(
     if (highest := material.eps * (1 + options.eps_tolerance)) > options.eps_max:
         raise InputError(
             f"ε′ may be as high as {highest:.4g}, above the top of the search, "
-            f"{options.eps_max:g}. Raise --eps-max, here and in the inversion."
+            f"{options.eps_max:g}. Raise `eps_max`, here and in the inversion."
         )
     if fixture.mount is None:
         raise InputError("A plan needs the mount, 'wafer' or 'insert'.")
@@ -78,12 +80,12 @@ def _experiment(
     if fixture.gap or fixture.backing:
         raise InputError("A plan is for samples that fill the guide and touch the short.")
     if (options.uncertainties.gap or 0) >= (fixture.guide.height or math.inf):
-        raise InputError("--u-gap is as large as the guide's height. Check its unit.")
+        raise InputError("`u_gap` is as large as the guide's height. Check its unit.")
     experiment = Experiment(material, frequency, fixture, fixture.conductivity, options)
     if experiment.short_at_probe.min() < 0.5:
         raise InputError(
-            "The line loses so much that a short would show a VSWR below 3. Check --line-length "
-            "and --walls, and that the frequency is well above the guide's cutoff."
+            "The line loses so much that a short would show a VSWR below 3. Check `line_length` "
+            "and `walls`, and that the frequency is well above the guide's cutoff."
         )
     return experiment
 
@@ -91,20 +93,25 @@ def _experiment(
 def _assessed(
     experiment: Experiment, lengths: Floats, rivals: Rivals | None, curve: LengthCurve
 ) -> SamplePlan:
-    eps, each = experiment.material.eps, information(experiment, experiment.material.eps, lengths)
-    u_log, u_tan_delta = map(float, uncertainties(experiment, each.sum(axis=0)))
-    worst_u_eps, worst_u_tan_delta = _worst(experiment.thinned(_CHECKED_FREQUENCIES), lengths)
+    experiment = experiment.thinned(_CHECKED_FREQUENCIES)
+    lines = forecast(experiment, experiment.material.eps, lengths)
+    (u_eps, u_tan_delta), (worst_u_eps, worst_u_tan_delta) = (
+        totals(lines),
+        _worst(experiment, lengths),
+    )
+    spacing = float(experiment.guide.wavelength(experiment.frequency[experiment.middle])) / 10
     return SamplePlan(
         samples=tuple(_sample(experiment.with_samples(1), length) for length in lengths),
-        u_eps=eps * u_log,
+        u_eps=u_eps,
         u_tan_delta=u_tan_delta,
-        worst_u_eps=max(worst_u_eps, eps * u_log),
+        worst_u_eps=max(worst_u_eps, u_eps),
         worst_u_tan_delta=max(worst_u_tan_delta, u_tan_delta),
         single_branch=not rivals,
         rivals=distinct_rivals(rivals),
         middle_frequency=float(experiment.frequency[experiment.middle]),
         filled_wavelength=experiment.filled_wavelength,
-        budget=budget(experiment, lengths),
+        budget=lines,
+        short_backings=tuple(round(i * rounded(spacing, 2), 12) for i in range(1, 5)),
         curve=curve,
         options=experiment.options,
     )
@@ -112,11 +119,13 @@ def _assessed(
 
 def _worst(experiment: Experiment, lengths: Floats) -> tuple[float, float]:
     """The largest uncertainties of ε′ and of tan δ within the tolerances."""
-    count = 12 if experiment.options.uncertainties.gap else 120  # A gap is slow to solve.
-    cases = spread_cases(experiment, 0, count)
-    total = information(experiment, cases.eps[:, None], cases.cut(lengths)).sum(axis=1)
+    cases = spread_cases(experiment, 0, _WORST_CASES)
+    cuts = cases.cut(lengths)
+    total = information(experiment, cases.eps[:, None], cuts).sum(axis=1)
     u_log, u_tan_delta = uncertainties(experiment, total)
-    return float(np.max(cases.eps * u_log)), float(u_tan_delta.max())
+    worst = {int(np.argmax(cases.eps * u_log)), int(np.argmax(u_tan_delta))}
+    found = np.max([totals(forecast(experiment, cases.eps[i], cuts[i])) for i in worst], axis=0)
+    return float(found[0]), float(found[1])
 
 
 def _sample(experiment: Experiment, length: float) -> PlannedSample:
@@ -137,7 +146,7 @@ def _sample(experiment: Experiment, length: float) -> PlannedSample:
 
 
 def _curve(experiment: Experiment, lengths: Floats, chosen: Floats) -> LengthCurve:
-    experiment, eps = experiment.gapless.with_samples(1), experiment.material.eps
+    experiment, eps = experiment.with_samples(1), experiment.material.eps
     between = np.linspace(lengths[0], lengths[-1], _CURVE_POINTS)
     length = np.union1d(between.round(12), chosen)
     u_log, u_tan_delta = uncertainties(experiment, information(experiment, eps, length))

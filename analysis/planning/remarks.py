@@ -23,7 +23,7 @@ def plan_warnings(
     plan: SamplePlan, experiment: Experiment, lengths: Floats, rivals: Rivals | None
 ) -> Iterator[str]:
     """Of what the `plan`, chosen from these `lengths` (m), does not achieve."""
-    yield from (each.message for each in band_findings(experiment.guide, experiment.frequency))
+    yield from (x.message for x in band_findings(experiment.guide, experiment.frequency))
     if rivals:
         yield _branch_warning(plan, rivals)
     if not all(sample.within_limits for sample in plan.samples):
@@ -36,11 +36,11 @@ def plan_warnings(
 def _branch_warning(plan: SamplePlan, rivals: Rivals) -> str:
     shown = ", ".join(f"{eps:.3g}" for eps in plan.rivals[:6]) + ", …" * (len(plan.rivals) > 6)
     count, expected = len(plan.samples), rivals.experiment.material.eps
-    hint = "" if rivals.near else f", or give the inversion --eps-near {expected:.4g}"
+    hint = "" if rivals.near else f", or give the inversion `eps_near={expected:.4g}`"
     return (
         f"No {'length' if count == 1 else f'set of {count} lengths'} was found that surely leaves "
         f"a single branch up to ε′ = {plan.options.eps_max:g}: ε′ = {shown} may fit too. Add a "
-        f"sample or a frequency, allow a wider range of lengths, lower --eps-max{hint}."
+        f"sample or a frequency, allow a wider range of lengths, lower `eps_max`{hint}."
     )
 
 
@@ -54,31 +54,31 @@ def _limit_warning(plan: SamplePlan, experiment: Experiment, lengths: Floats) ->
         return (
             f"The VSWR of {named} may leave the limits, as no set of lengths within them was "
             "found that does as well. Such a sample helps to fix the branch, but says less of the "
-            "loss. A further frequency or a lower --eps-max may avoid it."
+            "loss. A further frequency or a lower `eps_max` may avoid it."
         )
     if overshoot.min() <= 0 <= overshoot.max():
         return (
             f"No length {span} stays within the VSWR limits over the whole of the tolerances, so "
             f"that of {named} may leave them. Measure at several frequencies, or plan again with "
-            "a smaller --eps-tolerance after a first measurement."
+            "a smaller `eps_tolerance` after a first measurement."
         )
     if overshoot.max() < 0:
         return (
             f"No length {span} has a VSWR above {options.vswr_min:.3g}: the material absorbs the "
             "wave too well, and the bench's own mismatch will mask it. These lengths are the best "
-            "found; a smaller --shortest may help."
+            "found; a smaller `shortest` may help."
         )
-    cause, remedy = "the material has too little loss", "a larger --longest"
+    cause, remedy = "the material has too little loss", "a larger `longest`"
     if experiment.decay * lengths[0] > 0.5:
         cause, remedy = (
             "the material is so lossy that it reflects like a metal",
-            "a smaller --shortest",
+            "a smaller `shortest`",
         )
     elif lengths[-1] < plan.filled_wavelength / 4:
         cause = "so thin a sample lies in the field's null"
     return (
         f"No length {span} brings the VSWR below {20 * math.log10(options.vswr_max):.3g} dB: "
-        f"{cause}. These lengths are the best found; {remedy}, or a higher --vswr-max if "
+        f"{cause}. These lengths are the best found; {remedy}, or a higher `vswr_max` if "
         "the bench resolves it, may help."
     )
 
@@ -87,9 +87,7 @@ def _price_warnings(plan: SamplePlan) -> Iterator[str]:
     curve = plan.curve
     best = int(np.argmin(curve.u_eps * curve.u_tan_delta))
     u_eps, u_tan_delta = curve.u_eps[best], curve.u_tan_delta[best]
-    # The curve leaves out a gap, so the two cannot be compared when there is one.
-    comparable = plan.single_branch and not plan.options.uncertainties.gap
-    if comparable and plan.u_eps * plan.u_tan_delta > _HIGH_PRICE * u_eps * u_tan_delta:
+    if plan.single_branch and plan.u_eps * plan.u_tan_delta > _HIGH_PRICE * u_eps * u_tan_delta:
         yield (
             f"A sure branch costs much here: one sample of "
             f"{format_length(float(f'{curve.length[best]:.4g}'))} could give u(ε′) = {u_eps:.2g} "
@@ -109,7 +107,7 @@ def _loss_warnings(plan: SamplePlan, experiment: Experiment) -> Iterator[str]:
     elif walls > material.tan_delta:
         yield (
             f"The walls lose more than the sample: they count as a tan δ of {walls:.2g}. Measure "
-            "their conductivity and give it with --walls."
+            "their conductivity and give it with `walls`."
         )
     if experiment.decay * plan.lengths[0] > _OPAQUE_NEPERS:
         yield (
@@ -120,8 +118,8 @@ def _loss_warnings(plan: SamplePlan, experiment: Experiment) -> Iterator[str]:
 
 def _unused_warnings(experiment: Experiment) -> Iterator[str]:
     given, scanned = experiment.options.uncertainties, experiment.options.readings == "scan"
-    names = ["backing", "s", *(["position", "vswr"] if scanned else [])]
-    if unused := [f"--u-{name}" for name in names if getattr(given, name) is not None]:
+    names = ["backing", "s", "cable", *(["position", "vswr"] if scanned else [])]
+    if unused := [f"`u_{name}`" for name in names if getattr(given, name) is not None]:
         readings = "probe scans" if scanned else "hand readings"
         yield (
             f"This plan is for {readings} of samples that touch the short, so it makes no use of "

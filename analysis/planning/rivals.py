@@ -6,18 +6,17 @@ import numpy as np
 
 from ...models.arrays import Complexes, Floats
 from ...models.material import wavenumber
+from ..methods.holder import OWN_SHARE
 from ..methods.shorted.roots import nearby_root
 from ..uncertainty import u_walls
 from .cases import Cases
 from .experiment import Experiment
 from .information import OWN, after_fitting, own_errors, whitened
-from .noise import reading_noise
+from .noise import bench_noise
 
-MARGIN = 16.0
-
-# The inversion drops a branch whose χ² is MARGIN above the best. Errors move that excess by twice
-# its root, so one expected at four times as much stays above MARGIN at three standard deviations.
-RULED_OUT = 4 * MARGIN
+# A rival whose χ² is expected to be this large stays improbable, even with the luck of the noise
+# and a flaw of the bench to help it.
+RULED_OUT = 64.0
 # The inversion keeps a branch that lies a little outside the range from 1 to `eps_max`.
 _LOWEST, _OVER = 0.9, 1.03
 
@@ -91,12 +90,13 @@ class Rivals:
         by_walls = by_gamma * (gamma - guide.gamma(frequency, rival)) + scale * gamma * deeper
         moved, inserted = 2 * empty * ratio, experiment.fixture.mount == "insert"
         noise, (u_length, u_seating) = (
-            reading_noise(experiment, abs(ratio)),
+            bench_noise(experiment, ratio),
             own_errors(experiment, lengths),
         )
         changes = (
             (scale * gamma + moved * inserted) * u_length[:, None],
             moved * u_seating,
+            OWN_SHARE * by_eps * experiment.gap_effect(rival),
             by_eps,
             1j * by_eps,
             by_walls * u_walls(experiment.options.uncertainties, experiment.fixture) / 2,

@@ -16,7 +16,7 @@ class PlannedSample:
         its face, for the expected material at the plan's middle frequency.
     vswr_low, vswr_high: the extremes over all the frequencies and the tolerances.
     within_limits: anywhere within the tolerances, some frequency has a VSWR within the limits.
-    u_eps, u_tan_delta: the standard uncertainties from this sample alone.
+    u_eps, u_tan_delta: the standard uncertainties from this sample alone, as the search estimates them.
     """
 
     length: Metres
@@ -48,6 +48,7 @@ class SamplePlan:
     rivals: otherwise, the ε′ of the branches that may fit too.
     filled_wavelength: of the guide full of the material, at the `middle_frequency`.
     options: those used, with the defaults filled in.
+    short_backings: where else to read the bare short, so as to measure the line.
     """
 
     samples: tuple[PlannedSample, ...]
@@ -63,6 +64,7 @@ class SamplePlan:
     curve: LengthCurve = field(repr=False, compare=False)
     options: PlanOptions = field(repr=False)
     warnings: tuple[str, ...] = ()
+    short_backings: tuple[Metres, ...] = field(default=(), repr=False)
 
     @property
     def lengths(self) -> tuple[float, ...]:

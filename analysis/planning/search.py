@@ -37,7 +37,7 @@ class Search:
     """Sets of the rising `lengths` (m). A choice lists their indices, with the longest first."""
 
     def __init__(self, experiment: Experiment, lengths: Floats) -> None:
-        self.experiment = experiment = experiment.gapless
+        self.experiment = experiment
         self.lengths, few = lengths, aligned_cases(experiment, _CASES)
         # Most lengths fail in the first, quick stages.
         spread = [spread_cases(experiment, *ends) for ends in pairwise((0, 10, 40, 120))]

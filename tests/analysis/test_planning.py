@@ -40,7 +40,7 @@ def test_scans_of_the_planned_lengths_give_one_branch_and_the_planned_uncertaint
         bench.scans(pieces(eps, tan_delta, *plan.lengths), frequencies), bench.fixture()
     )
     assert plan.single_branch
-    assert len(result.candidates) == 1
+    assert not result.ambiguous
     assert result.eps == pytest.approx(eps, abs=3 * plan.u_eps)
     assert 1 / 1.5 < result.u_eps / plan.u_eps < 1.5
     assert 1 / 2.5 < result.u_tan_delta / plan.u_tan_delta < 2.5
@@ -58,7 +58,7 @@ def test_the_plan_survives_another_permittivity_and_missed_cuts(case, off):
         for i, cut in enumerate(cuts)
     ]
     result = invert(bench.scans(samples, frequencies), bench.fixture())
-    assert len(result.candidates) == 1
+    assert not result.ambiguous
     assert result.eps == pytest.approx(real, abs=4 * plan.worst_u_eps)
     assert result.u_eps < 1.2 * plan.worst_u_eps
     assert result.u_tan_delta < 1.2 * plan.worst_u_tan_delta
@@ -103,8 +103,9 @@ def test_one_sample_at_one_frequency_leaves_the_branches_that_the_inversion_find
     result = invert(bench.hand(pieces(6.0, 0.008, *plan.lengths), GLASS[1]), bench.fixture())
     assert not plan.single_branch
     listed = sorted(eps for eps in (6.0, *plan.rivals) if eps >= 1)
-    assert listed == pytest.approx([x.eps for x in result.candidates], 1e-3)
-    assert "--eps-near 6" in plan.warnings[0]
+    # The inversion leaves out the highest, which are too improbable.
+    assert listed[:20] == pytest.approx([x.eps for x in result.candidates[:20]], 1e-3)
+    assert "`eps_near=6`" in plan.warnings[0]
 
 
 def test_one_sample_is_enough_over_a_band():
@@ -159,7 +160,7 @@ def test_the_lengths_and_the_vswr_keep_to_their_limits():
         (Material(20, 1), {"shortest": 0.01, "longest": 0.02}, "opaque"),
         (Material(4, 0.02), {"vswr_min": 3, "vswr_max": 3.01}, "whole of the tolerances"),
         (Material(9, 0.01), {"samples": 1}, "costs much"),
-        (Material(4, 0.02), {"uncertainties": Uncertainties(s=0.01)}, "no use of --u-s"),
+        (Material(4, 0.02), {"uncertainties": Uncertainties(s=0.01)}, "no use of `u_s`"),
     ],
 )
 def test_it_says_what_no_length_achieves_and_gives_the_best(material, options, expected):
@@ -171,7 +172,7 @@ def test_it_says_what_no_length_achieves_and_gives_the_best(material, options, e
 @pytest.mark.parametrize(
     ("material", "frequency", "fixture", "message"),
     [
-        (Material(99), 10e9, X_BAND, "Raise --eps-max"),
+        (Material(99), 10e9, X_BAND, "Raise `eps_max`"),
         (Material(4, mu=2), 10e9, X_BAND, "μ = 1"),
         (Material(4), 5e9, X_BAND, "below the cutoff"),
         (Material(4), [], X_BAND, "one frequency"),

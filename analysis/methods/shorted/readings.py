@@ -10,6 +10,7 @@ from ....models.air_gap import capacitor_apparent, gap_reflection
 from ....models.air_gap.layers import Gap, gap_fraction
 from ....models.arrays import Complexes, Floats
 from ....models.material import wavenumber
+from ....models.metal_guide import Guide
 from ....models.shorted_line import short_reflection, terminated_reflection
 from ... import uncertainty
 from ...estimation.terms import Input, Knobs, Rows, Starts, spread_out
@@ -22,7 +23,7 @@ from .loads import Loads
 from .roots import followed, nearby_root, permittivity_roots, phase_length
 
 # The allowances for air behind a piece, over the line's width, and for the short's resistance.
-_STANDOFF, _CONTACT = 3e-4, 1e-3
+_STANDOFF, CONTACT = 3e-4, 1e-3
 _USUAL_WIDTH = 0.02
 # The search starts from the roots of so many loads, as any one may be the odd one out.
 _ANCHORS = 3
@@ -155,11 +156,8 @@ class ShortedReadings(Readings):
         yield from holder.inputs()
         u = uncertainty.u_backing(options.uncertainties, backing)
         yield Input("backing", backing.tolist(), u, "backing", show_length, part=self.guide.name)
-        usual = _STANDOFF * (self.guide.width or _USUAL_WIDTH)
-        yield from holder.for_each_piece(
-            "standoff", uncertainty.allowance(options, "standoff", usual)
-        )
-        u = uncertainty.allowance(options, "short", _CONTACT)
+        yield from holder.for_each_piece("standoff", u_standoff(self.guide, options))
+        u = uncertainty.allowance(options, "short", CONTACT)
         yield Input("short", self.guide, u, "short", _show_resistance, doubts=holder.doubts)
 
     def _misfit(self, eps: Complexes, knobs: Knobs, at: Floats) -> Floats:
@@ -280,6 +278,10 @@ class ShortedReadings(Readings):
 
         radians = float(phase_length(frequency, 1.0, length))
         return dense_search(misfit, gapless, radians, top, steepest)
+
+
+def u_standoff(guide: Guide, options: Options) -> float:
+    return uncertainty.allowance(options, "standoff", _STANDOFF * (guide.width or _USUAL_WIDTH))
 
 
 def _in_series(slope: Complexes, gap: Floats | float) -> Complexes:

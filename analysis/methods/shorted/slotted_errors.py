@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ....models.arrays import Floats
+from ....models.arrays import Complexes, Floats
 from ....models.metal_guide import Guide
 from ...estimation.terms import CATCH_ALL, OUT_OF_TOLERANCE, Doubts, Input
 from ...options import Options
@@ -18,7 +18,7 @@ from .loads import Loads
 
 U_FREQUENCY, U_SCALE, U_SEATING = 1e-4, 5e-4, 1e-6
 # The allowances of an ordinary bench; docs/method.md has their forms.
-_MISMATCH, _DRIFT, _SLOT, _LINEARITY, _SCATTER = 0.004, 0.004, 0.0012, 0.006, 0.002
+MISMATCH, DRIFT, SLOT, LINEARITY, SCATTER = 0.004, 0.004, 0.0012, 0.006, 0.002
 # The compression that goes with that allowance for linearity.
 _COMPRESSION = 0.02
 # The fraction by which a frequency wanders over a whole run, for each radian of that drift.
@@ -83,28 +83,34 @@ def setting_errors(
 
 def bench_errors(loads: Loads, guide: Guide, options: Options) -> Iterator[Input]:
     """The allowances. Each is a change of Γ that leaves the reference short's as it is."""
-    size, turn = loads.magnitude, -np.exp(1j * loads.phase)
-    gamma = size * turn
+    size = loads.magnitude
     doubts = {"doubts": OUT_OF_TOLERANCE * is_ordinary(options)}
     tunings = [(guide, f) for f in loads.nominal.tolist()]
 
-    lossless = (1j * (1 + gamma) ** 2 / turn, (1 - gamma**2) / turn)
-    lossy = (*(0.1j * change for change in lossless), 0.2 * size * (1 + gamma.real))
-    u, measured = allowance(options, "mismatch", _MISMATCH), _measures_the_line(loads)
-    u = np.where(measured, max(u, _MEASURED_LINE * _MISMATCH), u)
+    changes = mismatch_changes(size, loads.phase)
+    u, measured = allowance(options, "mismatch", MISMATCH), _measures_the_line(loads)
+    u = np.where(measured, max(u, _MEASURED_LINE * MISMATCH), u)
     how = {"calibrated": bool(measured.any()), **doubts}
-    yield Input("mismatch", tunings, u, loads.effect(*lossless, *lossy), _show_size, **how)
+    yield Input("mismatch", tunings, u, loads.effect(*changes), _show_size, **how)
 
-    yield from _drift(loads, allowance(options, "drift", _DRIFT), doubts["doubts"])
+    yield from _drift(loads, allowance(options, "drift", DRIFT), doubts["doubts"])
 
-    u = allowance(options, "slot", _SLOT)
+    u = allowance(options, "slot", SLOT)
     yield Input("slot", guide, u, "slot", show_percent, calibrated=True)
 
-    u, bowed = allowance(options, "linearity", _LINEARITY), loads.effect(size * (1 - size**2))
+    u, bowed = allowance(options, "linearity", LINEARITY), loads.effect(size * (1 - size**2))
     yield Input("linearity", guide, u, bowed, _show_size, **doubts)
     yield Input("linearity", loads.block, u / 4, loads.effect(size), _show_size, **doubts)
 
-    yield scatter(loads, options, _SCATTER)
+    yield scatter(loads, options, SCATTER)
+
+
+def mismatch_changes(size: Floats, phase: Floats) -> list[Complexes]:
+    """What each unit of the line's errors does to a ratio of this `size`, over its phase factor."""
+    turn = -np.exp(1j * phase)
+    gamma = size * turn
+    lossless = [1j * (1 + gamma) ** 2 / turn, (1 - gamma**2) / turn]
+    return [*lossless, *(0.1j * change for change in lossless), 0.2 * size * (1 + gamma.real) + 0j]
 
 
 def _drift(loads: Loads, u: float, doubts: Doubts) -> Iterator[Input]:
@@ -132,12 +138,12 @@ def scatter(loads: Loads, options: Options, ordinary: float) -> Input:
 
 def compression(options: Options) -> float:
     """The uncertainty of the detector's compression, which a scan's pattern is fitted with."""
-    return _COMPRESSION * allowance(options, "linearity", _LINEARITY) / _LINEARITY
+    return _COMPRESSION * allowance(options, "linearity", LINEARITY) / LINEARITY
 
 
 def assumed(loads: Loads, options: Options) -> dict[str, str]:
     """The budget's text for the sources that have several parts."""
-    drift = {"drift": _show_angle(allowance(options, "drift", _DRIFT))}
+    drift = {"drift": _show_angle(allowance(options, "drift", DRIFT))}
     return (
         drift | {"mismatch": "measured by the sliding short"}
         if _measures_the_line(loads).all()

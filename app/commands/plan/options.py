@@ -63,3 +63,6 @@ class PlanFlags:
     eps_max: Annotated[
         float | None, option("X", "The top of the inversion's search (default 100).")
     ] = None
+    assume: Annotated[
+        str | None, option("ordinary|ideal", "The bench, as for 'invert' (default ordinary).")
+    ] = None

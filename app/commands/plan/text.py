@@ -67,6 +67,8 @@ def _scope(plan: SamplePlan) -> Iterator[str]:
         f"{verdict} up to ε′ = {options.eps_max:g}, with ε′ off by up to "
         f"{100 * options.eps_tolerance:g} % and each cut by {miss}."
     )
+    *backings, last = map(format_length, plan.short_backings)
+    yield f"To measure the line, also read the bare short slid back by {', '.join(backings)} and {last}."
     yield (
         f"Lengths from {shortest} to {longest} were tried, for a VSWR from {options.vswr_min:.3g} "
         f"to {options.vswr_max:.3g} ({20 * math.log10(options.vswr_max):.3g} dB)."
