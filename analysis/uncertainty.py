@@ -64,8 +64,8 @@ def u_walls(given: Uncertainties, fixture: Fixture) -> float:
 
 
 def u_s(given: Uncertainties) -> float:
-    """Of the real or the imaginary part of an S-parameter: by default 0.005."""
-    return stated_or(given.s, 0.005)
+    """Of the real or the imaginary part of an S-parameter: 0.005, or a larger mismatch."""
+    return stated_or(given.s, max(0.005, given.mismatch or 0.0))
 
 
 def stated_or(stated: float | None, default: float) -> float:

@@ -10,7 +10,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, redirect_stderr
 from dataclasses import replace
 from pathlib import Path
@@ -45,6 +45,8 @@ FLAWED = (
 MATERIALS = ((2.05, 3e-4), (9.8, 1e-3), (31.6, 0.017))
 # So quiet that a spoilt sweep stands out from the truth by far more than ERROR.
 QUIET, ERROR = {"noise": 0.0, "drift": 0.0}, 1e-3
+# In seconds. A shorter timeout would fail on a busy computer with no fault injected.
+TIMEOUT, LATE = 0.7, 2.0
 LINK_FAULTS = ("late", "half", "drop", "garbage", "dead")
 SWEEP_FAULTS = ("reject", "zeros", "unfinished", "overload", "uncorrected", "retuned")
 # The commands that ask for data, where these are not the trigger itself.
@@ -182,16 +184,10 @@ def _largest_sweep() -> Row:
     )
 
 
-def _faults(models: Iterable[str] = LINES) -> Row:
-    endings = Counter[str]()
-    for model in models:
-        one_reply = model == "nanovna-h"
-        strikes = [(kind, None) for kind in (*LINK_FAULTS, *SWEEP_FAULTS)]
-        strikes += [] if one_reply else [(kind, DATA) for kind in LINK_FAULTS]
-        for kind, command in strikes:
-            for persistent in (False, True):
-                keys = {"command": command, "persistent": persistent, "seconds": 0.3}
-                endings[_ending(model, Fault("analyser", kind, after=6, **keys))] += 1
+def _faults(models: Sequence[str] = tuple(LINES)) -> Row:
+    # Most of the time goes in waiting for replies that never come.
+    with multiprocessing.get_context("spawn").Pool(len(models)) as pool:
+        endings = sum(pool.map(_endings, models), Counter[str]())
     del endings["not offered"]
     return Row(
         f"Runs under {endings.total()} injected faults, passing and lasting, on every model",
@@ -202,10 +198,21 @@ def _faults(models: Iterable[str] = LINES) -> Row:
     )
 
 
+def _endings(model: str) -> Counter[str]:
+    strikes = [(kind, None) for kind in (*LINK_FAULTS, *SWEEP_FAULTS)]
+    # The NanoVNA-H answers its trigger with the data.
+    strikes += [] if model == "nanovna-h" else [(kind, DATA) for kind in LINK_FAULTS]
+    return Counter(
+        _ending(model, Fault("analyser", kind, after=6, command=at, persistent=stays, seconds=LATE))
+        for kind, at in strikes
+        for stays in (False, True)
+    )
+
+
 def _ending(model: str, fault: Fault) -> str:
     with _served(AnalyserSetup(model=model, **QUIET), method="sol", points=21) as (sim, bench, db):
         patient = bench.read_text("utf-8")
-        text = re.sub("resource = .*", r'\g<0>\ntimeout = "0.1s"', patient, count=1)
+        text = re.sub("resource = .*", rf'\g<0>\ntimeout = "{TIMEOUT}s"', patient, count=1)
         bench.write_text(f"{text}\n[run]\nretries = 1\n", "utf-8")
         before, ending = sim.panel, "recovered"
         try:

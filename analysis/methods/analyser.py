@@ -31,7 +31,7 @@ _MISFIT_THROUGH = 0.6
 _NOISE_DOUBTS = ((0.8, 0.1),)
 # The ripple is that of echoes with about this delay (s).
 _ECHO_DELAY = 2e-9
-_CABLE = math.radians(0.5)
+CABLE = math.radians(0.5)
 # These shares of a cable's phase are common to all sweeps, and new with each mounting.
 _COMMON, _OWN = 0.8, 0.6
 # Noise is told from the differences of this order, in which a smooth trace has vanished.
@@ -169,7 +169,7 @@ def analyser_inputs(
 
     turn = 1j * s * rising[:, None]
     by_cable = np.stack([as_readings(turn * x) for x in np.array([t.passes for t in traces]).T], -1)
-    u = uncertainty.allowance(options, "cable", _CABLE)
+    u = uncertainty.allowance(options, "cable", CABLE)
     yield Input(
         "cable", bench, u * (not normalised), _COMMON * by_cable, _show_angle, part="common"
     )

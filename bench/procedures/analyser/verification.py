@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....analysis.methods.analyser import CABLE
 from ....analysis.options import Uncertainties
 from ....analysis.quantities import format_length
 from ....models.arrays import Complexes, Floats
@@ -26,12 +27,14 @@ class Verification:
     excess (m): by how much the holder seems longer than stated, in the trace where that is most.
     delay (rad): the phase of that length at the top of the band.
     independent: False if the holder also served as a standard, so that it proves less.
+    mountings: how many were compared.
     """
 
     residual: float
     excess: float
     delay: float
     independent: bool
+    mountings: int = 1
 
     @property
     def warnings(self) -> list[str]:
@@ -46,7 +49,9 @@ class Verification:
 
     def allowances(self, stated: Uncertainties) -> Uncertainties:
         """What was found in place of the defaults, unless the user has `stated` their own."""
-        found = {"mismatch": self.residual, "cable": self.delay} if self.independent else {}
+        # Cables may well fall back into place once, so one mounting can only widen their share.
+        cable = self.delay if self.mountings > 1 or self.delay > CABLE else None
+        found = {"mismatch": self.residual, "cable": cable} if self.independent else {}
         return verified(stated, Uncertainties(**found))
 
     def __str__(self) -> str:
@@ -87,4 +92,5 @@ def verify(plan: AnalyserPlan, hertz: Floats, corrected: Mapping[Step, Complexes
         delay=abs(excess) * float(beta.max()),
         independent=abs(plan.holder + plan.calibration.short - offset_short)
         > _SAME_PIECE * plan.holder,
+        mountings=len(corrected),
     )

@@ -60,6 +60,8 @@ def test_each_method_recovers_what_was_mounted(model, method, log):
         records = log.records(measure(sim, plan, log))
         assert sim.panel == before
         assert largest_error(sim, plan, records) < 5e-4
+    stated = log.run(1).options.uncertainties
+    assert stated.mismatch < 5e-4 and (stated.cable is None) == (method == "sol")
     assert [record.empty for record in records] == ([False] if method == "sol" else [True, False])
 
 
