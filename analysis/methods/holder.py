@@ -28,7 +28,7 @@ _GAP_DOUBTS = ((3.5, 0.04), (12.0, 0.008))
 # An allowance for each piece has these shares: common to all of them, and its own.
 COMMON_SHARE, OWN_SHARE = 0.8, 0.6
 # What a straight line misses of a gap's effect is at least this share of it.
-_GAP_CURVATURE = 0.15
+GAP_CURVATURE = 0.15
 # The allowance for a gap, and one that could go unnoticed: over a guide's height, and in coax.
 _GAP_OF_HEIGHT, _GAP_IN_COAX = (1e-3, 3e-3), (5e-6, 20e-6)
 # A line of no stated size has its gap allowed for as if it were this one.
@@ -181,7 +181,7 @@ class Holder:
 
 def gap_slopes(once: Floats, twice: Floats, step: float) -> dict[str, Floats]:
     """From the misfit's change `[..., row, reading]` as the gap widens by one `step` and two."""
-    curvature = np.hypot(twice - 2 * once, _GAP_CURVATURE * once) / step
+    curvature = np.hypot(twice - 2 * once, GAP_CURVATURE * once) / step
     alone = np.eye(once.shape[-1])
     return {"gap": once / step} | {f"gap {i}": curvature * row for i, row in enumerate(alone)}
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ...models.arrays import Complexes, Floats
 from ...models.metal_guide import Guide
 from .. import uncertainty
-from ..methods.holder import COMMON_SHARE, OWN_SHARE
+from ..methods.holder import COMMON_SHARE, GAP_CURVATURE, OWN_SHARE
 from ..methods.shorted.readings import CONTACT, u_standoff
 from ..methods.shorted.slotted_errors import U_FREQUENCY, U_SCALE, U_SEATING
 from .experiment import Experiment
@@ -50,11 +50,13 @@ def own_errors(experiment: Experiment, length: Floats) -> tuple[Floats, float]:
     return np.hypot(u_length, u_standoff(experiment.guide, options)), u_seating
 
 
-def whitened(ratio: Complexes, changes: Complexes, noise: Noise) -> Floats:
+def whitened(ratio: Complexes, changes: Complexes, noise: Noise, by_gap: Complexes) -> Floats:
     """`[..., reading, unknown]`, from the `changes[..., frequency, unknown]` of the `ratio`."""
     turned = changes * np.exp(-1j * np.angle(ratio))[..., None]
-    across = np.maximum(abs(ratio), 1e-3) * noise.phase
-    rows = (np.real(turned) / noise.magnitude[..., None], np.imag(turned) / across[..., None])
+    missed = GAP_CURVATURE * by_gap * np.exp(-1j * np.angle(ratio))
+    along = np.hypot(noise.magnitude, missed.real)
+    across = np.hypot(np.maximum(abs(ratio), 1e-3) * noise.phase, missed.imag)
+    rows = (np.real(turned) / along[..., None], np.imag(turned) / across[..., None])
     return np.concatenate(rows, axis=-2)
 
 
@@ -91,7 +93,7 @@ def _jacobian(experiment: Experiment, eps: Floats, length: Floats) -> Floats:
         by_eps / (1j + experiment.material.tan_delta),
         *(shared.get(source, zero) for source in _SHARED),
     )
-    return whitened(ratio, np.stack(changes, axis=-1), noise)
+    return whitened(ratio, np.stack(changes, axis=-1), noise, by_gap)
 
 
 def _disturbed(experiment: Experiment) -> Iterator[tuple[str, Experiment, float]]:

@@ -93,17 +93,18 @@ class Rivals:
             bench_noise(experiment, ratio),
             own_errors(experiment, lengths),
         )
+        by_gap = by_eps * experiment.gap_effect(rival)
         changes = (
             (scale * gamma + moved * inserted) * u_length[:, None],
             moved * u_seating,
-            OWN_SHARE * by_eps * experiment.gap_effect(rival),
+            OWN_SHARE * by_gap,
             by_eps,
             1j * by_eps,
             by_walls * u_walls(experiment.options.uncertainties, experiment.fixture) / 2,
             noise.detector * np.exp(1j * np.angle(ratio)),
             scale * misfit,
         )
-        rows = whitened(ratio, np.stack(changes, axis=-1), noise)
+        rows = whitened(ratio, np.stack(changes, axis=-1), noise, by_gap)
         return after_fitting(len(OWN), rows.mT @ rows)
 
 
