@@ -120,6 +120,12 @@ class History:
         return record if same else replace(record, **changes)
 
 
+def basis_of(analysis: Any) -> dict[int, Corrections]:
+    """The runs that a stored analysis fitted, each with the corrections then in force."""
+    stored = {int(run): Corrections.from_json(each) for run, each in (analysis.basis or {}).items()}
+    return stored or {analysis.run_id: Corrections()}
+
+
 def new_length(samples: list[Sample], name: str, length: float) -> tuple[str, dict[str, Any]]:
     """The amendment that gives a sample this length."""
     sample = _named(samples, name)

@@ -18,7 +18,7 @@ from ..analysis.options import Options
 from ..analysis.records import NetworkSweep, Record
 from ..analysis.result import Result
 from ..analysis.serialization import from_json, to_json
-from .amendments import LABELS, Corrections, History, new_length, new_standing
+from .amendments import LABELS, Corrections, History, basis_of, new_length, new_standing
 from .database import Database
 from .entries import (
     Amendment,
@@ -151,7 +151,7 @@ class Log:
             if analysis is None:
                 corrections = self._applied[run] = history.corrections
             else:
-                corrections = _basis(self._analysis_row(run, analysis))[run]
+                corrections = basis_of(self._analysis_row(run, analysis))[run]
             labels = _labels(row, history)
             return [
                 history.labelled(corrections.record(record, series.sample), labels)
@@ -413,7 +413,7 @@ class Log:
         raise LogError(f"Run {run} has no analysis {analysis}. 'tandelta show {run}' lists them.")
 
     def _analysis(self, row: Any) -> Analysis:
-        basis = _basis(row)
+        basis = basis_of(row)
         return Analysis(
             id=row.id,
             time=row.time,
@@ -480,8 +480,3 @@ def _settings(stored: str) -> tuple[Fixture, Options]:
 def _labels(row: Any, history: History) -> Labels:
     values: dict[str, Any] = {name: history.labels.get(name, getattr(row, name)) for name in LABELS}
     return Labels(**{name: value for name, value in values.items() if value != ""})
-
-
-def _basis(analysis: Any) -> dict[int, Corrections]:
-    stored = {int(run): Corrections.from_json(each) for run, each in (analysis.basis or {}).items()}
-    return stored or {analysis.run_id: Corrections()}

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from ...analysis.quantities import format_length, parse_temperature
+from ...analysis.serialization import to_json
 from ...db import Amendment, Analysis, Labels, Log, Run, Sample
 from ..options import LabelOptions
-from ..rounding import UNKNOWN
+from ..rounding import UNKNOWN, plus_minus
 from ..terminal.characters import printable
 from ..terminal.output import Table, command_line, time_text
 
@@ -106,3 +107,48 @@ def stale_warning(log: Log, run: int, analysis: Analysis) -> str:
         f"Analysis {analysis.id} is stale: it was made before a length was amended, or a sample "
         f"excluded or included. Analyse again{then}: {redo}"
     )
+
+
+def that_counts(analyses: Sequence[Analysis]) -> Analysis | None:
+    """The adopted one, or else the latest."""
+    return next((each for each in analyses if each.adopted), analyses[-1] if analyses else None)
+
+
+def analyses_table(run: Run, analyses: Sequence[Analysis]) -> Table:
+    counts = that_counts(analyses)
+    header = ["analysis", "made (UTC)", "ε′", "tan δ", "", "settings not as logged"]
+    rows = [_analysis_row(each, each is counts, run) for each in analyses]
+    return Table("Analyses", header, rows, left=6)
+
+
+def _analysis_row(analysis: Analysis, counts: bool, run: Run) -> list[str]:
+    result = analysis.result
+    states = {
+        "adopted" if analysis.adopted else "counts": counts,
+        "stale": analysis.stale,
+        f"with run {', '.join(map(str, analysis.together_with))}": analysis.together_with,
+    }
+    changed = [
+        *_differences(analysis.fixture, run.fixture),
+        *_differences(analysis.options, run.options),
+        *(["empty holder"] if analysis.empty_holder else []),
+    ]
+    return [
+        *(str(analysis.id), time_text(analysis.time)),
+        "several fit" if result.ambiguous else plus_minus(result.eps, result.u_eps, 4),
+        plus_minus(result.tan_delta, result.u_tan_delta, 3),
+        ", ".join(state for state, holds in states.items() if holds),
+        ", ".join(changed),
+    ]
+
+
+def _differences(used: Any, logged: Any, prefix: str = "") -> list[str]:
+    texts, before = [], to_json(logged)
+    for key, value in to_json(used).items():
+        if key == "uncertainties":
+            texts += _differences(value, before[key], "u_")
+        elif value != before[key]:
+            texts.append(
+                f"{prefix}{key} = {value.get('name') if isinstance(value, dict) else value}"
+            )
+    return texts
