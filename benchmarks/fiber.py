@@ -45,7 +45,7 @@ def _peer_curve() -> np.ndarray:
 def _curves() -> list[Row]:
     peer = best_seconds(_peer_curve) if find_spec("PyFiberModes") else None
     rows = []
-    for what, tan_delta, target in (("lossless", 0.0, 30), ("tan δ = 0.02", 0.02, 10)):
+    for what, tan_delta, target in (("lossless", 0.0, 100), ("tan δ = 0.02", 0.02, 30)):
         ours = best_seconds(lambda tan_delta=tan_delta: _curve(tan_delta), repeats=20)
         against = "PyFiberModes is not installed"
         if peer:

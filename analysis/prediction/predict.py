@@ -1,8 +1,9 @@
 """One call from a result and a model to figures with uncertainties."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
+from functools import partial
 from itertools import compress, product
 from typing import Any, Generic, TypeAlias, TypeVar
 
@@ -57,11 +58,13 @@ def predict_over_band(
     model: Callable[[MaterialAt], T],
     keys: Collection[str] | None = None,
     rough: Callable[[MaterialAt], Any] | None = None,
+    narrowed: Callable[[Sequence[Address]], Callable[[MaterialAt], Any]] | None = None,
 ) -> Prediction[T]:
     """As `predict`, for a model that asks for the material at each frequency that it needs.
 
     With `keys`, only floats under those names become figures. `rough` is a cheaper model with the
     same figures. If it is given, `model` runs once, and the spread about its values is `rough`'s.
+    `narrowed` gives a `rough` for only some figures: those far from linear, which take many runs.
     """
     asked: set[float] = set()
     best = _per_state(measured, measured.at)
@@ -69,27 +72,34 @@ def predict_over_band(
     blocks = {at: x for at, x in _floats_in(value) if keys is None or _key(at) in keys}
     every = _flat(blocks.values())
     finite = np.isfinite(every)
+    addresses = [(*at, *index) for at, x in blocks.items() for index in _indices(x)]
+    addresses = list(compress(addresses, finite))
 
-    def outputs(material_at: MaterialAt) -> Floats:
+    def outputs(model: Callable[[MaterialAt], Any], material_at: MaterialAt) -> Floats:
         try:
-            found = dict(_floats_in((rough or model)(_per_state(measured, material_at))))
+            found = dict(_floats_in(model(_per_state(measured, material_at))))
         except InputError:
             found = {}
         return _flat(_shaped_like(x, found.get(at)) for at, x in blocks.items())[finite]
 
-    offset = every[finite] - outputs(measured.at) if rough and measured.uncertain else 0
+    offset = every[finite] - outputs(rough, measured.at) if rough and measured.uncertain else 0
 
-    def response(deviates: Floats) -> Floats:
+    def response(model: Callable[[MaterialAt], Any], deviates: Floats) -> Floats:
         constants = _per_state(measured, lambda frequency: measured.constants(frequency, deviates))
-        passive = outputs(lambda f: Material(*np.maximum(constants(f), 0).tolist()))
+        passive = outputs(model, lambda f: Material(*np.maximum(constants(f), 0).tolist()))
         if all(min(constants(frequency).tolist()) >= 0 for frequency in asked):
             return passive + offset
         # Models refuse gain. Mirroring through zero loss keeps the uncertainty from shrinking.
-        return 2 * passive + offset - outputs(lambda f: Material(*np.abs(constants(f)).tolist()))
+        mirrored = outputs(model, lambda f: Material(*np.abs(constants(f)).tolist()))
+        return 2 * passive + offset - mirrored
 
-    addresses = ((*at, *index) for at, x in blocks.items() for index in _indices(x))
-    spread = propagate(response, every[finite], measured.uncertain)
-    figures = dict(zip(compress(addresses, finite), spread, strict=True))
+    spread = propagate(
+        partial(response, rough or model),
+        every[finite],
+        measured.uncertain,
+        narrowed and (lambda some: partial(response, narrowed([addresses[i] for i in some]))),
+    )
+    figures = dict(zip(addresses, spread, strict=True))
     warnings = measured.warnings(list(asked)) if asked else ()
     return Prediction(value, figures, warnings + _fragility_warnings(figures))
 

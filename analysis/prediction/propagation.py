@@ -46,8 +46,16 @@ class Figure:
     fragile: bool = False
 
 
-def propagate(response: Response, nominal: Floats, inputs: int) -> list[Figure]:
-    """One figure for each output of `response`, whose value at zero is `nominal`."""
+def propagate(
+    response: Response,
+    nominal: Floats,
+    inputs: int,
+    narrowed: Callable[[Floats], Response] | None = None,
+) -> list[Figure]:
+    """One figure for each output of `response`, whose value at zero is `nominal`.
+
+    `narrowed` gives a cheaper response that is right at some indices only.
+    """
     if not inputs:
         return [Figure(float(value), 0.0) for value in nominal]
     axes = np.eye(inputs)
@@ -60,7 +68,7 @@ def propagate(response: Response, nominal: Floats, inputs: int) -> list[Figure]:
     allowed = _LINEAR_WITHIN * linear + _SOLVER_NOISE * np.abs(nominal)
     curved = np.flatnonzero(~(np.hypot(beyond, near) <= allowed))
     if curved.size:
-        table = _tabulate(response, axes)[..., curved]
+        table = _tabulate(narrowed(curved) if narrowed else response, axes, curved)
         patterns, pattern_of = np.unique(
             np.isfinite(table.sum(axis=1)).T, axis=0, return_inverse=True
         )
@@ -83,12 +91,13 @@ def _differences(
     return (above - below) / (2 * _STEP), (above + below - 2 * centre) / (2 * _STEP**2)
 
 
-def _tabulate(response: Response, axes: Floats) -> Floats:
-    """At each node of the first input: the outputs, then their slopes and bends in the others."""
+def _tabulate(response: Response, axes: Floats, outputs: Floats) -> Floats:
+    """At each node of the first input: the `outputs`, then their slopes and bends in the others."""
     rows = []
     for origin in np.outer(_GRID, axes[0]):
         centre = response(origin)
-        rows.append(np.vstack([centre, *_differences(response, origin, centre, axes[1:])]))
+        row = np.vstack([centre, *_differences(response, origin, centre, axes[1:])])
+        rows.append(row[:, outputs])
     return np.array(rows)
 
 

@@ -1,6 +1,6 @@
 """The material of a prediction command, and its uncertainty in the command's JSON."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +33,11 @@ class MaterialSource:
     published_at: float | None = None
 
     @property
+    def measured(self) -> bool:
+        """Whether `predict` gives uncertainties."""
+        return isinstance(self.material, MeasuredMaterial)
+
+    @property
     def dispersive(self) -> bool:
         """Whether `at` depends on the frequency."""
         return isinstance(self.material, MeasuredMaterial) and self.material.dispersive
@@ -56,6 +61,7 @@ class MaterialSource:
         model: Callable[[MaterialAt], Payload],
         figures: Collection[str],
         rough: Callable[[MaterialAt], Payload] | None = None,
+        narrowed: Callable[[Sequence[Address]], Callable[[MaterialAt], Payload]] | None = None,
     ) -> Payload:
         """The JSON that `model` builds, with the material's warnings added to its "warnings".
 
@@ -63,11 +69,11 @@ class MaterialSource:
         material it is run several times, and each key in `figures`, at any depth, gains `u_<key>`
         and, where the response is far from linear, `interval_<key>`. Items of a list are matched
         between runs by their "name", or else by their place. A figure may be a flat array, which
-        is much the faster way for a long sweep, and then gains lists. `rough` is a cheaper model
-        with the same figures, for all runs but the first.
+        is much the faster way for a long sweep, and then gains lists. `rough` and `narrowed` make
+        the runs after the first cheaper, as in `predict_over_band`.
         """
         if isinstance(self.material, MeasuredMaterial):
-            prediction = predict_over_band(self.material, model, figures, rough)
+            prediction = predict_over_band(self.material, model, figures, rough, narrowed)
             payload, found = (
                 _annotated(prediction.value, (), prediction, figures),
                 prediction.warnings,

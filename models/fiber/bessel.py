@@ -25,12 +25,20 @@ def j_pair(order: Floats, u: Complexes) -> Complexes:
 
 def k_ratio(order: Floats, log_w: Complexes) -> Complexes:
     """w K(order − 1)/K(order), from ln w, so that w itself may underflow."""
+    return raised(k0_ratio(log_w), order, np.exp(2 * log_w))
+
+
+def k0_ratio(log_w: Complexes) -> Complexes:
+    """`k_ratio` of order 0, which is w K₁/K₀."""
     if np.iscomplexobj(log_w):
-        ratio = _keep_imaginary_part(_k0_ratio, _k0_ratio_slope, log_w)
-    else:
-        ratio = _k0_ratio(log_w)
-    w_squared = np.exp(2 * log_w)
-    ratio = np.broadcast_to(ratio, np.broadcast_shapes(np.shape(order), ratio.shape))
+        return _keep_imaginary_part(_k0_ratio, _k0_ratio_slope, log_w)
+    return _k0_ratio(log_w)
+
+
+def raised(ratio: Complexes, order: Floats, w_squared: Complexes) -> Complexes:
+    """`k_ratio` of `order`, from that of order 0."""
+    if ratio.shape != np.shape(order):
+        ratio = np.broadcast_to(ratio, np.broadcast_shapes(np.shape(order), ratio.shape))
     for below in range(int(np.max(order, initial=0))):
         ratio = np.where(order > below, w_squared / (ratio + 2 * below), ratio)
     return ratio

@@ -12,6 +12,10 @@ _MOST_CORRECTION = 0.3
 _MOST_MOVE_OF_U = 1.0
 _SMALLEST_STEP = 1e-15
 _MOST_STEPS = 5000
+# Shares of z: the first secant's length, and a step so short that the next is rounding.
+_PROBE, _CONVERGED = 1e-5, 1e-11
+# The product of a secant's last two steps is about the error that they leave.
+_SETTLED, _MOST_POLISHING = 1e-15, 6
 # A root is bound while arg w is within π/2. It may leave and come back, but not from this far.
 _LAST_ANGLE = 6 * np.pi
 
@@ -49,22 +53,40 @@ def follow(
     return z, radical, (share == 1) & (angle < np.pi / 2)
 
 
+def polish(equation: Equation, guess: Complexes, radical: Complexes | None) -> Complexes:
+    """The roots beside a good `guess`, by the secant method. NaN where it does not settle at once."""
+    roots, index = np.full_like(guess, np.nan), np.arange(len(guess))
+    change = _PROBE * (1 + np.abs(guess))
+    z, value = guess, equation.at(guess - change, radical).residual
+    for _ in range(_MOST_POLISHING):
+        value, previous, last = equation.at(z, radical).residual, value, change
+        change = change * value / (previous - value)
+        z = z + change
+        settled = np.abs(change * last) < _SETTLED * (1 + np.abs(z))
+        roots[index[settled]] = z[settled]
+        if settled.all():
+            break
+        index, z, value, change = (each[~settled] for each in (index, z, value, change))
+        equation, radical = equation[~settled], None if radical is None else radical[~settled]
+    return roots
+
+
 def _correct(equation: Equation, guess: Complexes, radical: Complexes) -> tuple[Point, Floats]:
     """The root by the secant method, and a strain that is below 1 if it is surely the right one."""
     scale = 1 + np.abs(guess)
-    probe = 1e-5 * scale
+    probe = _PROBE * scale
     first = point = equation.at(guess, radical)
-    value = equation.residual(point)
-    slope = (equation.residual(equation.at(guess + probe, radical)) - value) / probe
+    value = point.residual
+    slope = (equation.at(guess + probe, radical).residual - value) / probe
     change = newton = -value / slope
     for _ in range(10):
         point = equation.at(point.z + change, radical)
-        value, previous = equation.residual(point), value
+        value, previous = point.residual, value
         # A secant shorter than the probe would be mostly rounding.
         slope = np.where(np.abs(change) > probe / 100, (value - previous) / change, slope)
         change = -value / slope
         hopeless = ~(np.abs(point.z - guess) < scale)
-        if np.all(hopeless | (np.abs(change) < 1e-11 * scale)):
+        if np.all(hopeless | (np.abs(change) < _CONVERGED * scale)):
             break
     point = equation.at(point.z + change, radical)
     correction = np.abs(point.z - guess)
@@ -73,4 +95,4 @@ def _correct(equation: Equation, guess: Complexes, radical: Complexes) -> tuple[
     strain = np.maximum(correction / reach, np.abs(point.u - first.u)) / _MOST_CORRECTION
     # Newton's first step lands close unless another root is near.
     curvature = np.abs(point.z - guess - newton) / (correction + 1e-3 * scale)
-    return point, np.maximum.reduce([strain, 4 * curvature, np.abs(change) / (1e-5 * scale)])
+    return point, np.maximum.reduce([strain, 4 * curvature, np.abs(change) / probe])

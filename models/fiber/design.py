@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import brentq
 
 from ..arrays import Floats
 from ..constants import DB_PER_NEPER
@@ -16,7 +16,7 @@ from ..metal_guide import Guide
 from ..metals import CONDUCTIVITY
 from ..plane_wave import without_loss
 from .approximations import bulk_loss
-from .bend import bend_radius_estimate, bend_warnings
+from .bend import BEST, ROUGH, Bending, FiberBend
 from .catalogue import Catalogue
 from .labels import Labels
 from .media import Media
@@ -25,7 +25,11 @@ from .solver import solve_modes
 
 _CLOSELY_CONFINED = 0.9
 _BEYOND_SINGLE_MODE = 2.5
-_NO_BEND = 1e100
+# The search for the best core, which ends within a few parts in a million.
+_ZOOMS, _ZOOM_POINTS = 3, 129
+_BETTER_THAN_UNGUIDED = 0.999
+# A root that misses the budget by more than this share is a jump.
+_BUDGET_MET = 1e-6
 # Fine where the loss climbs through its knee, and out to where it has settled on the core's.
 _SEARCH_V = np.concatenate(
     (np.geomspace(0.01, 1, 40), np.arange(1.01, 4, 0.01), np.geomspace(4, 1e3, 80))
@@ -60,12 +64,13 @@ class FiberBand:
 
 @dataclass(frozen=True)
 class FiberDesign:
-    """A fiber that meets a loss budget. Lengths are in metres; both bends rest on an estimate.
+    """A fiber that meets a loss budget. Lengths are in metres.
 
     Attributes:
         radius: The core radius at which the straight fiber's loss equals the budget.
         mode: HE11 at that radius.
-        equal_loss_bend: The bend on which that fiber radiates as much again as the budget.
+        equal_loss_bend: The bend on which that fiber radiates as much again as the budget, in the
+            worse polarisation.
         tightest_bend: The tightest bend of any radius of core, with absorption and radiation
             together within the budget. None if no core within the budget holds the wave on a
             bend, or if the cladding alone is over the budget.
@@ -109,12 +114,17 @@ def metal_guide_loss(frequency: float) -> tuple[Guide, float] | tuple[None, None
 
 
 def design_fiber(
-    core: Material, frequency: float, loss_db_per_m: float, *, cladding: Material = AIR
+    core: Material,
+    frequency: float,
+    loss_db_per_m: float,
+    *,
+    cladding: Material = AIR,
+    bend_method: str = BEST,
 ) -> FiberDesign:
     """The smallest core whose HE11 loss equals `loss_db_per_m` at `frequency` in Hz.
 
     Every thinner core then loses less, unless the cladding alone is over the budget; a warning
-    says so. Raises `InputError` if no radius gives that loss.
+    says so. Raises `InputError` if no radius gives that loss. `bend_method` is as in `fiber_bend`.
     """
     require_positive("loss budget", loss_db_per_m)
     media = Media(core, cladding)
@@ -134,24 +144,30 @@ def design_fiber(
     radius = _first_root(excess, radii, scan)
     if radius is None:
         raise _no_radius(scan + loss_db_per_m, loss_db_per_m)
-    if abs(excess(radius)) > 1e-6 * loss_db_per_m:
+    if abs(excess(radius)) > _BUDGET_MET * loss_db_per_m:
         raise InputError(
             f"The loss of HE11 jumps past {loss_db_per_m:g} dB/m at a radius of "
             f"{radius * 1e3:.6g} mm, where it changes branch. Choose another budget."
         )
     mode = mode_at(radius)
-    bend, bend_core = None, None
+    equal_loss = Bending(media, mode, bend_method).tightest(loss_db_per_m)
+    tightest, tightest_core = None, None
     if cladding_loss < loss_db_per_m:
         thinner = np.append(radii[radii < radius], radius)
-        bend, bend_core = _tightest_bend(mode_at, thinner, loss_db_per_m)
+        tightest, tightest_core = _tightest_bend(
+            media, mode_at, thinner, loss_db_per_m, bend_method
+        )
+    warnings = mode.warnings + _design_warnings(
+        media, mode, tightest, cladding_loss < loss_db_per_m
+    )
     return FiberDesign(
         radius,
         mode,
-        bend_radius_estimate(mode, loss_db_per_m),
-        bend,
-        bend_core,
+        equal_loss.radius,
+        tightest and tightest.radius,
+        tightest_core,
         *metal_guide_loss(frequency),
-        mode.warnings + _design_warnings(media, mode, bend, cladding_loss < loss_db_per_m),
+        tuple(dict.fromkeys(warnings + equal_loss.warnings)),
     )
 
 
@@ -165,24 +181,25 @@ def _first_root(function: Callable[[Any], Floats], grid: Floats, values: Floats)
 
 
 def _tightest_bend(
-    mode_at: Callable[[Any], FiberMode], radii: Floats, budget: float
-) -> tuple[float, float] | tuple[None, None]:
-    """The least bend radius, and its core's. A thicker core holds better but leaves less budget."""
+    media: Media, mode_at: Callable[[Any], FiberMode], radii: Floats, budget: float, method: str
+) -> tuple[FiberBend, float] | tuple[None, None]:
+    """The tightest bend, and its core's radius. A thicker core holds better but leaves less."""
 
-    def bend_at(radius: Floats | float) -> Floats:
-        mode = mode_at(radius)
-        spare = np.fmax(budget - with_nan(mode.loss_db_per_m), 1e-30 * budget)
-        return np.nan_to_num(with_nan(bend_radius_estimate(mode, spare)), nan=_NO_BEND)
+    def bend_at(radius: Floats | float, method: str) -> FiberBend:
+        return Bending(media, mode_at(radius), method).within(budget)
 
-    best = int(np.argmin(bend_at(radii)))
-    low, high = radii[max(best - 1, 0)], radii[min(best + 1, len(radii) - 1)]
-    found = minimize_scalar(
-        lambda radius: float(bend_at(radius)), bounds=(low, high), options={"xatol": 1e-6 * low}
-    )
-    # An unguided wave loses a neper a radian in Eq. 32. A core must do better than that.
-    if found.fun >= DB_PER_NEPER / budget:
+    # The bend is stationary at the best core, so the closed form places that core well enough.
+    core, least = math.nan, math.inf
+    for _ in range(_ZOOMS):
+        bends = with_nan(bend_at(radii, ROUGH if method == BEST else method).radius)
+        best = int(np.argmin(np.nan_to_num(bends, nan=np.inf)))
+        core, least = float(radii[best]), bends[best]
+        low, high = radii[np.clip((best - 1, best + 1), 0, len(radii) - 1)]
+        radii = np.linspace(low, high, _ZOOM_POINTS)
+    # The estimates give an unguided wave a neper a radian. A core must do better than that.
+    if not least < _BETTER_THAN_UNGUIDED * DB_PER_NEPER / budget:
         return None, None
-    return float(found.fun), float(found.x)
+    return bend_at(core, method), core
 
 
 def _no_radius(losses: Floats, budget: float) -> InputError:
@@ -198,7 +215,7 @@ def _no_radius(losses: Floats, budget: float) -> InputError:
 
 
 def _design_warnings(
-    media: Media, mode: FiberMode, bend: float | None, thinner_is_better: bool
+    media: Media, mode: FiberMode, bend: FiberBend | None, thinner_is_better: bool
 ) -> tuple[str, ...]:
     warnings = []
     if not thinner_is_better:
@@ -212,7 +229,7 @@ def _design_warnings(
             "Keep the fiber straight, raise the budget, or use a core with less loss."
         )
     else:
-        warnings += bend_warnings([(mode, bend)])
+        warnings += bend.warnings
     if mode.v > _second_cutoff(media):
         warnings.append(
             f"At this radius V is {mode.v:.4g}, so other modes are guided too. Stay within the "

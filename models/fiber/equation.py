@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from .bessel import j_pair, k_ratio
+from .bessel import j_pair, k0_ratio, raised
 from .labels import EH, HE, TE, Labels
 
 
@@ -24,6 +24,13 @@ class Point:
     radical: Complexes  # the square root of Eq. 17, which tells HE from EH
     top: Complexes
     bottom: Complexes
+    j: Complexes  # J(order − 1) and J(order) at u
+    k0_ratio: Complexes  # w K₁/K₀
+
+    @property
+    def residual(self) -> Complexes:
+        """Zero at a root, analytic, and free of poles."""
+        return self.j[0] * self.bottom - self.j[1] * self.top
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,8 @@ class Equation:
         u = self.v / np.sqrt(1 + t)
         log_w = np.log(u) + z / 2
         w2 = t * u**2
-        kappa = 1 / (k_ratio(m - 1, log_w) + 2 * (m - 1))  # K(m − 1)/(w K(m))
+        ratio = k0_ratio(log_w)
+        kappa = 1 / (raised(ratio, m - 1, w2) + 2 * (m - 1))  # K(m − 1)/(w K(m))
         outside = m + w2 * kappa  # −w K′/K
         radical = np.sqrt(((e - g) * outside) ** 2 + 4 * e * g * m**2 * (1 + e * g * t) * (1 + t))
         if radical_near is not None:
@@ -68,16 +76,15 @@ class Equation:
         symmetric = -np.where(family == TE, g, e) * u * t * kappa
         top = np.where(family == EH, 1, np.where(family == HE, hybrid, symmetric))
         bottom = np.where(family == EH, 2 * e * g * t * u / (linear + radical), 1)
-        return Point(z, u, log_w, radical, top, bottom)
+        return Point(z, u, log_w, radical, top, bottom, j_pair(m, u), ratio)
 
-    def residual(self, point: Point) -> Complexes:
-        """Zero at a root, analytic, and free of poles."""
-        below, at = j_pair(self.labels.order, point.u)
-        return below * point.bottom - at * point.top
+    def log_w(self, z: Complexes) -> Complexes:
+        """ln w alone, which needs no Bessel function."""
+        return np.log(self.v / np.sqrt(1 + np.exp(z))) + z / 2
 
     def phase_error(self, z: Floats) -> Floats:
         """Without loss, an angle that rises through zero once as u crosses the mode's lobe."""
         point = self.at(z)
-        below, at = j_pair(self.labels.order, point.u)
+        below, at = point.j
         sign = 1 - 2 * (self.labels.lobe % 2)
         return np.arctan2(np.abs(at), sign * below) - np.arctan2(point.bottom, point.top)

@@ -6,9 +6,10 @@ That takes a permittivity ratio of several hundred, or a magnetic material.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize.elementwise import find_minimum, find_root
+from scipy.optimize.elementwise import find_minimum
 
 from ..arrays import Floats
+from .bracket import bracketed_roots
 from .equation import Equation
 from .labels import HE, Labels
 from .lossless import FLOOR, lobe_edges
@@ -50,7 +51,9 @@ def find_folds(labels: Labels, eps_ratio: float, mu_ratio: float) -> Folds:
 
     def v_at(z: Floats, mode: Floats) -> Floats:
         z, mode = z.ravel(), mode.ravel()
-        u = find_root(phase_error, (edges[0][mode], edges[1][mode]), args=(z, mode)).x
+        u = bracketed_roots(
+            lambda u, at: phase_error(u, z[at], mode[at]), edges[0][mode], edges[1][mode]
+        )
         return u * np.sqrt(1 + np.exp(z))
 
     def turn(mode: Floats, sample: Floats, sign: int) -> tuple[Floats, Floats]:

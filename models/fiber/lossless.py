@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 from ..arrays import Floats
 from .bessel import LOG_K0_SCALE, j_pair, j_zero
+from .bracket import bracketed_roots
 from .equation import Equation
 from .labels import HE, Labels
 
@@ -25,7 +25,7 @@ def cutoffs(labels: Labels, eps_ratio: float, mu_ratio: float) -> Floats:
             return replace(equation[index], v=v).phase_error(np.full(v.shape, FLOOR))
 
         bracket = lobe_edges(equation.labels, equation.v)
-        v[implicit] = find_root(phase_error, bracket, args=(np.arange(implicit.sum()),)).x
+        v[implicit] = bracketed_roots(phase_error, *bracket)
     return v
 
 
@@ -35,14 +35,11 @@ def real_roots(equation: Equation, lowest_z: Floats) -> Floats:
     lowest_u, highest_u = lobe_edges(labels, v)
     low, high = np.maximum(_z_at(highest_u, v), lowest_z), _z_at(lowest_u, v)
     # Searching in asinh z spares the bisections of the long, flat stretch down to the floor.
-    found = find_root(
-        lambda y, index: equation[index].phase_error(np.sinh(y)),
-        (np.arcsinh(low), np.arcsinh(high)),
-        args=(np.arange(len(labels)),),
-        tolerances={"xatol": 1e-15},
+    found = bracketed_roots(
+        lambda y, index: equation[index].phase_error(np.sinh(y)), np.arcsinh(low), np.arcsinh(high)
     )
     # The sign fails to change only if the root lies below the floor.
-    z = np.where(found.success, np.sinh(found.x), low)
+    z = np.where(np.isnan(found), low, np.sinh(found))
     deep = (z == FLOOR) & labels.is_he1n
     if deep.any():
         # Within rounding of cutoff, J₁(V) may have either sign.

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from .bessel import j_pair, k_ratio
+from .bessel import j_pair, k0_ratio, raised
 from .equation import Equation, Point
 from .labels import EH, TE, TM
 
@@ -50,11 +50,13 @@ def regions(equation: Equation, point: Point, *, conjugate: bool) -> tuple[Regio
     The core's shapes are J(ur), and the cladding's are K(wr)/K(w).
     """
     m, u, log_w = equation.labels.m, point.u, point.log_w
+    pair, ratio = point.j, point.k0_ratio
     if conjugate:
         u, log_w = _off_axis(u), _off_axis(log_w)
-    j = _five_orders(m, u)
+        pair, ratio = j_pair(equation.labels.order, u), k0_ratio(log_w)
+    j = _five_orders(m, u, pair)
     orders = np.abs(m + _STEPS)
-    ratio = k_ratio(orders, log_w)
+    ratio = raised(ratio, orders, np.exp(2 * log_w))
     # Lommel's integrals.
     if conjugate:
         inner = np.imag(u * j[2:] * j[1:4].conj()) / np.imag(u**2)
@@ -99,9 +101,9 @@ def _across_surface(inside: Complexes, ratio: Complexes) -> Complexes:
     return inside + np.abs(_STEPS) * jump
 
 
-def _five_orders(m: Floats, u: Complexes) -> Complexes:
-    """J(m − 2) to J(m + 2) at `u`."""
-    below, at = j_pair(m, u)
+def _five_orders(m: Floats, u: Complexes, pair: Complexes) -> Complexes:
+    """J(m − 2) to J(m + 2) at `u`, from the `pair` of the mode's equation."""
+    below, at = np.where(m > 0, pair, (-pair[1], pair[0]))
     above = 2 * m * at / u - below
     return np.stack((2 * (m - 1) * below / u - at, below, at, above, 2 * (m + 1) * above / u - at))
 

@@ -4,14 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Complexes, Floats
 from .catalogue import Catalogue
-from .continuation import follow
+from .continuation import follow, polish
 from .equation import Equation, Point
 from .lossless import real_roots
 from .media import Media, is_lossy
 
 _CLEAR_OF_CUTOFF = 1e-7
+# In a sweep, one point in this many is solved from nothing, and a cubic guesses those between.
+_STRIDE = 12
+_FEWEST_TO_GUESS = 200  # Fewer cost no more than their anchors would.
+# A root this near its guess, in z, is the anchors' own. The next is some π away in u.
+_NEAR_GUESS = 0.05
 
 
 @dataclass(frozen=True)
@@ -27,23 +32,90 @@ def solve(media: Media, modes: Catalogue, v: Floats) -> tuple[Root, Root, Floats
 
     Where it is not, the lossless root stands in for it, to keep later arithmetic finite.
     """
-    lossless = _lossless(media, modes, v)
-    if not (is_lossy(media.core) or is_lossy(media.cladding)):
-        return lossless, lossless, np.ones(v.shape, dtype=bool)
+    find = _from_neighbours if len(v) >= _FEWEST_TO_GUESS else _from_nothing
+    real_z, z, radical, bound = find(media, modes, v)
+    equation = media.lossless_equation(modes.labels, v)
+    lossless = Root(equation, equation.at(real_z))
+    if not _absorbs(media):
+        return lossless, lossless, bound
+    equation = media.lossy_equation(modes.labels, v, bound.astype(float))
+    z, radical = np.where(bound, (z, radical), (real_z, lossless.point.radical))
+    return lossless, Root(equation, equation.at(z, radical)), bound
+
+
+def _from_nothing(media: Media, modes: Catalogue, v: Floats) -> tuple[Floats, ...]:
+    """The lossless z; and the lossy z, a number near its radical, and whether it is bound."""
+
+    def lossless_z(v: Floats) -> Floats:
+        return real_roots(media.lossless_equation(modes.labels, v), modes.folds.lowest_z(v))
+
+    z = lossless_z(v)
+    if not _absorbs(media):
+        return z, z, z, np.ones(v.shape, dtype=bool)
     # A lossless root is ill-conditioned at its cutoff, though the lossy one is not: start clear.
     lift = np.maximum(modes.cutoff_v * (1 + _CLEAR_OF_CUTOFF) - v, 0) * ~modes.labels.is_he1n
-    start = _lossless(media, modes, v + lift) if lift.any() else lossless
+    start = media.lossless_equation(modes.labels, v + lift).at(
+        lossless_z(v + lift) if lift.any() else z
+    )
 
     def equation_at(index: Floats, share: Floats) -> Equation:
         lifted = v[index] + (1 - share) * lift[index]
         return media.lossy_equation(modes.labels[index], lifted, share)
 
-    z, radical, bound = follow(equation_at, start.point)
-    equation = media.lossy_equation(modes.labels, v, bound.astype(float))
-    z, radical = np.where(bound, (z, radical), (lossless.point.z, lossless.point.radical))
-    return lossless, Root(equation, equation.at(z, radical)), bound
+    return z, *follow(equation_at, start)
 
 
-def _lossless(media: Media, modes: Catalogue, v: Floats) -> Root:
-    equation = media.lossless_equation(modes.labels, v)
-    return Root(equation, equation.at(real_roots(equation, modes.folds.lowest_z(v))))
+def _from_neighbours(media: Media, modes: Catalogue, v: Floats) -> tuple[Floats, ...]:
+    """The same as `_from_nothing`, to which any point is left that is not found beside its guess."""
+    anchors, between, beside = _anchors(modes, v)
+    known = _from_nothing(media, modes[anchors], v[anchors])
+    found = real_z, z, radical, bound = tuple(np.empty(v.shape, each.dtype) for each in known)
+    for whole, part in zip(found, known, strict=True):
+        whole[anchors] = part
+    labels, here = modes.labels[between], v[between]
+    # Equal anchors, or a jump between them, make wild guesses, which are then refused.
+    with np.errstate(all="ignore"):
+        weights = _cubic_weights(v[beside], here)
+
+        def near_guess(equation: Equation, z: Complexes, sign: Complexes | None) -> Floats:
+            guess = np.sum(weights * z[beside], axis=0)
+            z[between] = polish(equation, guess, sign)
+            return abs(z[between] - guess) < _NEAR_GUESS
+
+        sure = near_guess(media.lossless_equation(labels, here), real_z, None)
+        if _absorbs(media):
+            equation = media.lossy_equation(labels, here, np.ones(here.shape))
+            radical[between] = np.sum(weights * radical[beside], axis=0)
+            sure &= near_guess(equation, z, radical[between]) & bound[beside].all(axis=0)
+            sure &= abs(np.imag(equation.log_w(z[between]))) < np.pi / 2
+    bound[between] = True
+    if (rest := between[~sure]).size:
+        for whole, part in zip(found, _from_nothing(media, modes[rest], v[rest]), strict=True):
+            whole[rest] = part
+    return found
+
+
+def _anchors(modes: Catalogue, v: Floats) -> tuple[Floats, Floats, Floats]:
+    """Indices of the anchors, of the other points, and of four anchors of its mode beside each."""
+    names = np.array((modes.labels.family, modes.labels.m, modes.labels.n))
+    order = np.lexsort((v, *names))
+    starts = np.flatnonzero(np.diff(names[:, order], prepend=-1).any(axis=0))
+    sizes = np.diff(starts, append=len(v))
+    first, last = np.repeat((starts, starts + sizes - 1), sizes, axis=1)
+    place = np.arange(len(v))
+    # A folded curve has other roots close by.
+    alone = (last - first < 3 * _STRIDE) | np.isfinite(modes.folds.low_v[order])
+    is_anchor = alone | ((place - first) % _STRIDE == 0) | (place == last)
+    rank, anchors, rest = np.cumsum(is_anchor) - 1, order[is_anchor], ~is_anchor
+    lowest = np.clip(rank[rest] - 1, rank[first[rest]], rank[last[rest]] - 3)
+    return anchors, order[rest], anchors[lowest + np.arange(4)[:, None]]
+
+
+def _cubic_weights(nodes: Floats, x: Floats) -> Floats:
+    """Lagrange's, for four `nodes` at each `x`."""
+    others = np.array([np.roll(nodes, shift, axis=0) for shift in (1, 2, 3)])
+    return np.prod((x - others) / (nodes - others), axis=0)
+
+
+def _absorbs(media: Media) -> bool:
+    return is_lossy(media.core) or is_lossy(media.cladding)

@@ -22,8 +22,11 @@ class FiberOptions:
         list[str] | None, option("NAME", "Only this mode, such as HE11. May be repeated.")
     ] = None
     bend_radius: Annotated[
-        str | None, option("LENGTH", "Estimate the radiation from this bend, or a range.")
+        str | None, option("LENGTH", "The radiation from this bend, or a range.")
     ] = None
+    bend_method: Annotated[
+        str, option("NAME", "full-vector, or a closed-form estimate: marcuse or eq32.")
+    ] = "full-vector"
     loss_budget: Annotated[
         str | None, option("LOSS", "Find the radius and tightest bend for this loss: 3dB/m.")
     ] = None

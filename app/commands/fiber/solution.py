@@ -1,61 +1,32 @@
 """What `tandelta fiber` solves, and its JSON."""
 
-from collections import defaultdict
 from functools import partial
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from ....analysis.prediction.predict import MaterialAt
 from ....analysis.quantities import format_length, parse_quantity
-from ....models.errors import InputError, require_positive
-from ....models.fiber import (
-    FiberMode,
-    approximations,
-    bend_loss_estimate,
-    bend_radius_estimate,
-    design_fiber,
-    fiber_mode,
-    fiber_modes,
-    single_mode_band,
-)
-from ....models.fiber.bend import bend_warnings
+from ....models.errors import InputError, require_choice, require_positive
+from ....models.fiber import approximations, design_fiber, fiber_mode, single_mode_band
+from ....models.fiber.bend import METHODS
 from ....models.fiber.design import metal_guide_loss
 from ....models.fiber.labels import Labels
-from ....models.fiber.media import Media
-from ....models.fiber.mode import CUT_OFF, Values, as_values, with_nan
 from ....models.material import Material
 from ....models.plane_wave import without_loss
 from ...options import MaterialOptions, OutputOptions
 from ...prediction.delivery import Solution, plot_kinds
 from ...prediction.mode_text import surrounding
-from ...sweep import (
-    Row,
-    grid,
-    laid_out,
-    mode_rows,
-    parse_ranges,
-    rows_of,
-    swept_keys,
-)
+from ...sweep import Row, grid, laid_out, mode_rows, parse_ranges, swept_keys
 from .options import FiberOptions
+from .table import ModeTable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# JSON key: attribute of FiberMode.
-_MODE_KEYS = {
-    **{key: key for key in ("n_eff", "b", "loss_db_per_m", "core_fraction", "status")},
-    **{key: key for key in ("core_loss_db_per_m", "cladding_loss_db_per_m", "group_index")},
-    **{"dispersion_s2_per_m": "dispersion", "reach_m": "reach", "elsasser_r": "elsasser_r"},
-    **{key: key for key in ("b_lossless", "log10_b_lossless", "cutoff_v")},
-    "cutoff_frequency_hz": "cutoff_frequency",
-}
-FIGURES = frozenset(_MODE_KEYS) - {"status"} | {
-    *("v", "bend_loss_db_per_m", "tightest_bend_m", "equal_loss_bend_m"),
-    *("core_radius_m", "tightest_bend_core_radius_m"),
+_FIGURES = (
+    *("b", "core_fraction", "loss_db_per_m", "reach_m", "tightest_bend_m", "equal_loss_bend_m"),
+    *("core_radius_m", "tightest_bend_core_radius_m", "cutoff_v", "cutoff_frequency_hz"),
     *("confined_v", "confined_frequency_hz", "confined_radius_m", "cutoff_radius_m"),
-}
+)
 
 
 class FiberSolution(Solution):
@@ -75,19 +46,25 @@ class FiberSolution(Solution):
         if options.loss_budget is not None:
             self.budget = parse_quantity(options.loss_budget, "attenuation", "--loss-budget")
             require_positive("loss budget", self.budget)
+        require_choice("bend method", options.bend_method, METHODS)
         if options.compare and self.swept:
             raise InputError("--compare takes one frequency and one radius, not a range.")
         self.kinds = plot_kinds(options.plot_kind, output.plot, swept=bool(self.swept))
 
     def solve(self) -> list[Row]:
         # Each part is propagated apart, so that a knee in one does not make the others be sampled.
-        predict = partial(self.source.predict, figures=FIGURES)
+        predict = partial(self.source.predict, figures=_FIGURES)
         design = self._design()
         radii = self.ranges.get("radius_m") or self._designed_radius(design)
         ranges = {"frequency_hz": (), "radius_m": radii} | self.ranges
-        modes = predict(partial(self._modes, grid(ranges)))
-        self.points = modes.pop("points")
-        parts = [laid_out(self.points), modes, design, {"warnings": self._cut_off_warnings()}]
+        # A designed core has spent the whole budget, and has none left for a bend.
+        budget = self.budget if "radius_m" in self.ranges else None
+        table = ModeTable(
+            grid(ranges), self.cladding, self.names, budget, self.options.bend_method, self.progress
+        )
+        self.points, warnings = table.solve(self.source)
+        parts = [laid_out(self.points), {"warnings": warnings}, design]
+        parts.append({"warnings": self._cut_off_warnings()})
         frequency, radius = self.points[0]["frequency_hz"], self.points[0]["radius_m"]
         if not self.swept:
             parts.append(predict(partial(_band, frequency, radius, self.cladding)))
@@ -120,9 +97,8 @@ class FiberSolution(Solution):
         if self.budget is None or others:
             return {}
         try:
-            return self.source.predict(
-                partial(_design, frequency, self.budget, self.cladding), FIGURES
-            )
+            asked = (frequency, self.budget, self.cladding, self.options.bend_method)
+            return self.source.predict(partial(_design, *asked), _FIGURES)
         except InputError as error:
             if "radius_m" not in self.ranges:
                 raise
@@ -137,46 +113,6 @@ class FiberSolution(Solution):
             "Give the core's --radius, or one frequency and a --loss-budget such as 3dB/m to "
             f"choose it. This fiber has a single mode up to a radius of {format_length(radius)}."
         )
-
-    def _modes(self, asked: list[Row], material_at: MaterialAt) -> Row:
-        """The points `asked`, each with its modes. Points of one material are solved together."""
-        points = [dict(point) for point in asked]
-        groups: dict[Material, list[Row]] = defaultdict(list)
-        for point in points:
-            groups[material_at(point["frequency_hz"])].append(point)
-        warnings = [text for core, group in groups.items() for text in self._add_modes(core, group)]
-        return {"points": points, "warnings": warnings}
-
-    def _add_modes(self, core: Material, points: list[Row]) -> list[str]:
-        """Give each of `points` its V and its modes, and return the warnings."""
-        given = {key: np.squeeze([point[key] for point in points]) for key in points[0]}
-        radius, frequency, bend = (
-            given["radius_m"],
-            given["frequency_hz"],
-            given.get("bend_radius_m"),
-        )
-        modes = fiber_modes(core, radius, frequency, names=self.names, cladding=self.cladding)
-        v = Media(core, self.cladding).v(radius, frequency)
-        for point, each in zip(points, v.ravel().tolist(), strict=True):
-            point.update(v=each, modes=[])
-        warnings, bends = [], []
-        for mode in modes:
-            figures = {key: getattr(mode, attribute) for key, attribute in _MODE_KEYS.items()}
-            warnings += mode.warnings
-            if bend is not None:
-                figures["bend_loss_db_per_m"] = bend_loss_estimate(mode, bend)
-                bends.append((mode, bend))
-            # A designed core has spent the whole budget, and has none left for a bend.
-            if self.budget is not None and "radius_m" in self.ranges:
-                figures["tightest_bend_m"] = _bend_within(mode, self.budget)
-                bends.append((mode, figures["tightest_bend_m"]))
-            columns = {key: _cells(figure, len(points)) for key, figure in figures.items()}
-            for point, row in zip(points, rows_of(columns), strict=True):
-                if row["status"] != CUT_OFF:
-                    point["modes"].append({"name": mode.name, **row})
-        for point in points:
-            point["modes"].sort(key=lambda row: -(row["n_eff"] or 0))
-        return [*warnings, *bend_warnings(bends)]
 
     def _cut_off_warnings(self) -> list[str]:
         """Why each mode asked for is missing. It is an error if all are."""
@@ -205,9 +141,13 @@ def _band(frequency: float, radius: float, cladding: Material, material_at: Mate
     return {"single_mode_band": dict(zip(keys, values, strict=True))}
 
 
-def _design(frequency: float, budget: float, cladding: Material, material_at: MaterialAt) -> Row:
+def _design(
+    frequency: float, budget: float, cladding: Material, method: str, material_at: MaterialAt
+) -> Row:
     """The radius and the bends that meet a loss `budget` in dB/m."""
-    design = design_fiber(material_at(frequency), frequency, budget, cladding=cladding)
+    design = design_fiber(
+        material_at(frequency), frequency, budget, cladding=cladding, bend_method=method
+    )
     figures = {
         "loss_budget_db_per_m": budget,
         "core_radius_m": design.radius,
@@ -246,14 +186,3 @@ def _approximations(
             )
         },
     }
-
-
-def _bend_within(mode: FiberMode, budget: float) -> Values:
-    """The tightest bend for what absorption leaves of the `budget`, if it leaves any."""
-    spare = budget - with_nan(mode.loss_db_per_m)
-    bend = with_nan(bend_radius_estimate(mode, np.where(spare > 0, spare, budget)))
-    return as_values(np.where(spare > 0, bend, np.nan))
-
-
-def _cells(figure: Values, count: int) -> list[float | str | None]:
-    return figure.tolist() if isinstance(figure, np.ndarray) else [figure] * count

@@ -1,16 +1,19 @@
 """The result of the `fiber` command, for people."""
 
+from ....models.fiber.bend import BEST
 from ....models.fiber.mode import GUIDED, UNBOUND, WEAK
+from ...prediction.long_tables import MOST_ROWS, say_shown, spaced
 from ...prediction.mode_text import cell, headings, print_cladding, print_fixed, quantity
-from ...rounding import number
+from ...rounding import figure, number
 from ...sweep import Row
 from ...terminal.output import print_table, say
 from .solution import FiberSolution
 
-_MAIN = (
-    *("n_eff", "b", "loss_db_per_m", "cladding_loss_db_per_m", "core_fraction"),
-    *("bend_loss_db_per_m", "tightest_bend_m"),
-)
+_MAIN = ("n_eff", "b", "loss_db_per_m", "cladding_loss_db_per_m", "core_fraction")
+# JSON key: the key of its method.
+_BENDS = {"bend_loss_db_per_m": "bend_method", "tightest_bend_m": "tightest_bend_method"}
+_POLARISATIONS = ("bend_in_plane_loss_db_per_m", "bend_normal_loss_db_per_m")
+_MOST_MODES = 20  # at one point, where each is in several tables
 _DETAIL = ("group_index", "dispersion_s2_per_m", "reach_m", "cutoff_frequency_hz")
 _MARKS = {GUIDED: "", WEAK: " (weak)", UNBOUND: " (unbound)"}
 
@@ -21,15 +24,20 @@ def print_fiber(fiber: FiberSolution) -> None:
     print_cladding(cladding)
     print_fixed(points[0], swept)
 
-    rows = [point | mode for point in points for mode in point["modes"]]
-    shown = [key for key in _MAIN if key in rows[0]]
-    if not cladding.tan_delta:
-        shown.remove("cladding_loss_db_per_m")
-    _print_modes(rows, [*swept, *shown])
+    rows = [point | mode for point in _some(points) for mode in point["modes"][:_MOST_MODES]]
+    keys = [key for key in _MAIN if cladding.tan_delta or key != "cladding_loss_db_per_m"]
+    bends = [key for key in _BENDS if key in rows[0]]
+    _print_modes(rows, [*swept, *keys, *bends])
     if not swept:
         _print_modes(rows, list(_DETAIL))
-    if "bend_loss_db_per_m" in shown or "tightest_bend_m" in shown:
-        say("\nBend figures rest on an order-of-magnitude estimate of the radiation.")
+    if "bend_loss_db_per_m" in bends and not swept:
+        _print_polarisations(rows)
+    total = sum(len(point["modes"]) for point in points)
+    say_shown(len(rows), total, "rows" if swept else "modes")
+    if bends:
+        say("\nBend figures are for the polarisation that radiates more.")
+        if any(_is_estimate(row, key) for row in rows for key in bends):
+            say("Those marked ~ are estimates.")
     if "approximations" in payload:
         _print_approximations(payload)
     if "single_mode_band" in payload:
@@ -38,6 +46,27 @@ def print_fiber(fiber: FiberSolution) -> None:
         say(f"Copper {metal['name']} guide loses {number(metal['loss_db_per_m'], 3)} dB/m.")
     if design := payload.get("design"):
         _print_design(design)
+
+
+def _some(points: list[Row]) -> list[Row]:
+    """Evenly spaced points of those that have a mode, as many as fit a screen or two."""
+    points = [point for point in points if point["modes"]]
+    widest = min(max(len(point["modes"]) for point in points), _MOST_MODES)
+    fits = sum(len(point["modes"]) for point in points) <= MOST_ROWS
+    return points if fits else spaced(points, MOST_ROWS // widest)
+
+
+def _print_polarisations(rows: list[Row]) -> None:
+    if exact := [row for row in rows if row["bend_method"] == BEST]:
+        say()
+        print_table(
+            ["Radiation (dB/m)", "E in the bend's plane", "E normal to it", "Error"],
+            (
+                [row["name"], *(figure(row, key, 3) for key in _POLARISATIONS)]
+                + [f"{100 * row['bend_error']:.0f} %"]
+                for row in exact
+            ),
+        )
 
 
 def _print_modes(rows: list[Row], keys: list[str]) -> None:
@@ -78,14 +107,18 @@ def _print_design(design: Row) -> None:
     say(f"  Core radius: {quantity(design, 'core_radius_m')}")
     say(f"  Reach of the field outside it: {quantity(design, 'reach_m', 3)}")
     bend = quantity(design, "equal_loss_bend_m", 3)
-    say(f"  Bend that radiates as much again (estimate): {bend}")
+    say(f"  Bend that radiates as much again: {bend}")
     if design["tightest_bend_m"] is not None:
         bend = quantity(design, "tightest_bend_m", 3)
         core = quantity(design, "tightest_bend_core_radius_m")
-        say(f"  Tightest bend within the budget (estimate): {bend}, with a core radius of {core}")
+        say(f"  Tightest bend within the budget: {bend}, with a core radius of {core}")
 
 
 def _cell(row: Row, key: str) -> str:
     if key == "b" and row.get("status") == WEAK:
         return f"~1e{row['log10_b_lossless']:.0f}"
-    return cell(row, key)
+    return ("~" if _is_estimate(row, key) else "") + cell(row, key)
+
+
+def _is_estimate(row: Row, key: str) -> bool:
+    return key in _BENDS and bool(row[key]) and row[_BENDS[key]] != BEST
