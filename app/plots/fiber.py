@@ -18,6 +18,10 @@ from .modes import KINDS, Curve, draw_curves
 __all__ = ["plot_dispersion", "plot_fields", "plot_loss", "plot_power_fraction"]
 
 _V = "Normalised frequency V"
+# A field's picture shows this many reaches outside the core, but stays within these core radii.
+_REACHES_SHOWN, _MARGIN = 2, (0.5, 5)
+_PIXELS, _PIXELS_TO_AN_ARROW = 241, 12
+_FAINTEST_ARROW = 1e-12  # keeps a null from dividing by zero
 
 
 def plot_dispersion(
@@ -66,8 +70,8 @@ def plot_fields(
     """The strength of `field`, "E" or "H", for 1 W, with arrows along its transverse part."""
     require_choice("field", field, ("E", "H"))
     mode = fiber_mode(core, radius, frequency, name=name, cladding=cladding)
-    edge = radius + np.clip(2 * (mode.reach or 0), radius / 2, 5 * radius)
-    x, y = np.meshgrid(*[np.linspace(-edge, edge, 241)] * 2)
+    edge = radius + np.clip(_REACHES_SHOWN * (mode.reach or 0), *np.multiply(_MARGIN, radius))
+    x, y = np.meshgrid(*[np.linspace(-edge, edge, _PIXELS)] * 2)
     phi = np.arctan2(y, x)
     found = fiber_fields(core, radius, frequency, np.hypot(x, y), phi, name=name, cladding=cladding)
     parts = np.array(
@@ -79,11 +83,12 @@ def plot_fields(
     arrows = (radial + 1j * around) * np.exp(1j * phi)
 
     ax = axes_or_new(ax)
-    x, y, few = x * 1e3, y * 1e3, np.s_[6::12, 6::12]
+    x, y = x * 1e3, y * 1e3
+    few = (slice(_PIXELS_TO_AN_ARROW // 2, None, _PIXELS_TO_AN_ARROW),) * 2
     image = ax.pcolormesh(x, y, np.linalg.norm(parts, axis=0), cmap="YlGnBu", vmin=0)
     image.set_rasterized(True)
     ax.figure.colorbar(image, ax=ax, label=f"|{field}| at 1 W ({'V' if field == 'E' else 'A'}/m)")
-    arrows = arrows[few] / np.sqrt(np.maximum(np.abs(arrows[few]), 1e-12))
+    arrows = arrows[few] / np.sqrt(np.maximum(np.abs(arrows[few]), _FAINTEST_ARROW))
     ax.quiver(
         x[few], y[few], np.real(arrows), np.imag(arrows), color="tab:red", pivot="mid", scale=22
     )

@@ -17,6 +17,8 @@ _ECHO_WIDTH = "Echo width (dB over 1 m)"
 # Any more would crowd the picture.
 _MOST_MARKERS = 15
 _MOST_RAYS = 12
+# The wedge is drawn a little past its last ray, in units of the first ray's distance from the tip.
+_PAST_LAST_RAY, _LONGEST_DRAWN, _DRAWN_FOR_ONE_RAY = 1.25, 6.0, 2.0
 
 
 def plot_echo_width(
@@ -82,7 +84,9 @@ def plot_rays(trace: RayTrace, *, ax: Axes | None = None) -> Axes:
     # Points are complex numbers x + jy, in units of the distance x′ from the tip to the entry.
     along = cmath.exp(1j * trace.angle)
     rays = list(trace.rays[:_MOST_RAYS])
-    reach = min(1.25 * rays[-1].radius, 6.0) if len(rays) > 1 else 2.0
+    reach = _DRAWN_FOR_ONE_RAY
+    if len(rays) > 1:
+        reach = min(_PAST_LAST_RAY * rays[-1].radius, _LONGEST_DRAWN)
     length = 0.5 * reach
     source = along + length * _toward(trace.incidence)
     _arrow(ax, source, along, "black")

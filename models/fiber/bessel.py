@@ -11,15 +11,16 @@ from ..arrays import Complexes, Floats
 LOG_K0_SCALE = np.log(2) - np.euler_gamma  # K₀(w) → LOG_K0_SCALE − ln w as w → 0
 _LOG_TINY = -25.0  # below this ln w, that limit is exact to rounding
 _NEARLY_REAL = 1e-3
+# Rising from J₀ and J₁ beats SciPy's high orders, given this many values for each step. It is
+# stable while u is beyond the order, and within this of the real axis.
+_RECURRENCE_PAYS, _RECURRENCE_HOLDS = 8, 3
 _UNDERFLOW = 800  # exp(−this) is zero
 
 
 def j_pair(order: Floats, u: Complexes) -> Complexes:
-    """J(order − 1) and J(order) at `u`, stacked."""
+    """J(order − 1) and J(order) at `u`, stacked, for flat arrays and orders from 1."""
     if np.iscomplexobj(u):
         return _keep_imaginary_part(_j_pair, _j_pair_slope, order, u)
-    if np.all(order == 1):
-        return np.stack((special.j0(u), special.j1(u)))
     return _j_pair(order, u)
 
 
@@ -72,7 +73,19 @@ def _zeros(order: int, count: int) -> Floats:
 
 
 def _j_pair(order: Floats, u: Complexes) -> Complexes:
-    return np.stack((special.jv(order - 1, u), special.jv(order, u)))
+    highest = int(np.max(order, initial=1))
+    if highest == 1 and not np.iscomplexobj(u):
+        return np.array((special.j0(u), special.j1(u)))
+    if highest == 1 or u.size < _RECURRENCE_PAYS * highest:
+        return np.array((special.jv(order - 1, u), special.jv(order, u)))
+    below, at = pair = _j_pair(np.ones_like(order), u)
+    stable = (np.real(u) >= order) & (np.abs(np.imag(u)) < _RECURRENCE_HOLDS)
+    for reached in range(1, highest):
+        (rising,) = np.nonzero(stable & (order > reached))
+        last = at[rising]
+        below[rising], at[rising] = last, 2 * reached * last / u[rising] - below[rising]
+    pair[:, ~stable] = special.jv(order[~stable] - np.array([[1], [0]]), u[~stable])
+    return pair
 
 
 def _j_pair_slope(order: Floats, u: Complexes) -> Complexes:

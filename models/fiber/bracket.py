@@ -17,7 +17,7 @@ _MOST_STEPS = 100  # Bisection alone needs under half of these.
 def bracketed_roots(
     function: Callable[[Floats, Floats], Floats], low: Floats, high: Floats
 ) -> Floats:
-    """Roots of `function(x, index)`, for the elements `index`. NaN where its sign does not change."""
+    """Roots of `function(x, index)`, for the elements `index`. NaN where it keeps its sign."""
     roots, index = np.full(len(low), np.nan), np.arange(len(low))
     f_low, f_high = np.split(function(np.append(low, high), np.append(index, index)), 2)
     (index,) = np.nonzero(np.sign(f_low) * np.sign(f_high) <= 0)

@@ -54,7 +54,7 @@ def follow(
 
 
 def polish(equation: Equation, guess: Complexes, radical: Complexes | None) -> Complexes:
-    """The roots beside a good `guess`, by the secant method. NaN where it does not settle at once."""
+    """The roots beside a good `guess`, by the secant method. NaN where it is slow to settle."""
     roots, index = np.full_like(guess, np.nan), np.arange(len(guess))
     change = _PROBE * (1 + np.abs(guess))
     z, value = guess, equation.at(guess - change, radical).residual

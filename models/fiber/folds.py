@@ -15,6 +15,9 @@ from .labels import HE, Labels
 from .lossless import FLOOR, lobe_edges
 
 SAMPLES = np.arange(-24, 3.1, 0.5)  # of z
+# No curve of a non-magnetic fiber folds below this permittivity ratio.
+_LEAST_FOLDING_RATIO = 100
+_ROUNDING = 1e-12  # of V, which does not make a curve fall
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Folds:
 
 def may_fold(eps_ratio: float, mu_ratio: float) -> bool:
     """Whether a search for folds is needed."""
-    return mu_ratio != 1 or eps_ratio > 100
+    return mu_ratio != 1 or eps_ratio > _LEAST_FOLDING_RATIO
 
 
 def find_folds(labels: Labels, eps_ratio: float, mu_ratio: float) -> Folds:
@@ -66,7 +69,7 @@ def find_folds(labels: Labels, eps_ratio: float, mu_ratio: float) -> Folds:
 
     (hybrid,) = np.nonzero(labels.family == HE)
     curves = v_at(*np.meshgrid(SAMPLES, hybrid)).reshape(len(hybrid), len(SAMPLES))
-    falling = np.diff(curves) < -1e-12 * curves[:, 1:]
+    falling = np.diff(curves) < -_ROUNDING * curves[:, 1:]
     folded = falling.any(axis=1)
     if folded.any():
         mode, falling = hybrid[folded], falling[folded]

@@ -1,5 +1,6 @@
 """What is known about one mode of a fiber."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -68,12 +69,12 @@ class FiberMode:
 
 def as_values(values: Floats) -> Values:
     """`values`, in which NaN marks what does not exist, as users get them."""
-    missing = np.isnan(values)
     if not values.ndim:
-        return None if missing else float(values)
+        return None if math.isnan(values) else float(values)
+    missing = np.isnan(values)
     return np.ma.masked_array(values, missing) if missing.any() else values
 
 
 def with_nan(figure: Values) -> Floats:
     """The reverse of `as_values`."""
-    return np.ma.filled(np.ma.asarray(np.nan if figure is None else figure), np.nan)
+    return np.asarray(np.nan if figure is None else np.ma.filled(figure, np.nan))

@@ -66,7 +66,7 @@ def _from_nothing(media: Media, modes: Catalogue, v: Floats) -> tuple[Floats, ..
 
 
 def _from_neighbours(media: Media, modes: Catalogue, v: Floats) -> tuple[Floats, ...]:
-    """The same as `_from_nothing`, to which any point is left that is not found beside its guess."""
+    """As `_from_nothing`, to which any point is left that is not found beside its guess."""
     anchors, between, beside = _anchors(modes, v)
     known = _from_nothing(media, modes[anchors], v[anchors])
     found = real_z, z, radical, bound = tuple(np.empty(v.shape, each.dtype) for each in known)

@@ -40,7 +40,7 @@ _MOST_ALIKE = 3  # warnings that differ only in their mode and figures
 
 @dataclass
 class ModeTable:
-    """The modes `names`, or all, at the points `asked`. `budget` asks for each one's tightest bend."""
+    """The modes `names`, or all, at the points `asked`. A `budget` adds their tightest bends."""
 
     asked: list[Row]
     cladding: Material
@@ -175,7 +175,9 @@ class ModeTable:
 
 
 def _column(figure: Values, count: int) -> Floats:
-    return np.full(count, np.nan if figure is None else np.ma.filled(figure, np.nan))
+    if isinstance(figure, np.ma.MaskedArray):
+        return figure.filled(np.nan)
+    return np.full(count, np.nan if figure is None else figure)
 
 
 def _few_alike(warnings: Iterable[str]) -> list[str]:

@@ -62,8 +62,11 @@ def _print_polarisations(rows: list[Row]) -> None:
         print_table(
             ["Radiation (dB/m)", "E in the bend's plane", "E normal to it", "Error"],
             (
-                [row["name"], *(figure(row, key, 3) for key in _POLARISATIONS)]
-                + [f"{100 * row['bend_error']:.0f} %"]
+                [
+                    row["name"],
+                    *(figure(row, key, 3) for key in _POLARISATIONS),
+                    f"{100 * row['bend_error']:.0f} %",
+                ]
                 for row in exact
             ),
         )

@@ -9,7 +9,7 @@ from tandelta.app.plots.axes import new_figure
 from tandelta.app.plots.fiber import plot_loss
 from tandelta.app.plots.modes import sweep_figure
 from tandelta.models import InputError, Material
-from tandelta.models.fiber import fiber_mode, fiber_modes
+from tandelta.models.fiber import fiber_bend, fiber_mode, fiber_modes
 
 KRS5, TEFLON = "--eps 32 --tan-delta 0.02", "--eps 2.1 --tan-delta 0.002"
 
@@ -100,14 +100,30 @@ def test_budget_left_by_a_given_radius_goes_to_the_bend():
     options = f"--radius 0.55mm --bend-radius {thin['tightest_bend_m']}m"
     (bent,) = tandelta_json(*command(options, TEFLON))["modes"]
     assert bent["loss_db_per_m"] + bent["bend_loss_db_per_m"] == pytest.approx(3)
-    assert "estimate" in tandelta(*command(options, TEFLON)).out
+    assert bent["bend_method"] == thin["tightest_bend_method"] == "full-vector"
+    assert "E in the bend's plane" in tandelta(*command(options, TEFLON)).out
 
 
-def test_bend_estimate_warns_outside_its_range():
-    loose, sharp = tandelta_json(*command("--radius 0.25mm --bend-radius 2mm"))["warnings"]
-    assert "too loosely" in loose
-    assert "TM01" in loose
-    assert "ten core radii" in sharp
+def test_a_bend_outside_the_range_is_marked_as_an_estimate():
+    text = tandelta(*command("--radius 0.25mm --bend-radius 2mm")).text
+    assert "TM01 are only estimates" in text
+    assert "marked ~" in text
+    old = tandelta_json(*command("--radius 0.25mm --bend-radius 2mm --bend-method eq32"))
+    assert "ten core radii" in old["warnings"][0]
+
+
+@pytest.mark.parametrize("sizes", ["--radius 2mm", "--radius 0.2mm:0.3mm:400"])
+def test_long_tables_and_their_warnings_keep_to_two_screens(sizes):
+    lines = tandelta(*command(f"{sizes} --bend-radius 3mm --bend-method marcuse")).out.splitlines()
+    assert len(lines) < 80
+    assert any(line.startswith("Listed: ") for line in lines)
+
+
+def test_a_bends_uncertainty_is_that_of_the_exact_figure(tmp_path):
+    run = logged(tmp_path, Result(method="two-port", eps=2.1, tan_delta=1e-3, u_eps=1e-3))
+    (mode,) = tandelta_json(*command("--radius 1mm --bend-radius 30mm", ""), *run)["modes"]
+    low, high = (fiber_bend(Material(x), 1e-3, 94e9, 0.03).loss_db_per_m for x in (2.101, 2.099))
+    assert mode["u_bend_loss_db_per_m"] == pytest.approx((high - low) / 2, rel=0.05)
 
 
 def test_approximations_stand_beside_the_exact_mode():
@@ -156,6 +172,7 @@ def test_dispersive_run_gives_each_frequency_its_own_material(tmp_path):
         ("--radius 0.2", "no unit"),
         ("--radius -1mm", "radius must be"),
         ("--radius 1m", "too many to list"),
+        ("--radius 0.1mm --frequency 30THz", "Check the units"),
         ("--radius 1mm --clad-eps 32", "denser"),
         ("--radius 1mm --clad-tan-delta -1", "cladding's tan δ"),
         ("--radius 1mm --mode LP01", "does not name"),

@@ -12,6 +12,7 @@ from tandelta.models.fiber import (
     bend_loss_estimate,
     bend_radius_estimate,
     design_fiber,
+    fiber_bend,
     fiber_mode,
     single_mode_band,
 )
@@ -31,7 +32,8 @@ def test_design_example(core, radius):
     design = design_fiber(core, F, 3)
     assert design.radius == pytest.approx(radius, abs=0.5e-7)
     assert design.mode.loss_db_per_m == pytest.approx(3, rel=1e-9)
-    assert bend_loss_estimate(design.mode, design.equal_loss_bend) == pytest.approx(3)
+    bend = fiber_bend(core, design.radius, F, design.equal_loss_bend)
+    assert bend.loss_db_per_m == pytest.approx(3)
     assert design.metal_guide.name == "WR10"
     assert 2.5 < design.metal_loss_db_per_m < 2.7
     assert (design.tightest_bend is None) == (core is KRS5) == bool(design.warnings)
@@ -39,6 +41,17 @@ def test_design_example(core, radius):
 
 def test_no_core_bends_tighter_within_the_budget():
     design = design_fiber(TEFLON, F, 3)
+    fiber = (TEFLON, design.tightest_bend_core_radius * np.array([0.995, 1, 1.005]), F)
+    total = (
+        fiber_mode(*fiber).loss_db_per_m + fiber_bend(*fiber, design.tightest_bend).loss_db_per_m
+    )
+    assert total[1] == pytest.approx(3)
+    assert total.argmin() == 1
+
+
+def test_the_design_may_follow_eq_32():
+    design = design_fiber(TEFLON, F, 3, bend_method="eq32")
+    assert bend_loss_estimate(design.mode, design.equal_loss_bend) == pytest.approx(3)
     radii = np.append(np.linspace(0.45e-3, 0.6e-3, 200), design.tightest_bend_core_radius)
     mode = fiber_mode(TEFLON, radii, F)
     total = mode.loss_db_per_m + bend_loss_estimate(mode, design.tightest_bend)

@@ -330,3 +330,16 @@ def test_a_mode_that_loss_makes_faster_than_the_cladding_wave_warns_of_jumps():
     assert thin.n_eff < 1 < thick.n_eff
     assert "jump to another root" in thin.warnings[0]
     assert not thick.warnings
+
+
+@pytest.mark.parametrize("core", [Material(32), Material(2.1, 1e-15), Material(10, 0.3)])
+def test_a_sweep_has_the_roots_of_its_points_solved_alone(core):
+    radii = np.linspace(0.5, 5, 300) / (1970 * np.sqrt(core.eps - 1))
+    swept = fiber_modes(core, radii, 94e9)
+    alone = {mode.name: mode for mode in fiber_modes(core, radii[4::15], 94e9)}
+    for mode in swept:
+        if mode.name in alone:
+            assert mode.status[4::15].tolist() == alone[mode.name].status.tolist()
+            for key in ("b", "loss_db_per_m", "log10_b_lossless"):
+                found, expected = getattr(mode, key)[4::15], getattr(alone[mode.name], key)
+                np.testing.assert_allclose(np.ma.filled(found, 0), np.ma.filled(expected, 0), 1e-9)
