@@ -142,15 +142,15 @@ class Bending:
             bend = with_nan(bend_radius_estimate(mode, np.nan_to_num(loss, nan=1)))
             return self._figures(np.where(np.isnan(loss), np.nan, bend))
         goal = np.log(loss * mode.radius / DB_PER_NEPER)
-        goal, k, u, w, expandable = self._broadcast(goal)
+        goal, k, u, w, expandable, *ratios = self._broadcast(goal)
         log_bend = _bisected(lambda x: log_marcuse(k, u, w, np.exp(x)) - goal)
         for at in map(tuple, np.argwhere(expandable & np.isfinite(goal))):
-            log_bend[at] = _refined(self._straight(u[at], w[at]), goal[at], log_bend[at])
+            log_bend[at] = _refined(self._straight(at, *ratios, u, w), goal[at], log_bend[at])
         return self._figures(np.exp(log_bend) * mode.radius)
 
     def _figures(self, bend_radius: Floats) -> FiberBend:
         mode = self._mode
-        bend, k, u, w, expandable = self._broadcast(bend_radius / mode.radius)
+        bend, k, u, w, expandable, *ratios = self._broadcast(bend_radius / mode.radius)
         error = np.full(bend.shape, np.nan)
         if self._method == EQ_32:
             # Eq. 32 knows no core, and may find a bend inside it.
@@ -159,7 +159,7 @@ class Bending:
         else:
             logs = np.stack([log_marcuse(k, u, w, bend)] * 2, axis=-1)
             for at in map(tuple, np.argwhere(expandable & np.isfinite(bend))):
-                logs[at], error[at] = _log_losses(self._straight(u[at], w[at]), bend[at])
+                logs[at], error[at] = _log_losses(self._straight(at, *ratios, u, w), bend[at])
             losses = DB_PER_NEPER / mode.radius * np.exp(np.moveaxis(logs, -1, 0))
         worse = np.maximum(*losses)
         methods = np.where(np.isnan(error), EQ_32 if self._method == EQ_32 else ROUGH, BEST)
@@ -172,10 +172,13 @@ class Bending:
         )
 
     def _broadcast(self, first: Floats) -> tuple[Floats, ...]:
-        return np.broadcast_arrays(first, self._k, self._u, self._w, self._expandable)
+        return np.broadcast_arrays(
+            first, self._k, self._u, self._w, self._expandable, *self._ratios
+        )
 
-    def _straight(self, u: float, w: float) -> StraightMode:
-        return StraightMode(*self._ratios, self._m, self._parities, float(u), float(w))
+    def _straight(self, at: tuple[int, ...], *figures: Floats) -> StraightMode:
+        eps, mu, u, w = (float(each[at]) for each in figures)
+        return StraightMode(eps, mu, self._m, self._parities, u, w)
 
 
 def _log_losses(mode: StraightMode, bend: float) -> tuple[Floats, float]:

@@ -38,7 +38,7 @@ class Folds:
 
 def may_fold(eps_ratio: float, mu_ratio: float) -> bool:
     """Whether a search for folds is needed."""
-    return mu_ratio != 1 or eps_ratio > _LEAST_FOLDING_RATIO
+    return bool(np.any((mu_ratio != 1) | (eps_ratio > _LEAST_FOLDING_RATIO)))
 
 
 def find_folds(labels: Labels, eps_ratio: float, mu_ratio: float) -> Folds:

@@ -1,6 +1,6 @@
 """The two materials of a fiber."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,28 @@ _V_RANGE = (1e-20, 1e6)
 _GREATEST_TANGENT = 1e12
 
 
+class Cores(Material):
+    """A material for each point of a flat sweep, so that one call solves a dispersive core."""
+
+    def __post_init__(self) -> None:
+        """The constants are arrays, from materials that were checked."""
+
+    @classmethod
+    def of(cls, materials: Sequence[Material]) -> "Cores":
+        return cls(*np.array([tuple(vars(each).values()) for each in materials]).T)
+
+    @property
+    def permittivity(self) -> complex:
+        return self.eps * (1 - 1j * self.tan_delta)
+
+    @property
+    def permeability(self) -> complex:
+        return self.mu * (1 - 1j * self.mu_tan_delta)
+
+    def __getitem__(self, index: Floats | int) -> "Cores":
+        return Cores(*(constant[index] for constant in vars(self).values()))
+
+
 @dataclass(frozen=True)
 class Media:
     """A core and the infinite cladding around it."""
@@ -26,6 +48,8 @@ class Media:
     cladding: Material
 
     def __post_init__(self) -> None:
+        if self.varies:
+            return
         if self.contrast <= 0:
             name = "ε′μ′" if self.core.is_magnetic or self.cladding.is_magnetic else "ε′"
             raise InputError(
@@ -39,6 +63,15 @@ class Media:
                 f"A loss tangent of {tangent:g} is beyond that of any metal. "
                 f"Give one of at most {_GREATEST_TANGENT:g}."
             )
+
+    def __getitem__(self, index: Floats | int) -> "Media":
+        """The materials at some points."""
+        return Media(self.core[index], self.cladding) if isinstance(self.core, Cores) else self
+
+    @property
+    def varies(self) -> bool:
+        """Whether each point has its own core. Each must have passed as a `Media` by itself."""
+        return isinstance(self.core, Cores)
 
     @property
     def contrast(self) -> float:
@@ -62,7 +95,7 @@ class Media:
                 f"{np.shape(frequency)}. For a grid, give one of them as a column."
             ) from None
         with np.errstate(over="ignore"):
-            v = np.asarray(wavenumber(frequency) * np.asarray(radius) * math.sqrt(self.contrast))
+            v = np.asarray(wavenumber(frequency) * np.asarray(radius) * np.sqrt(self.contrast))
         require_solvable(v)
         return v
 
@@ -90,7 +123,7 @@ def require_solvable(v: Floats) -> None:
 
 def is_lossy(material: Material) -> bool:
     """Whether `material` absorbs."""
-    return material.tan_delta > 0 or material.mu_tan_delta > 0
+    return bool(np.any(material.tan_delta + material.mu_tan_delta))
 
 
 def impedance(material: Material) -> complex:

@@ -60,7 +60,7 @@ def _from_nothing(media: Media, modes: Catalogue, v: Floats) -> tuple[Floats, ..
 
     def equation_at(index: Floats, share: Floats) -> Equation:
         lifted = v[index] + (1 - share) * lift[index]
-        return media.lossy_equation(modes.labels[index], lifted, share)
+        return media[index].lossy_equation(modes.labels[index], lifted, share)
 
     return z, *follow(equation_at, start)
 
@@ -68,7 +68,7 @@ def _from_nothing(media: Media, modes: Catalogue, v: Floats) -> tuple[Floats, ..
 def _from_neighbours(media: Media, modes: Catalogue, v: Floats) -> tuple[Floats, ...]:
     """As `_from_nothing`, to which any point is left that is not found beside its guess."""
     anchors, between, beside = _anchors(modes, v)
-    known = _from_nothing(media, modes[anchors], v[anchors])
+    known = _from_nothing(media[anchors], modes[anchors], v[anchors])
     found = real_z, z, radical, bound = tuple(np.empty(v.shape, each.dtype) for each in known)
     for whole, part in zip(found, known, strict=True):
         whole[anchors] = part
@@ -82,15 +82,17 @@ def _from_neighbours(media: Media, modes: Catalogue, v: Floats) -> tuple[Floats,
             z[between] = polish(equation, guess, sign)
             return abs(z[between] - guess) < _NEAR_GUESS
 
-        sure = near_guess(media.lossless_equation(labels, here), real_z, None)
+        sure = near_guess(media[between].lossless_equation(labels, here), real_z, None)
         if _absorbs(media):
-            equation = media.lossy_equation(labels, here, np.ones(here.shape))
+            equation = media[between].lossy_equation(labels, here, np.ones(here.shape))
             radical[between] = np.sum(weights * radical[beside], axis=0)
             sure &= near_guess(equation, z, radical[between]) & bound[beside].all(axis=0)
             sure &= abs(np.imag(equation.log_w(z[between]))) < np.pi / 2
     bound[between] = True
     if (rest := between[~sure]).size:
-        for whole, part in zip(found, _from_nothing(media, modes[rest], v[rest]), strict=True):
+        for whole, part in zip(
+            found, _from_nothing(media[rest], modes[rest], v[rest]), strict=True
+        ):
             whole[rest] = part
     return found
 

@@ -14,7 +14,7 @@ from .catalogue import Catalogue
 from .figures import lossless_figures, lossy_figures
 from .folds import SAMPLES, may_fold
 from .labels import Labels
-from .media import Media
+from .media import Cores, Media
 from .mode import CUT_OFF, GUIDED, UNBOUND, WEAK, WEAK_B, FiberMode, as_values
 from .roots import Root, solve
 
@@ -77,12 +77,7 @@ def fiber_modes(
     """
     media = Media(core, cladding)
     v = media.v(radius, frequency)
-    highest = float(v.max(initial=0))
-    if names is None:
-        _require_listable(media, highest, v.size)
-        catalogue = Catalogue.guided_at(media, highest)
-    else:
-        catalogue = Catalogue.of(media, Labels.parse_all(names)).below(highest)
+    catalogue = _catalogue(media, names, float(v.max(initial=0)), v.size)
     if not len(catalogue.labels):
         return ()
     modes = solve_modes(media, catalogue, radius, frequency)
@@ -97,18 +92,43 @@ def fiber_modes(
     return tuple(sorted(modes, key=rank, reverse=True))
 
 
+def dispersive_modes(
+    cores: Sequence[Material],
+    radius: Floats,
+    frequency: Floats,
+    names: Sequence[str] | None,
+    cladding: Material,
+) -> tuple[Media, list[FiberMode]]:
+    """`fiber_modes`, in no order, of a flat sweep with a core for each point. No curve may fold."""
+    lightest = min((Media(core, cladding) for core in cores), key=lambda each: each.contrast)
+    media = Media(Cores.of(cores), cladding)
+    highest = float(media.v(radius, frequency).max())
+    # The lightest core has the lowest cutoffs.
+    labels = _catalogue(lightest, names, highest, len(cores)).labels
+    mode, point = np.divmod(np.arange(len(labels) * len(cores)), len(cores))
+    return media, solve_modes(media, Catalogue.of(media[point], labels[mode]), radius, frequency)
+
+
 def solve_modes(
     media: Media, catalogue: Catalogue, radius: ArrayLike, frequency: ArrayLike
 ) -> list[FiberMode]:
-    """Solve every mode at every point above its cutoff, all in one batch."""
-    labels, cutoff, folds = catalogue.labels, catalogue.cutoff_v, catalogue.folds
+    """Solve every mode at every point above its cutoff, all in one batch.
+
+    Where the `media` vary, the `catalogue` has each mode once for every point.
+    """
     v = media.v(radius, frequency)
+    entries = np.arange(len(catalogue.labels)).reshape(-1, v.size if media.varies else 1)
+    labels, folds = catalogue.labels[entries[:, 0]], catalogue.folds[entries[:, 0]]
+    cutoff = catalogue.cutoff_v[entries if media.varies else entries[:, 0]]
     radii, frequencies = (np.full(v.shape, each, dtype=float) for each in (radius, frequency))
     wavelengths = SPEED_OF_LIGHT / frequencies / np.sqrt(density(media.cladding))
-    above = v.ravel() > cutoff[:, None]
-    row, column = np.nonzero(above)
-    roots = solve(media, catalogue[row], v.ravel()[column])
-    status, figures = _figures(media, roots, radii.ravel()[column], frequencies.ravel()[column])
+    above = v.ravel() > catalogue.cutoff_v[entries]
+    _, column = np.nonzero(above)
+    cells = catalogue[np.broadcast_to(entries, above.shape)[above]]
+    roots = solve(media[column], cells, v.ravel()[column])
+    status, figures = _figures(
+        media[column], roots, radii.ravel()[column], frequencies.ravel()[column]
+    )
 
     def table(values: Floats, fill: float | str) -> Floats:
         cells = np.full(above.shape, fill, dtype=values.dtype)
@@ -124,7 +144,7 @@ def solve_modes(
             radius=as_values(radii),
             cladding_wavelength=as_values(wavelengths),
             v=as_values(v),
-            cutoff_v=float(cutoff[i]),
+            cutoff_v=as_values(cutoff[i]),
             cutoff_frequency=as_values(frequencies * cutoff[i] / v),
             warnings=_fold_warnings(name, v, folds.low_v[i], folds.high_v[i])
             + _fast_wave_warnings(name, tables["b"][i])
@@ -133,6 +153,13 @@ def solve_modes(
         )
         for i, name in enumerate(labels.names)
     ]
+
+
+def _catalogue(media: Media, names: Sequence[str] | None, v: float, points: int) -> Catalogue:
+    if names is not None:
+        return Catalogue.of(media, Labels.parse_all(names)).below(v)
+    _require_listable(media, v, points)
+    return Catalogue.guided_at(media, v)
 
 
 def _require_listable(media: Media, v: float, points: int) -> None:

@@ -13,8 +13,10 @@ from ....models.arrays import Floats
 from ....models.errors import InputError
 from ....models.fiber import FiberMode, fiber_modes
 from ....models.fiber.bend import BEST, ROUGH, Bending
+from ....models.fiber.folds import may_fold
 from ....models.fiber.media import Media
 from ....models.fiber.mode import CUT_OFF, Values, with_nan
+from ....models.fiber.solver import dispersive_modes
 from ....models.material import Material
 from ...prediction.material import MaterialSource
 from ...prediction.progress import Progress
@@ -134,11 +136,19 @@ class ModeTable:
 
     def _solved(
         self, places: Iterable[int], material_at: MaterialAt, v: Floats
-    ) -> Iterator[tuple[Media, Floats, tuple[FiberMode, ...]]]:
-        """The modes of each group of `places` that shares a material. It also fills in `v`."""
+    ) -> Iterator[tuple[Media, Floats, Sequence[FiberMode]]]:
+        """The modes at `places`, in as few batches as can be. It also fills in `v`."""
+        cores = {place: material_at(self.asked[place]["frequency_hz"]) for place in places}
         groups: dict[Material, list[int]] = defaultdict(list)
-        for place in places:
-            groups[material_at(self.asked[place]["frequency_hz"])].append(place)
+        for place, core in cores.items():
+            groups[core].append(place)
+        if len(groups) > 1 and not any(may_fold(*Media(x, self.cladding).ratios) for x in groups):
+            here = np.array(list(cores))
+            sizes = self._axis("radius_m", here), self._axis("frequency_hz", here)
+            media, modes = dispersive_modes([*cores.values()], *sizes, self.names, self.cladding)
+            v[here] = media.v(*sizes)
+            yield media, here, modes
+            return
         for core, group in groups.items():
             media, here = Media(core, self.cladding), np.array(group)
             sizes = self._axis("radius_m", here), self._axis("frequency_hz", here)

@@ -192,3 +192,18 @@ def test_bad_input_is_explained(options, message):
     outcome = tandelta(*command(options))
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.text
+
+
+def test_a_dispersive_sweep_is_that_of_its_points(tmp_path):
+    points = tuple(
+        Point(sample="a", frequency=f, eps=eps, tan_delta=0.01, u_eps=0.02)
+        for f, eps in ((75e9, 12), (110e9, 9))
+    )
+    result = Result(method="two-port", eps=8, tan_delta=0.1, dispersive=True, points=points)
+    run, options = logged(tmp_path, result), "--radius 0.6mm --bend-radius 4mm --frequency"
+    sweep = tandelta_json(*command(f"{options} 75GHz,110GHz", ""), *run)["points"]
+    alone = tandelta_json(*command(f"{options} 110GHz", ""), *run)
+    assert len(sweep[0]["modes"]) < len(sweep[1]["modes"])
+    for found, expected in zip(sweep[1]["modes"], alone["modes"], strict=True):
+        for key in ("n_eff", "u_n_eff", "loss_db_per_m", "cutoff_v", "bend_loss_db_per_m"):
+            assert found[key] == pytest.approx(expected[key], rel=1e-6)

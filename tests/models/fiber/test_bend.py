@@ -40,7 +40,12 @@ def test_weak_guidance_tends_to_marcuses_formula(v):
 
 @pytest.mark.parametrize(
     ("eps", "v", "bend", "in_plane", "normal"),
-    [(32, 2.29537, 9, 2.91, 5.04)],
+    [
+        (2.06, 1.39776, 300, 0.31, 0.296),
+        (2.06, 2.27496, 24, 0.388, 0.352),
+        (10, 2.29349, 10, 1.05, 1.19),
+        (32, 2.29537, 9, 2.91, 5.04),
+    ],
 )
 def test_both_polarisations_agree_with_the_cylindrical_solver(eps, v, bend, in_plane, normal):
     # dB/m of a stepped core with the same straight index, from `benchmarks/fiber_bend.py`.
