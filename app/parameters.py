@@ -51,6 +51,11 @@ def for_user(message: str) -> str:
     return _QUOTED_OR_PARAMETER.sub(_spell, message)
 
 
+def flag_of(name: str) -> str:
+    """The flag that sets this field of a fixture or of options."""
+    return f"--{_ALIASES.get(name, name).replace('_', '-')}"
+
+
 def json_for_user(value: Any, *, is_message: bool = False) -> Any:
     """Plain JSON data, with the messages at any depth spelled by `for_user`."""
     if isinstance(value, dict):

@@ -9,7 +9,10 @@ from ..options import Db, Json, RunId, option
 def report(
     run: RunId,
     db: Db,
-    out: Annotated[Path, option("FILE.html", "The page to write.")],
+    out: Annotated[Path, option("FILE", "The report to write: .html or .pdf.")],
+    predict: Annotated[
+        str, option("MODELS", "Any of fiber,rect,wedge; all (default), or none.")
+    ] = "all",
     frequency: Annotated[
         str | None, option("FREQ", "Of the predictions; mid-band by default.")
     ] = None,
@@ -27,16 +30,16 @@ def report(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Write a run's report as one self-contained web page.
+    """Write a run's report as one self-contained web page, or as a PDF to sign.
 
     It shows the adopted analysis, or else the latest. Sizes not given suit the material and band.
 
-    Example: tandelta report 1 --db lab.sqlite --out report.html --radius 0.2mm
+    Example: tandelta report 1 --db lab.sqlite --out report.pdf --predict fiber --radius 0.2mm
     """
     from ...db import Log
-    from ..files import check_destination, write_file
-    from ..report.outlook import Geometry, outlook
-    from ..report.page import report_page
+    from ..report.outlook import Geometry, chosen_models, outlook
+    from ..report.page import run_page
+    from ..report.saving import check_report_path, save_report
     from ..results.logged import current_analysis
     from ..results.text import require_single_answer
     from ..settings import given_quantity
@@ -50,11 +53,13 @@ def report(
         angle=given_quantity(angle, "angle", "--angle"),
         incidence=given_quantity(incidence, "angle", "--incidence"),
     )
-    check_destination(out)
+    models = chosen_models(predict, geometry, tan_delta)
+    check_report_path(out)
     with Log(db) as log:
         analysis = current_analysis(log, run)
-        predicted = outlook(analysis.result, geometry, tan_delta=tan_delta)
-        write_file(out, report_page(log, run, analysis, predicted))
+        predicted = outlook(analysis.result, geometry, models, tan_delta=tan_delta)
+        page = run_page(log, run, analysis, predicted)
+    save_report(page, out)
     warnings = (*analysis.result.warnings, *predicted.warnings)
     if as_json:
         print_json({"report": str(out), "predictions": predicted.as_json(), "warnings": warnings})

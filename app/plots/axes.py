@@ -1,11 +1,16 @@
 """What every plot needs: a figure, labels and a legend."""
 
+import textwrap
+
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 _LONGEST_LABEL = 24
-_MOST_LEGEND_ENTRIES, _MOST_COLUMNS = 12, 4
+_MOST_LEGEND_ENTRIES, _MOST_COLUMNS = 12, 5
 _LEGEND_WIDTH, _KEY_WIDTH = 56, 5  # In characters, across the narrowest plot.
+_LEGEND_ROW = 12.6  # In points.
+_LETTERS_PER_INCH = 12
 
 
 def new_figure(width: float = 6.4, height: float = 4.2) -> Figure:
@@ -22,9 +27,9 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return pyplot.figure(layout="constrained").add_subplot()
 
 
-def literal(text: str) -> str:
+def literal(text: str, longest: int = _LONGEST_LABEL) -> str:
     """A user's `text` as a label, which Matplotlib neither reads as mathematics nor hides."""
-    shown = text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"
+    shown = text if len(text) <= longest else f"{text[: longest - 1]}…"
     shown = "".join(c if c.isprintable() else " " for c in shown).replace("$", r"\$")
     return f" {shown}" if shown.startswith("_") else shown
 
@@ -33,6 +38,36 @@ def short_legend(ax: Axes) -> None:
     """A legend above the axes, where it hides nothing, unless it would crowd them out."""
     labels = ax.get_legend_handles_labels()[1]
     if 0 < len(labels) <= _MOST_LEGEND_ENTRIES:
-        columns = max(1, min(_MOST_COLUMNS, _LEGEND_WIDTH // (max(map(len, labels)) + _KEY_WIDTH)))
-        where = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.1}
-        ax.legend(ncols=columns, fontsize="small", frameon=False, columnspacing=1, **where)
+        where = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
+        spacing = {"columnspacing": 1, "handletextpad": 0.4, "borderpad": 0.2}
+        ax.legend(ncols=_columns(labels), fontsize="small", frameon=False, **where, **spacing)
+
+
+def heading(ax: Axes, text: str) -> Axes:
+    """Say what the plot is of, above any short legend. It replaces an earlier heading."""
+    legend = ax.get_legend()
+    above = legend and legend.get_bbox_to_anchor().y0 >= ax.bbox.y1 - 1
+    labels = [each.get_text() for each in legend.get_texts()] if legend and above else []
+    rows = -(-len(labels) // _columns(labels)) if labels else 0
+    inches = ax.bbox.width / ax.figure.dpi
+    lines = textwrap.fill(text, max(round(_LETTERS_PER_INCH * inches), _LONGEST_LABEL))
+    ax.set_title(lines, loc="left", fontsize="medium", y=1, pad=6 + _LEGEND_ROW * rows)
+    return ax
+
+
+def figure_heading(figure: Figure, *lines: str) -> Figure:
+    """Say what all the panels are of."""
+    width = round(_LETTERS_PER_INCH * figure.get_figwidth())
+    figure.suptitle("\n".join(textwrap.fill(x, width) for x in lines if x), fontsize="medium")
+    return figure
+
+
+def _columns(labels: list[str]) -> int:
+    """As many as fit, where each is as wide as its longest label."""
+
+    def width(count: int) -> int:
+        columns = np.array_split([len(label) for label in labels], count)
+        return sum(column.max() + _KEY_WIDTH for column in columns)
+
+    counts = range(1, min(_MOST_COLUMNS, len(labels)) + 1)
+    return max((count for count in counts if width(count) <= _LEGEND_WIDTH), default=1)

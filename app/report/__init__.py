@@ -1,1 +1,1 @@
-"""The HTML report of a run."""
+"""A run's page as plain data, and that as HTML or PDF."""

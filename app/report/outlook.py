@@ -1,7 +1,7 @@
-"""The three predictions that follow every measurement in the demo and the report."""
+"""The predictions that follow a measurement in the demo and the report."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ from ...analysis.prediction.predict import predict_over_band
 from ...analysis.quantities import format_frequency, format_length
 from ...analysis.result import Result
 from ...models.arrays import Floats
-from ...models.errors import InputError, require_non_negative, require_positive
+from ...models.errors import InputError, require_choice, require_non_negative, require_positive
 from ...models.fiber import fiber_mode
 from ...models.material import Material, wavenumber
 from ...models.rect import fundamental_mode
@@ -28,6 +28,9 @@ _FIBER_SCALES = np.geomspace(0.6, 2.0, 120)
 _RECT_SCALES = np.array([0.9, 1.2, 1.5, 2.0])
 # Incidences as shares of the range below the face's specular flash. The default is 30° at 20°.
 _WEDGE_ANGLE, _INCIDENCE, _INCIDENCES = math.radians(20), 3 / 7, np.linspace(0.03, 0.97, 48)
+# Each model, with what it alone takes of the geometry.
+_SIZES = {"fiber": ("radius",), "rect": ("width", "height"), "wedge": ("angle", "incidence")}
+MODELS = tuple(_SIZES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,8 +103,29 @@ class Outlook:
         return {"frequency_hz": self.frequency} | {k: c.as_json() for k, c in self.curves.items()}
 
 
-def outlook(result: Result, geometry: Geometry, *, tan_delta: float | None = None) -> Outlook:
+def chosen_models(text: str, geometry: Geometry, tan_delta: float | None) -> tuple[str, ...]:
+    """Those that --predict names. What is given only for another is refused."""
+    names = [name.strip().casefold() for name in text.split(",")]
+    for name in names:
+        require_choice("prediction", name, (*MODELS, *("all", "none") * (len(names) == 1)))
+    models = tuple(model for model in MODELS if model in names or "all" in names)
+    used = {key for model in models for key in (*_SIZES[model], "frequency", "tan-delta")}
+    for key, value in (vars(geometry) | {"tan-delta": tan_delta}).items():
+        if value is not None and key not in used:
+            raise InputError(f"--{key} is for a prediction that --predict leaves out.")
+    return models
+
+
+def outlook(
+    result: Result,
+    geometry: Geometry,
+    models: Sequence[str] = MODELS,
+    *,
+    tan_delta: float | None = None,
+) -> Outlook:
     """Fiber loss, rectangular-guide loss and wedge backscatter of the measured material."""
+    if not models:
+        return Outlook(None, {}, ())
     curves, warnings = {}, []
     if tan_delta is not None:
         require_non_negative("loss tangent", tan_delta)
@@ -112,7 +136,8 @@ def outlook(result: Result, geometry: Geometry, *, tan_delta: float | None = Non
         return Outlook(None, {}, (str(error),))
     frequencies = sorted({point.frequency for point in result.points})
     frequency = geometry.frequency or frequencies[len(frequencies) // 2]
-    for name, curve_of in (("fiber", _fiber), ("rect", _rect), ("wedge", _wedge)):
+    for name in models:
+        curve_of = {"fiber": _fiber, "rect": _rect, "wedge": _wedge}[name]
         try:
             curves[name] = curve_of(measured, frequency, geometry)
             warnings += curves[name].warnings

@@ -1,53 +1,47 @@
-"""One HTML page for a run, which needs no network."""
-
-from pathlib import Path
-
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+"""A logged run as a page."""
 
 from ...db import Analysis, Log
-from ..parameters import for_user
-from ..results import tables
 from ..results.logged import analysis_name
-from ..results.notebook import temperature_text
 from ..terminal.output import time_text
-from . import sections
+from . import evidence, sections
+from .document import Page
 from .outlook import Outlook
+from .subject import Subject
+from .summary import summary
 
 
-def report_page(log: Log, run_id: int, analysis: Analysis, outlook: Outlook) -> str:
-    """The report of this `analysis` of the run."""
-    run, result = log.run(run_id), analysis.result
-    records = log.records(run_id, analysis=analysis.id or None)
-    records += filter(None, [analysis.empty_holder])
-    instruments = log.instruments(run_id)
-    simulated = any(snapshot.driver == "simulated" for snapshot in instruments)
-    condition = filter(None, (run.labels.material, temperature_text(run.labels.temperature_c)))
-    about = filter(None, (" at ".join(condition), tables.fixture_text(analysis.fixture, result)))
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-    )
-    environment.filters["for_user"] = for_user
-    return environment.get_template("page.html.jinja").render(
-        title=run.name or f"Run {run.id}",
-        subtitle=f"{'. '.join(about)}."
-        + (" The readings are synthetic, from the simulated bench." if simulated else ""),
-        headline=[] if result.ambiguous else tables.headline(result),
-        caption=tables.headline_caption(result),
-        result_warnings=result.warnings,
-        sections=[
-            sections.readings(records, analysis.fixture, result),
-            sections.branches(result),
-            sections.points(result),
-            sections.corrections(result),
-            sections.budget(result),
-            sections.predictions(outlook),
-            sections.history(run, log.samples(run_id), log.amendments(run_id)),
-            sections.settings(run, analysis, instruments, log.notes(run_id)),
-        ],
-        footer=f"Run {run.id} of {log.path.name}: {run.readings} readings, {run.status}, begun "
-        f"{time_text(run.started)} UTC. From {analysis_name(analysis)}, made "
-        f"{time_text(analysis.time)} UTC by tandelta {analysis.version}.",
+def run_page(
+    log: Log, run_id: int, analysis: Analysis | None, outlook: Outlook | None = None
+) -> Page:
+    """Of this `analysis`, or without one of the readings so far. The log is only read.
+
+    The predictions are slow, and are shown only if their `outlook` is given.
+    """
+    subject = Subject.of(log, run_id, analysis)
+    run, found = subject.run, [evidence.fixture(subject), evidence.readings(subject)]
+    provenance = f"{run.readings} readings, {run.status}, begun {time_text(run.started)} UTC."
+    if analysis:
+        found += [
+            evidence.fit(subject, analysis),
+            sections.branches(subject, analysis.result),
+            sections.points(subject, analysis.result),
+            sections.budget(subject, analysis.result),
+        ]
+        provenance += (
+            f" From {analysis_name(analysis)}, made {time_text(analysis.time)} UTC by tandelta "
+            f"{analysis.version}."
+        )
+    found += [sections.predictions(subject, outlook)] if outlook else []
+    found += [
+        sections.history(run, log.samples(run_id), log.amendments(run_id), log.notes(run_id)),
+        sections.settings(subject, log.path.name),
+    ]
+    where = f"Run {run.id} of {log.path.name}"
+    return Page(
+        title=run.name or run.labels.material or f"Run {run.id}",
+        subject=where,
+        summary=summary(subject),
+        sections=[section for section in found if section.rows],
+        provenance=f"{where}: {provenance}",
+        operator=run.labels.operator or "",
     )

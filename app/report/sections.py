@@ -1,152 +1,159 @@
-"""What each section of the report says and shows."""
+"""The sections that give a result and its history."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
-from ...analysis.estimation.terms import spread_out
-from ...analysis.fixture import Fixture
 from ...analysis.quantities import format_frequency
-from ...analysis.records import HandReadings, NetworkSweep, PowerReadings, Record, Resonance, Scan
 from ...analysis.result import Result
-from ...analysis.serialization import to_json
-from ...db import Amendment, Analysis, Note, Run, Sample, Snapshot
+from ...db import Amendment, Note, Run, Sample
 from ..parameters import for_user
+from ..plots.groups import plot_groups
 from ..plots.result import SYMBOLS, known_constants, plot_branches, plot_budget, plot_constant
-from ..plots.scan import plot_powers, plot_sweep
+from ..plots.style import conditions
 from ..results import notebook, tables
-from ..terminal.output import Table
+from ..rounding import COVERAGE_FACTOR, number
+from ..terminal.output import Table, time_text
+from .document import Block, Section, Text, TotalledTable
 from .outlook import Outlook
-from .pictures import Picture, picture, plot_curve, scan_picture
+from .outlook_plot import plot_curve
+from .reproduce import reproducing_command, settings_text
+from .subject import Subject
+from .summary import BESIDE_THE_ANSWER, findings, remark
 
-T = TypeVar("T")
-
-_MOST_PICTURES = 8
-
-
-@dataclass(frozen=True)
-class Section:
-    """Left out of the page when it has no rows, pictures or warnings."""
-
-    anchor: str
-    title: str
-    paragraphs: Sequence[str] = ()
-    tables: Sequence[Table] = ()
-    pictures: Sequence[Picture] = ()
-    warnings: Sequence[str] = ()
+# In inches: a bar or a row of a chart, and the rest of it.
+_ROW, _FRAME = 0.26, 1.35
 
 
-def readings(records: Sequence[Record], fixture: Fixture, result: Result) -> Section:
-    scans: dict[float, list[Scan]] = {}
-    for record in records:
-        if isinstance(record, Scan):
-            scans.setdefault(record.load.frequency, []).append(record)
-    others = [record for record in records if isinstance(record, NetworkSweep | PowerReadings)]
-    pictures = [
-        scan_picture(
-            scans[frequency],
-            result,
-            f"Scans at {format_frequency(frequency)} with their fits. Below, the residuals: the "
-            "grey band is twice the noise, and a cross marks a reading left out as an outlier.",
-        )
-        for frequency in _few(sorted(scans))
-    ]
-    pictures += [_record_picture(record, fixture, result) for record in _few(others)]
-    total = len(scans) + len(others)
-    cut = [f"{len(pictures)} of {total} plots are shown."] if len(pictures) < total else []
-    by_hand = tables.hand_table([record for record in records if isinstance(record, HandReadings)])
-    resonances = tables.resonances_table([each for each in records if isinstance(each, Resonance)])
-    shown = [by_hand, resonances, tables.reflections_table(result)]
-    return Section("readings", "Readings", cut, shown, pictures)
-
-
-def branches(result: Result) -> Section:
-    pictures = []
+def branches(subject: Subject, result: Result) -> Section:
+    blocks: list[Block] = []
     if any(point.branches for point in result.points):
         caption = "Every permittivity that each load allows alone. The answer must suit them all."
-        pictures.append(picture(lambda ax: plot_branches(result, ax=ax), caption))
-    return Section("branches", "Branches", (), [tables.candidates_table(result)], pictures)
+        plot = partial(plot_branches, result)
+        height = min(_FRAME + 0.4 + _ROW * len(result.points), 4)
+        blocks.append(subject.picture("branches", caption, lambda ax: plot(ax=ax), height))
+    return Section("branches", "Branches", [*blocks, tables.candidates_table(result)])
 
 
-def points(result: Result) -> Section:
+def points(subject: Subject, result: Result) -> Section:
     gaps = " Gaps are ill-conditioned." if any(p.ill_conditioned for p in result.points) else ""
-    pictures = [
-        picture(
+    blocks: list[Block] = [
+        subject.picture(
+            constant,
+            f"{SYMBOLS[constant]} from each sample alone. Bars and bands are ±2u.{gaps}",
             lambda ax, constant=constant: plot_constant(result, constant, ax=ax),
-            f"{SYMBOLS[constant]} of each sample, with its standard uncertainty u.{gaps}",
         )
         for constant in known_constants(result)
     ]
-    shown = [tables.law_table(result), tables.points_table(result), tables.classical_table(result)]
-    shown.append(tables.perturbation_table(result))
-    return Section("points", "ε′ and tan δ against frequency", (), shown, pictures)
+    blocks += [
+        subject.picture(
+            f"groups-{constant}",
+            f"{SYMBOLS[constant]} of each group. The rest of this page is of the first.",
+            lambda ax, constant=constant: plot_groups(result, constant, ax=ax),
+            title=conditions(None, None, subject.fixture.name, subject.band),
+        )
+        for constant in (known_constants(result) if result.groups else ())
+    ]
+    shown = [
+        tables.law_table(result),
+        tables.points_table(result),
+        tables.classical_table(result),
+        tables.perturbation_table(result),
+    ]
+    if any(table.rows for table in shown):
+        shown.append(Text("In these tables ± is one standard uncertainty, u.", "quiet"))
+    return Section("points", "Material against frequency", [*blocks, *shown])
 
 
-def corrections(result: Result) -> Section:
-    text = "Each figure is the result with the correction, less the result without it."
-    return Section("corrections", "Corrections", [text], [tables.corrections_table(result)])
-
-
-def budget(result: Result) -> Section:
-    pictures = []
+def budget(subject: Subject, result: Result) -> Section:
+    blocks: list[Block] = []
+    notes = [
+        x for x in findings(result) if x.severity == "note" and x.code not in BESIDE_THE_ANSWER
+    ]
     if result.budget:
         caption = "Where the uncertainty comes from."
-        pictures.append(picture(lambda ax: plot_budget(result, ax=ax), caption))
-    shown = [tables.budget_table(result.budget), tables.monte_carlo_table(result)]
-    return Section("budget", "Uncertainty", result.notes, shown, pictures)
+        height = _FRAME + _ROW * min(len(result.budget), 9)
+        chart = subject.picture("budget", caption, lambda ax: plot_budget(result, ax=ax), height)
+        blocks += [_budget_table(result)]
+        blocks += [remark(each, "Next step.") for each in notes if each.code == "next-step"]
+        blocks += [chart]
+    blocks += [tables.corrections_table(result), tables.monte_carlo_table(result)]
+    blocks += [remark(each) for each in notes if each.code != "next-step"]
+    return Section("budget", "Uncertainty", blocks)
 
 
-def predictions(outlook: Outlook) -> Section:
-    text = "Each is in air, and its uncertainty is that of the measured material alone."
-    pictures = [picture(partial(plot_curve, c), f"{c.what}.") for c in outlook.curves.values()]
-    said = [text] if outlook.curves else []
-    return Section("predictions", "Predictions", said, [outlook.table], pictures, outlook.warnings)
-
-
-def history(run: Run, samples: Sequence[Sample], amendments: Sequence[Amendment]) -> Section:
-    shown = [
-        Table("Labels", ["label", "as amended"], notebook.label_rows(run.labels), left=2),
-        notebook.samples_table(samples),
-        notebook.amendments_table(amendments),
+def predictions(subject: Subject, outlook: Outlook) -> Section:
+    band = format_frequency(outlook.frequency) if outlook.frequency else ""
+    title = conditions(subject.material, subject.temperature_c, "predicted", band)
+    said = (
+        "Each is in air. Its uncertainty, u or a 95 % interval, is the measured material's alone."
+    )
+    blocks: list[Block] = [Text(said, "quiet")] if outlook.curves else []
+    blocks += [Text(for_user(text), "warning", "Warning.") for text in outlook.warnings]
+    blocks += [outlook.table]
+    blocks += [
+        subject.picture(name, f"{curve.what}.", partial(plot_curve, curve), title=title)
+        for name, curve in outlook.curves.items()
     ]
-    return Section("history", "Samples and amendments", (), shown)
+    return Section("predictions", "Predictions", blocks)
 
 
-def settings(
-    run: Run, analysis: Analysis, instruments: Sequence[Snapshot], notes: Sequence[Note]
+def history(
+    run: Run, samples: Sequence[Sample], amendments: Sequence[Amendment], notes: Sequence[Note]
 ) -> Section:
-    latest = {snapshot.role: snapshot for snapshot in instruments}
+    events = [[time_text(note.time), for_user(note.text)] for note in notes]
+    blocks: list[Block] = [Text(run.labels.note, "note", "Note.")] if run.labels.note else []
+    blocks += [notebook.samples_table(samples), notebook.amendments_table(amendments)]
+    blocks += [] if amendments else [Text("The run has not been amended.", "quiet")]
+    blocks += [Table("Events", ["time (UTC)", "event"], events, left=2)]
+    return Section("history", "Samples and amendments", blocks)
+
+
+def settings(subject: Subject, db: str) -> Section:
+    run, analysis = subject.run, subject.analysis
+    latest = {snapshot.role: snapshot for snapshot in subject.instruments}
     devices = [[s.role, f"{s.identity} ({s.driver})", _pairs(s.settings)] for s in latest.values()]
-    chosen = [
-        ["fixture", _pairs(to_json(analysis.fixture))],
-        ["options", _pairs(to_json(analysis.options))],
-    ]
     files = [[file["name"], file["sha256"][:16]] for file in run.setup.get("files", ())]
-    events = [[note.time[11:19], for_user(note.text)] for note in notes]
-    shown = [
+    chosen = [
+        ["fixture", settings_text(subject.fixture)],
+        ["options", settings_text((analysis or run).options)],
+    ]
+    blocks = [
+        *_reproduction(subject, db),
+        Table("Settings", ["of", "as analysed" if analysis else "as logged"], chosen, left=2),
         Table("Instruments", ["role", "identity (driver)", "settings"], devices, left=3),
         Table("Imported files", ["name", "SHA-256 begins"], files, left=2),
-        Table("Analysis", ["", "settings, in SI units"], chosen, left=2),
-        Table("Events", ["time (UTC)", "event"], events, left=2),
     ]
-    return Section("settings", "Instruments and settings", (), shown)
+    return Section("settings", "To reproduce it", blocks)
 
 
-def _record_picture(
-    record: NetworkSweep | PowerReadings, fixture: Fixture, result: Result
-) -> Picture:
-    if isinstance(record, PowerReadings):
-        caption = f"Readings of {record.sample}. Curves are those of the joint result."
-        return picture(lambda ax: plot_powers(record, fixture, result, ax=ax), caption)
-    holder = ", the empty holder" if record.empty else ""
-    return picture(
-        lambda ax: plot_sweep(record, ax=ax), f"S-parameters of {record.sample}{holder}."
-    )
+def _reproduction(subject: Subject, db: str) -> Iterator[Text]:
+    if (analysis := subject.analysis) is None:
+        return
+    yield Text(reproducing_command(subject.run, analysis, db), "command")
+    said = f"Run it beside the log, with tandelta {analysis.version}. It stores nothing."
+    if analysis.empty_holder:
+        said += f" FILE is the sweep {analysis.empty_holder.sample!r} of the empty holder."
+    if analysis.stale:
+        said += " The run was amended after this analysis, so the result will differ."
+    yield Text(said, "quiet")
 
 
-def _few(items: Sequence[T]) -> list[T]:
-    return [items[index] for index in spread_out(len(items), _MOST_PICTURES)]
+def _budget_table(result: Result) -> Table:
+    table = tables.budget_table(result.budget)
+    combined = [
+        math.hypot(*(getattr(line, key) or 0 for line in result.budget)) or None
+        for key in tables.budget_columns(result.budget)
+    ]
+    totals = [
+        [name, how, *(number(u and k * u, 2) for u in combined)]
+        for name, how, k in (
+            ("Combined, u", "root sum of squares", 1),
+            ("Expanded, U", f"k = {COVERAGE_FACTOR}", COVERAGE_FACTOR),
+        )
+    ]
+    return TotalledTable(table.title, table.header, [*table.rows, *totals], table.left, totals=2)
 
 
 def _pairs(values: Mapping[str, Any], prefix: str = "") -> str:

@@ -38,20 +38,27 @@ _LAW_PARAMETERS = {
 }
 
 
-def headline(result: Result) -> list[tuple[str, str]]:
-    """Each material constant's symbol and value."""
-    lines = [("ε′", plus_minus(result.eps, result.u_eps, 4)), ("tan δ", _loss_text(result))]
+def headline(result: Result, k: int = 1) -> list[tuple[str, str]]:
+    """Each material constant's symbol, and its value ± `k` standard uncertainties."""
+
+    def shown(value: float | None, u: float | None, digits: int) -> str:
+        return plus_minus(value, u and k * u, digits)
+
+    loss = _loss_bound(result) or shown(result.tan_delta, result.u_tan_delta, 3)
+    lines = [("ε′", shown(result.eps, result.u_eps, 4)), ("tan δ", loss)]
     if result.mu is not None:
-        lines.append(("μ′", plus_minus(result.mu, result.u_mu, 4)))
-        lines.append(("tan δμ", plus_minus(result.mu_tan_delta, result.u_mu_tan_delta, 3)))
+        lines.append(("μ′", shown(result.mu, result.u_mu, 4)))
+        lines.append(("tan δμ", shown(result.mu_tan_delta, result.u_mu_tan_delta, 3)))
     return lines
 
 
-def headline_caption(result: Result) -> str:
+def headline_caption(result: Result, k: int = 1) -> str:
     """What the headline's figures are."""
     if result.ambiguous:
         return "No single answer: several permittivities fit."
-    caption = "± is one standard uncertainty"
+    caption = (
+        f"± is the expanded uncertainty (k = {k})" if k > 1 else "± is one standard uncertainty"
+    )
     if result.correlation is not None and result.loss == "measured":
         caption += f"; ε′ and tan δ have a correlation of {round(result.correlation, 2) + 0.0:+.2f}"
     if result.dispersive:
@@ -124,8 +131,11 @@ def law_table(result: Result) -> Table:
 
 
 def candidates_table(result: Result) -> Table:
-    rows = [[*_constants(result, c), number(c.chi_squared, 3)] for c in result.candidates]
-    return Table("Branches that fit", [*_constant_names(result), "χ²"], rows, left=0)
+    rows = [
+        [*_constants(result, c), number(c.chi_squared, 3), number(c.probability, 3)]
+        for c in result.candidates
+    ]
+    return Table("Branches that fit", [*_constant_names(result), "χ²", "probability"], rows, left=0)
 
 
 def points_table(result: Result) -> Table:
@@ -189,12 +199,22 @@ def corrections_table(result: Result) -> Table:
     return Table("What each correction changed", ["correction", "ε′", "tan δ"], rows)
 
 
+def budget_columns(budget: Sequence[BudgetLine]) -> dict[str, str]:
+    """The fields that its lines have, each with its constant's symbol."""
+    magnetic = any(line.u_mu is not None for line in budget)
+    of_mu = {"u_mu": "μ′", "u_mu_tan_delta": "tan δμ"} if magnetic else {}
+    return {"u_eps": "ε′", "u_tan_delta": "tan δ"} | of_mu
+
+
 def budget_table(budget: Sequence[BudgetLine], title: str = "Uncertainty budget") -> Table:
+    columns = budget_columns(budget)
     rows = [
-        [line.source, line.assumed, number(line.u_eps, 2), number(line.u_tan_delta, 2)]
+        [line.source, line.assumed, *(number(getattr(line, key), 2) for key in columns)]
         for line in budget
     ]
-    return Table(title, ["source", "taken as", "u(ε′)", "u(tan δ)"], rows, left=2)
+    return Table(
+        title, ["source", "taken as", *(f"u({x})" for x in columns.values())], rows, left=2
+    )
 
 
 def monte_carlo_table(result: Result) -> Table:
@@ -213,11 +233,12 @@ def _first_rows(title: str, items: Sequence[object]) -> str:
     return title + cut if len(items) > _MOST_POINTS else title
 
 
-def _loss_text(result: Result) -> str:
+def _loss_bound(result: Result) -> str | None:
+    """What stands in place of tan δ, unless that was measured."""
     if result.tan_delta is None:
         return "unknown"
     if result.loss == "measured" or (result.dispersive and result.loss == "unresolved"):
-        return plus_minus(result.tan_delta, result.u_tan_delta, 3)
+        return None
     bound = max(result.tan_delta, 0) + COVERAGE_FACTOR * (result.u_tan_delta or 0)
     reason = "too small to resolve" if result.loss == "unresolved" else "includes the line's loss"
     return f"< {bound:.2g} (upper bound: {reason})"

@@ -9,11 +9,12 @@ from ....db import Log
 from ....models.errors import InputError
 from ....simulators import Setup
 from ....simulators.analysers import AnalyserSetup
-from ...files import check_destination, write_file
+from ...files import check_destination
 from ...live.measuring import acquire_file
 from ...live.simulation import refusing_bad_values, simulated_analyser, simulated_bench
 from ...report.outlook import Geometry, outlook
-from ...report.page import report_page
+from ...report.page import run_page
+from ...report.saving import save_report
 from ...results.logged import current_analysis
 from ...results.tables import headline, headline_caption
 from ...results.text import result_json
@@ -48,7 +49,7 @@ def demonstrate(folder: Path, analyser: str | None, *, as_json: bool) -> None:
     with Log(db) as log:
         analysis = current_analysis(log, run)
         predicted = outlook(analysis.result, Geometry())
-        write_file(page, report_page(log, run, analysis, predicted))
+        save_report(run_page(log, run, analysis, predicted), page)
     if as_json:
         known = {"eps": truth.eps, "tan_delta": truth.tan_delta}
         extra = {

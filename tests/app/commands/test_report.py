@@ -43,7 +43,7 @@ def test_the_result_comes_first_and_every_part_follows(report):
     page, _, _ = report
     assert re.findall(r'<section id="(\w+)"', page) == [
         *("result", "readings", "branches", "points"),
-        *("corrections", "budget", "predictions", "settings"),
+        *("budget", "predictions", "history", "settings", "signatures"),
     ]
     assert re.search(r"<dd>31\.\d+ ± 0\.\d+</dd>", page)
 
@@ -52,7 +52,7 @@ def test_names_stay_text_and_nothing_is_fetched(report):
     page, _, _ = report
     assert "<script" not in page
     assert HOSTILE in html.unescape(page)
-    assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)"', page))
+    assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)"', page))
 
 
 def test_every_plot_has_a_caption_and_labelled_axes(report):

@@ -1,0 +1,124 @@
+"""What a run's page holds. All text is plain and ready to show; no picture is drawn until asked."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from ..plots.axes import new_figure
+from ..terminal.output import Table
+
+# In inches: narrow enough that the lettering can be read on a phone, or two abreast on paper.
+PICTURE_WIDTH = 4.8
+# The characters of a table's row that fit in half the page.
+_HALF_WIDTH = 60
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph. A `label` leads it in bold."""
+
+    text: str
+    style: Literal["plain", "quiet", "note", "warning", "command"] = "plain"
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Picture:
+    """What `draw` puts on an empty figure of this `height` in inches. No page repeats a `key`."""
+
+    key: str
+    caption: str
+    draw: Callable[[Figure], object]
+    height: float = 3.5
+
+    def figure(self) -> Figure:
+        figure = new_figure(PICTURE_WIDTH, self.height)
+        self.draw(figure)
+        return figure
+
+    def image(self, kind: Literal["svg", "pdf"] = "svg") -> bytes:
+        image, undated = io.BytesIO(), {"Date" if kind == "svg" else "CreationDate": None}
+        with rc_context({"svg.hashsalt": "tandelta"}), warnings.catch_warnings():
+            # A name in a script that the plot's font lacks still stands in the tables.
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            self.figure().savefig(image, format=kind, dpi=200, metadata=undated)
+        return image.getvalue()
+
+
+@dataclass(frozen=True)
+class TotalledTable(Table):
+    """Its last so many rows are `totals`."""
+
+    totals: int = 1
+
+
+Block: TypeAlias = Text | Table | Picture
+
+
+@dataclass(frozen=True)
+class Section:
+    anchor: str
+    title: str
+    blocks: Sequence[Block]
+
+    @property
+    def rows(self) -> list[list[Block]]:
+        """The blocks one or two abreast, less any empty table."""
+        rows: list[list[Block]] = []
+        for block in (x for x in self.blocks if not isinstance(x, Table) or x.rows):
+            if rows and len(rows[-1]) == 1 and _is_narrow(rows[-1][0]) and _is_narrow(block):
+                rows[-1].append(block)
+            else:
+                rows.append([block])
+        return rows
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The first screen. `answer` has each constant's symbol and value, and `basis` explains them.
+
+    `remarks` are what limits the answer, and the warnings.
+    """
+
+    facts: Sequence[tuple[str, str]]
+    answer: Sequence[tuple[str, str]]
+    basis: str
+    remarks: Sequence[Text]
+
+
+@dataclass(frozen=True)
+class Page:
+    """`subject` names the run and its log, and `provenance` the analysis too."""
+
+    title: str
+    subject: str
+    summary: Summary
+    sections: Sequence[Section]
+    provenance: str
+    operator: str = ""
+
+    @property
+    def pictures(self) -> dict[str, Picture]:
+        blocks = (block for section in self.sections for block in section.blocks)
+        return {block.key: block for block in blocks if isinstance(block, Picture)}
+
+    @property
+    def signatures(self) -> Iterator[tuple[str, str]]:
+        """Each line to sign, with the name if it is known."""
+        yield from (("Measured by", self.operator), ("Checked by", ""))
+
+
+def column_widths(table: Table) -> list[int]:
+    """In characters."""
+    return [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
+
+
+def _is_narrow(block: Block) -> bool:
+    if isinstance(block, Table):
+        return sum(width + 2 for width in column_widths(block)) <= _HALF_WIDTH
+    return isinstance(block, Picture)

@@ -1,0 +1,1 @@
+"""Jinja templates and the stylesheet, which the report and the view share."""
