@@ -30,15 +30,21 @@ _MENTIONED = 0.5
 _MOST_SHOWN = 8
 
 
-def conclude(measurements: Sequence[Measurement], options: Options) -> Result:
-    """The one material that all the `measurements` saw. Errors of one key are shared by all."""
+def solution_of(
+    measurements: Sequence[Measurement], options: Options
+) -> tuple[Solution[_Slipped], list[Finding]]:
+    """The branches of the set-up as stated, and any word of another that fits too."""
 
     def solved(law: Law) -> Solution[_Slipped]:
         variants = partial(_variants, measurements, options)
         return solve(_terms(measurements), law, options.eps_max, options.eps_near, variants)
 
-    found = solved_under_law(measurements, options, solved)
-    found, doubts = _without_refused(found, options)
+    return _without_refused(solved_under_law(measurements, options, solved), options)
+
+
+def conclude(measurements: Sequence[Measurement], options: Options) -> Result:
+    """The one material that all the `measurements` saw. Errors of one key are shared by all."""
+    found, doubts = solution_of(measurements, options)
     if not found.branches:
         warnings = (x.message for m in measurements for x in m.findings if x.severity == "warning")
         checks = dict.fromkeys(each.checks for each in measurements)
@@ -83,7 +89,6 @@ def _variants(
 def _without_refused(
     found: Solution[_Slipped], options: Options
 ) -> tuple[Solution[_Slipped], list[Finding]]:
-    """The branches of the set-up that the user stated, and any word of another that fits too."""
     slipped = {x: x.variant.tag[0] for x in found.branches if x.variant}
     refused = [branch for branch, slip in slipped.items() if slip.refused]
     probability = sum(branch.probability for branch in refused)

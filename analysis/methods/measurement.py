@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple, Self
 
-from ...models.arrays import Floats
+from ...models.arrays import Complexes, Floats
 from ..estimation.branches import Mode
 from ..estimation.laws import Law
 from ..estimation.solution import Branch
@@ -37,6 +37,26 @@ def named_pieces(holder: Hashable, names: Iterable[str], lengths: Iterable[float
     return [pieces[row] for row in rows]
 
 
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """A term's readings for people: `quantities` with their units, and `values[row, reading]`.
+
+    scale: the change of a value for each unit of the misfit.
+    length (m): of each row, if they are to be plotted against that and not against frequency.
+    details: for each row, what sets it apart from others of its sample, or "".
+    reflection: Γ of each row of such values, as seen at this `plane`.
+    """
+
+    quantities: Sequence[str]
+    values: Floats
+    scale: Floats | float = 1.0
+    _: KW_ONLY
+    length: Floats | None = None
+    details: list[str] | None = None
+    reflection: Callable[[Floats], Complexes] | None = None
+    plane: str = ""
+
+
 class Readings(Term, ABC):
     """A term whose rows have what their `Point`s show.
 
@@ -51,6 +71,11 @@ class Readings(Term, ABC):
     backing: Floats | None = None
     assumed: Mapping[str, str] = {}
     plausible_gap: float = 0.0
+
+    def shown(self) -> Shown:
+        """For plots of the fit. Unless a term names its readings, only their misfit shows."""
+        count = self.rows.reach.shape[1]
+        return Shown([f"Reading {i + 1}" for i in range(count)], 0 * self.rows.reach)
 
     def all_roots(self, eps_max: float) -> list[tuple[float, ...]] | None:
         """For each row, every ε′ that it alone allows."""

@@ -1,14 +1,16 @@
 """What keeps plots alike: a sample's colour, marker and dashes, and the words of a heading."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ...analysis.quantities import format_frequency
 from ...analysis.records import EMPTY, REFERENCE
 from ...analysis.result import Result
+from ...models.arrays import Floats
 from .axes import literal
 
 # Okabe and Ito's, which the colour-blind can tell apart. Markers and dashes do so in greyscale.
@@ -16,6 +18,7 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _MARKERS = "os^Dv<>Ph"
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 2)))
 BAND = "0.88"
+FREQUENCY = "Frequency (GHz)"
 _LONGEST_MATERIAL = 40
 
 
@@ -74,3 +77,9 @@ def result_heading(result: Result, fixture: str | None = None, band: str | None 
     """A result does not know its `fixture`, so without that name its method stands there."""
     band = band or band_text([point.frequency for point in result.points])
     return conditions(result.material, result.temperature_c, fixture or result.method, band)
+
+
+def beside_each_other(ax: Axes, counts: Sequence[int]) -> list[Floats]:
+    """Places for series of so many points, which at their one frequency would hide each other."""
+    ax.set(xticks=[], xlim=(-0.7, len(counts) - 0.3))
+    return [np.full(count, float(index)) for index, count in enumerate(counts)]

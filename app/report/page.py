@@ -2,6 +2,7 @@
 
 from ...db import Analysis, Log
 from ..results.logged import analysis_name
+from ..results.notebook import samples_table
 from ..terminal.output import time_text
 from . import evidence, sections
 from .document import Page
@@ -18,7 +19,8 @@ def run_page(
     The predictions are slow, and are shown only if their `outlook` is given.
     """
     subject = Subject.of(log, run_id, analysis)
-    run, found = subject.run, [evidence.fixture(subject), evidence.readings(subject)]
+    run, samples = subject.run, samples_table(log.samples(run_id))
+    found = [evidence.fixture(subject, samples), evidence.readings(subject)]
     provenance = f"{run.readings} readings, {run.status}, begun {time_text(run.started)} UTC."
     if analysis:
         found += [
@@ -33,7 +35,7 @@ def run_page(
         )
     found += [sections.predictions(subject, outlook)] if outlook else []
     found += [
-        sections.history(run, log.samples(run_id), log.amendments(run_id), log.notes(run_id)),
+        sections.history(run, log.amendments(run_id), log.notes(run_id)),
         sections.settings(subject, log.path.name),
     ]
     where = f"Run {run.id} of {log.path.name}"

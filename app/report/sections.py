@@ -7,10 +7,17 @@ from typing import Any
 
 from ...analysis.quantities import format_frequency
 from ...analysis.result import Result
-from ...db import Amendment, Note, Run, Sample
+from ...db import Amendment, Note, Run
 from ..parameters import for_user
 from ..plots.groups import plot_groups
-from ..plots.result import SYMBOLS, known_constants, plot_branches, plot_budget, plot_constant
+from ..plots.result import (
+    MOST_BARS,
+    SYMBOLS,
+    known_constants,
+    plot_branches,
+    plot_budget,
+    plot_constant,
+)
 from ..plots.style import conditions
 from ..results import notebook, tables
 from ..rounding import COVERAGE_FACTOR, number
@@ -73,7 +80,7 @@ def budget(subject: Subject, result: Result) -> Section:
     ]
     if result.budget:
         caption = "Where the uncertainty comes from."
-        height = _FRAME + _ROW * min(len(result.budget), 9)
+        height = _FRAME + _ROW * min(len(result.budget), MOST_BARS)
         chart = subject.picture("budget", caption, lambda ax: plot_budget(result, ax=ax), height)
         blocks += [_budget_table(result)]
         blocks += [remark(each, "Next step.") for each in notes if each.code == "next-step"]
@@ -99,15 +106,13 @@ def predictions(subject: Subject, outlook: Outlook) -> Section:
     return Section("predictions", "Predictions", blocks)
 
 
-def history(
-    run: Run, samples: Sequence[Sample], amendments: Sequence[Amendment], notes: Sequence[Note]
-) -> Section:
+def history(run: Run, amendments: Sequence[Amendment], notes: Sequence[Note]) -> Section:
     events = [[time_text(note.time), for_user(note.text)] for note in notes]
     blocks: list[Block] = [Text(run.labels.note, "note", "Note.")] if run.labels.note else []
-    blocks += [notebook.samples_table(samples), notebook.amendments_table(amendments)]
+    blocks += [notebook.amendments_table(amendments)]
     blocks += [] if amendments else [Text("The run has not been amended.", "quiet")]
     blocks += [Table("Events", ["time (UTC)", "event"], events, left=2)]
-    return Section("history", "Samples and amendments", blocks)
+    return Section("history", "Amendments and events", blocks)
 
 
 def settings(subject: Subject, db: str) -> Section:

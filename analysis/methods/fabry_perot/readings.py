@@ -10,10 +10,11 @@ from ... import uncertainty
 from ...estimation.terms import CATCH_ALL, Input, Knobs, Rows, Starts, spread_out
 from ...fixture import Fixture
 from ...options import Options
+from ...quantities import format_frequency, format_length
 from ...records import PowerReadings
 from ..analyser import independent_points
 from ..holder import Holder, Turned, show_percent
-from ..measurement import named_pieces
+from ..measurement import Shown, named_pieces
 from ..slab import Slab
 from ..slab_readings import SlabReadings
 from ..slab_scan import valleys
@@ -80,6 +81,18 @@ class Fringes(SlabReadings):
         source = knobs.get("source real", 0.0) + 1j * knobs.get("source imaginary", 0.0)
         wave = np.where(self.transmitted[at], s[..., 1], s[..., 0]) / (1 - source * s[..., 0])
         return (abs(wave) ** 2 - self.power[at])[..., None]
+
+    def shown(self) -> Shown:
+        frequency, length = self.rows.frequency.tolist(), self.holder.length
+        by_length = len(set(length)) >= len(set(frequency))
+        held = map(format_frequency, frequency) if by_length else map(format_length, length)
+        waves = np.where(self.transmitted, "transmitted", "reflected")
+        return Shown(
+            ["Power over the incident"],
+            self.power[:, None],
+            length=length if by_length else None,
+            details=[f"{each}, {wave}" for each, wave in zip(held, waves, strict=True)],
+        )
 
     def starts(self, eps_max: float, magnetic: bool) -> list[Starts]:
         at, slab = spread_out(len(self.rows), _SCANNED_ROWS), self.slab

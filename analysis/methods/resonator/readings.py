@@ -19,7 +19,7 @@ from ...options import Options
 from ...records import Resonance
 from ...uncertainty import allowance, is_ordinary, stated_or, u_length
 from ..holder import LENGTH_DOUBTS, show_length, show_percent
-from ..measurement import Readings, named_pieces
+from ..measurement import Readings, Shown, named_pieces
 from .modes import PER_HERTZ, EmptyMode, geometry_of
 
 # A frequency is read to this share of its resonance's width, or of itself if that is unknown; and
@@ -109,6 +109,15 @@ class ResonatorReadings(Readings):
     def starts(self, eps_max: float, magnetic: bool) -> list[Starts]:
         rows = spread_out(len(self.k), _ROWS_THAT_START)
         return [Starts(np.concatenate([self.roots(row, eps_max) for row in rows]))]
+
+    def shown(self) -> Shown:
+        shift, ones = (self.k - self.empty_k) / PER_HERTZ, np.ones(len(self.k))
+        return Shown(
+            ["Frequency shift (MHz)", "1000 / unloaded Q"],
+            np.column_stack([shift / 1e6, 1e3 * self.loss]),
+            np.column_stack([self.rows.frequency / 1e6, 2e3 * ones]),
+            length=self.size if len({mode.order for mode in self.modes}) == 1 else None,
+        )
 
     def all_roots(self, eps_max: float) -> list[tuple[float, ...]]:
         roots = (np.real(self.roots(row, eps_max)) for row in range(len(self.k)))

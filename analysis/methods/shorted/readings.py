@@ -17,7 +17,7 @@ from ...estimation.terms import Input, Knobs, Rows, Starts, spread_out
 from ...fixture import Fixture
 from ...options import Options
 from ..holder import PERFECT_WALLS, Holder, gap_knobs, gap_slopes, show_length
-from ..measurement import Readings
+from ..measurement import Readings, Shown
 from .gap_roots import dense_search
 from .loads import Loads
 from .roots import followed, nearby_root, permittivity_roots, phase_length
@@ -125,6 +125,27 @@ class ShortedReadings(Readings):
                 tracks = followed(self._gapless_roots(rows, 1.5 * eps_max))
                 found.append(Starts(tracks, frequency=self.loads.nominal[rows]))
         return found
+
+    def shown(self) -> Shown:
+        loads, names = self.loads, ["|Γ|", "Phase of Γ (°)", "Guide wavelength (mm)"]
+        # On a slotted line the phase is held against the reference short's, whose Γ is −1.
+        phase = np.angle(np.exp(1j * loads.phase) * (-1 if self.is_slotted else 1))
+        values, scales = [loads.magnitude, np.degrees(phase)], [1.0, np.degrees(1 / self._lever)]
+        if loads.phase_constant is not None:
+            values.append(1e3 * math.tau / loads.phase_constant)
+            scales.append(-values[-1])
+
+        def reflection(values: Floats) -> Complexes:
+            return values[:, 0] * np.exp(1j * np.radians(values[:, 1]))
+
+        return Shown(
+            names[: len(values)],
+            np.column_stack(values),
+            np.column_stack(np.broadcast_arrays(*scales)),
+            details=[f"{show_length(air)} air" if air else "" for air in loads.backing.tolist()],
+            reflection=reflection if loads.known.all() else None,
+            plane="the plane of the reference short" if self.is_slotted else "the port",
+        )
 
     def all_roots(self, eps_max: float) -> list[tuple[float, ...]] | None:
         if len(self.loads) > _MOST_LISTED or self.costly:

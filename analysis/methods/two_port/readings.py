@@ -12,7 +12,7 @@ from ...fixture import Fixture
 from ...options import Options
 from ..analyser import analyser_inputs, as_readings, independent_points, sweep_rows
 from ..holder import Holder, Turned, show_length
-from ..measurement import Piece
+from ..measurement import Piece, Shown
 from ..slab_readings import SlabReadings
 from .empty_holder import EmptyLine, RawResponse
 from .faces import Faces, at_faces
@@ -70,6 +70,18 @@ class SweepReadings(SlabReadings):
             path = path - self._by_holder[at]
         model = s[..., faces.waves] * np.exp(-path - knobs.get("attenuation", zero)[..., None])
         return as_readings(model - faces.s[at])
+
+    def shown(self) -> Shown:
+        names = [
+            "S21" if trace.transmitted else "S22" if trace.passes == (0, 2) else "S11"
+            for trace in self.faces.traces
+        ]
+        return Shown(
+            [f"{part} {name} at the faces" for name in names for part in ("Re", "Im")],
+            as_readings(self.faces.s),
+            reflection=None if names[0] == "S21" else lambda x: x[:, 0] + 1j * x[:, 1],
+            plane="the sample's face",
+        )
 
     def starts(self, eps_max: float, magnetic: bool) -> list[Starts]:
         return find_starts(self.faces, eps_max, magnetic)
