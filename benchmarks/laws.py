@@ -1,6 +1,7 @@
 """Dispersion laws from synthetic readings: do the parameters come back?"""
 
 import sys
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,8 @@ WATER = {"eps_static": 78.36, "eps_infinity": 5.2, "tau_s": 8.27e-12}
 def run() -> list[Row]:
     random = np.random.default_rng(0)
     held = sum(two_guides(random, seed) for seed in range(MATERIALS))
-    cells = (sweep(debye(*WATER.values()), "coax", mm * 1e-3, noise=2e-3) for mm in (2, 5, 10))
+    water, cases = debye(*WATER.values()), product((2e-3, 5e-3, 10e-3), (1, 2))
+    cells = (sweep(water, "coax", x, ports=ports, points=201, noise=2e-3) for x, ports in cases)
     laws = [invert(cell, Fixture("coax"), Options(law="debye")).law for cell in cells]
     worst = max(abs(law.parameters["eps_static"] / WATER["eps_static"] - 1) for law in laws)
     return [
@@ -31,7 +33,7 @@ def run() -> list[Row]:
             held >= 0.9 * MATERIALS,
         ),
         Row(
-            "εs of 2, 5 and 10 mm of water in a shorted coaxial cell, with noise of 0.002",
+            "εs of 2, 5 and 10 mm of water in a coaxial cell of one or two ports, noise 0.002",
             f"within {worst:.2%}",
             "1 %",
             worst < 0.01,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...models.air_gap import capacitor_validity
 from ...models.air_gap.layers import Gap, gap_pair
-from ...models.arrays import Floats
+from ...models.arrays import Complexes, Floats
 from ...models.metal_guide import Guide
 from .. import uncertainty
 from ..estimation.terms import OUT_OF_TOLERANCE, Doubts, Input, Knobs
@@ -184,6 +184,13 @@ def gap_slopes(once: Floats, twice: Floats, step: float) -> dict[str, Floats]:
     curvature = np.hypot(twice - 2 * once, GAP_CURVATURE * once) / step
     alone = np.eye(once.shape[-1])
     return {"gap": once / step} | {f"gap {i}": curvature * row for i, row in enumerate(alone)}
+
+
+def in_series(slope: Complexes, gap: Floats | float) -> Complexes:
+    """The factor on ε of a `gap` in series with it. One that is drawn below zero follows the same
+    formula half way to its pole, and a straight line from there."""
+    within = np.maximum(gap, -0.5 / (abs(slope) + 1e-300))
+    return (1 + slope * (within - gap)) / (1 + slope * within)
 
 
 def gap_knobs(readings: int) -> tuple[str, ...]:

@@ -76,7 +76,7 @@ def with_law(result: Result, branch: Branch[Any], options: Options) -> Result:
     kept = [each for each in result.findings if each.code != "dispersive"]
     result = replace(result, law=fitted, dispersive=result.dispersive or varies)
     cleared = replace(result, findings=(), warnings=(), notes=())
-    return with_findings(cleared, *_findings(fitted, options, varies), *_of_liquids(result), *kept)
+    return with_findings(cleared, *_of_liquids(result), *_findings(fitted, options, varies), *kept)
 
 
 def _forms(measurements: Sequence[Measurement], options: Options) -> Sequence[Law]:
@@ -98,10 +98,10 @@ def _of_liquids(result: Result) -> Iterator[Finding]:
     """A gap turns a relaxation into another one, so no band can tell it from the law."""
     most = _GAP_MATTERS * (result.eps or 1)
     if any(line.source == "gap" and line.u_eps > most for line in result.budget):
-        yield note(
+        yield warning(
             "law-gap",
-            "The law is this uncertain because an air gap is allowed for. A liquid leaves none: "
-            "give `uncertainties.gap=0um`.",
+            "The law is this uncertain because an air gap is allowed for. For a liquid, which "
+            "leaves none, give `uncertainties.gap=0um`.",
         )
 
 

@@ -14,7 +14,7 @@ from ..fixture import Fixture
 from ..options import Options
 from ..quantities import format_frequency
 from ..result import Result
-from .holder import PERFECT_WALLS, Holder, Turned, band_findings, gap_knobs, wall_finding
+from .holder import PERFECT_WALLS, Holder, Turned, band_findings, gap_knobs, in_series, wall_finding
 from .measurement import Readings
 from .slab import Slab
 
@@ -65,6 +65,9 @@ class SlabReadings(Readings):
             self.inputs += (
                 replace(x, doubts=()) for x in holder.for_each_piece("gap", holder.u_gap)
             )
+        # Such a gap turns one law into another, which only its exact form shows. With no law, a
+        # fit could not follow the long valley that this form opens between the gap and a bend.
+        self._exact_gap = not self.linear and holder.options.law is not None
         self.corrections = {}
         if np.isfinite(holder.conductivity):
             self.corrections[_WALL_LOSS] = {"walls": PERFECT_WALLS}
@@ -79,7 +82,9 @@ class SlabReadings(Readings):
         slab = replace(self.slab, gap=0.0) if "gapless" in knobs else self.slab
         line, frequency = self.holder.turned(knobs, at), self.holder.frequency[at]
         stated = slab.apparent(frequency, eps, mu)
-        further = np.exp(knobs.get("gap", 0.0) * knobs.get(_GAP_SLOPE, 0.0))
+        gap, slope = knobs.get("gap", 0.0), knobs.get(_GAP_SLOPE, 0.0)
+        exact = self._exact_gap
+        further = in_series((stated[0] - 1) * slope, gap) if exact else np.exp(gap * slope)
         s = slab.filled(
             line.frequency, line.length, stated[0] * further, stated[1], line.conductivity
         )
@@ -91,6 +96,10 @@ class SlabReadings(Readings):
 
     def sensitivities(self, eps: Complexes, mu: Complexes, at: Floats) -> dict[str, Floats]:
         frequency, mean = self.holder.frequency[at], eps.mean(axis=1, keepdims=True)
+        if self._exact_gap:
+            stated, wider = (x.apparent(frequency[0], 2.0)[0] for x in (self.slab, self._wider))
+            share = (stated / wider - 1) / (stated - 1)
+            return {_GAP_SLOPE: np.full(eps.shape, share / self._step)}
         if not self.linear:
             eps = np.where(_rms(abs(eps / mean - 1))[:, None] < _STEADY, mean, eps)
         stated, wider = (x.apparent(frequency, eps, mu)[0] for x in (self.slab, self._wider))

@@ -16,7 +16,7 @@ from ... import uncertainty
 from ...estimation.terms import Input, Knobs, Rows, Starts, spread_out
 from ...fixture import Fixture
 from ...options import Options
-from ..holder import PERFECT_WALLS, Holder, gap_knobs, gap_slopes, show_length
+from ..holder import PERFECT_WALLS, Holder, gap_knobs, gap_slopes, in_series, show_length
 from ..measurement import Readings, Shown
 from .gap_roots import dense_search
 from .loads import Loads
@@ -88,7 +88,7 @@ class ShortedReadings(Readings):
 
     def misfit(self, eps: Complexes, mu: Complexes, knobs: Knobs, at: Floats) -> Floats:
         if "gap" in knobs and _GAP_SLOPE in knobs:
-            eps = eps * _in_series(eps * knobs[_GAP_SLOPE], knobs["gap"])
+            eps = eps * in_series(eps * knobs[_GAP_SLOPE], knobs["gap"])
         gapped = self.holder.has_gap and "no gap" not in knobs
         return self._misfit(self._apparent(eps, at) if gapped else eps, knobs, at)
 
@@ -107,7 +107,7 @@ class ShortedReadings(Readings):
                 changes[..., own] = [[np.interp(*where, x[known]) for x in y] for y in changes]
         slope = np.expm1(-changes[0]) / step
         # What the capacitors miss of the second step, and then the whole of the first.
-        changes = np.array([0 * eps, changes[1] - np.log(_in_series(slope, 2 * step)), changes[0]])
+        changes = np.array([0 * eps, changes[1] - np.log(in_series(slope, 2 * step)), changes[0]])
         here, missed, once = self.misfit(eps * np.exp(_NUDGE * changes), mu, zero, at)
         once, missed = np.nan_to_num([once - here, missed - here]) / _NUDGE
         slopes = gap_slopes(once, 2 * once + missed, step)
@@ -303,11 +303,6 @@ class ShortedReadings(Readings):
 
 def u_standoff(guide: Guide, options: Options) -> float:
     return uncertainty.allowance(options, "standoff", _STANDOFF * (guide.width or _USUAL_WIDTH))
-
-
-def _in_series(slope: Complexes, gap: Floats | float) -> Complexes:
-    """The factor on ε of a `gap` in series with it, mirrored for one that is drawn below zero."""
-    return (1 + slope * np.abs(gap)) ** -np.sign(gap)
 
 
 def _show_resistance(resistance: float) -> str:

@@ -75,6 +75,12 @@ def test_water_in_a_coaxial_cell(water):
     assert from_json(Result, to_json(water)) == water
 
 
+def test_noise_does_not_pass_for_a_gap_between_two_ports():
+    cell = sweep(WATER, "coax", 10e-3, ports=2, noise=2e-3, seed=2)
+    law = invert(cell, COAX, Options(law="debye")).law
+    assert law.parameters["eps_static"] == pytest.approx(78.36, rel=0.01)
+
+
 def test_predictions_follow_the_law_and_warn_beyond_the_band(water):
     inside, beyond = (predict(water, f, lambda material: material.eps) for f in (7e9, 30e9))
     assert (inside.value, inside.warnings) == (pytest.approx(WATER(7e9).real, rel=0.01), ())
