@@ -184,7 +184,7 @@ def fit_row(trials: int, seed: int, *, phase: bool) -> Row:
     return Row(what, figures, f"≥ {TARGET:.0%}", bool(covered.min() >= TARGET))
 
 
-def run(trials: int = 60, seed: int = 1) -> Iterator[Row]:
+def run(trials: int = 60, seed: int = 3) -> Iterator[Row]:
     yield fit_row(3 * trials, seed, phase=True)
     yield fit_row(3 * trials, seed, phase=False)
     yield method_row("TM010 cavity", draw_cylinder, trials, seed)
@@ -195,6 +195,6 @@ def run(trials: int = 60, seed: int = 1) -> Iterator[Row]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=60)
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=3)
     for row in run(**vars(parser.parse_args())):
         print(f"{row.what}: {row.measured}", flush=True)

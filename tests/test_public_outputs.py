@@ -17,7 +17,7 @@ import pytest
 from test_public_api import MODULES, members
 
 from support.cli import COMMAND, tandelta
-from support.data import DATA
+from support.data import DATA, ROOT
 
 MEMBERS, KEYS = DATA / "returned-members.txt", DATA / "json-keys.txt"
 STORED = DATA / "formats" / "0001"
@@ -33,6 +33,9 @@ CALLS = {
     "analyze two-port": "analyze 3 --db {log}",
     "analyze fabry-perot": "analyze 4 --db {log}",
     "reflection": "reflection {stored}/scans.csv --guide WR10 --z0 50",
+    "resonance": "resonance {examples}/synthetic-resonance.csv",
+    "invert cavity": "invert {examples}/synthetic-cavity.csv --resonator cylinder:93.6x40mm",
+    "plan resonator": "plan --eps 4 --tan-delta 1e-3 --resonator cylinder:90x30mm --longest 1mm",
     "export results": "export 1 --db {log} --out {out}.json",
     "export reflections": "export 1 --db {log} --out {out}.json --what reflections",
     "export scans": "export 1 --db {log} --out {out}.json --what readings",
@@ -77,7 +80,10 @@ def printed(*arguments):
 
 def keys_of_call(name, folder):
     places = {"log": shutil.copy(STORED / "lab.sqlite", folder), "out": folder / "out"}
-    words = (word.format(stored=STORED, **places) for word in CALLS[name].split())
+    words = (
+        word.format(stored=STORED, examples=ROOT / "examples", **places)
+        for word in CALLS[name].split()
+    )
     yield from paths(printed(*words), f"{name}: ")
     if (saved := folder / "out.json").exists():
         yield from paths(json.loads(saved.read_text(encoding="utf-8")), f"{name}: file")

@@ -25,7 +25,7 @@ _METHODS = {
     "one-port": _Typical("blocks that fill the guide", (0.1e9, 330e9), 5e-3, 1.5e-3, 0.03),
     "two-port": _Typical("a block that fills the guide", (0.1e9, 330e9), 7e-3, 2e-3, 0.02),
     "free-space": _Typical("an uncut sheet", (5e9, 1e12), 1e-2, 5e-3, 0.03),
-    "cavity": _Typical("a thin rod", (1e9, 40e9), 6e-3, 5e-5, 0.025, 30),
+    "cavity": _Typical("a thin rod", (1e9, 40e9), 5e-3, 1e-4, 0.025, 30),
     "open-resonator": _Typical("a flat slab or a film", (10e9, 330e9), 1e-3, 1e-5, 0.025, 0.15),
 }
 

@@ -87,9 +87,9 @@ def find_block(rows: Iterable[Row]) -> Block | None:
 def outranks_list(layout: Layout, columns: str | None) -> bool:
     """Whether a header is plain enough to be read though the user listed the `columns`."""
     # A list cannot say that one trace is given in two forms.
-    parts = {column.role for column in layout.columns if column.parameter == UNNAMED}
+    parts = Counter(column.parameter for column in layout.columns if column.parameter)
     named = [column for column in layout.columns if column.match >= Match.NAME]
-    return not columns or is_header(named) or len(parts) > 2
+    return not columns or is_header(named) or max(parts.values(), default=0) > 2
 
 
 def named_layout(source: str, block: Block, columns: str | None) -> Layout:

@@ -82,7 +82,8 @@ def sweep_records(table: Table) -> list[Record]:
     pieces = [sample, table.names("record")[1]]
     labels = read_labels(table, table.groups(pieces))
     groups = table.groups([*pieces, *labels.keys])
-    stated = {role: table.numbers(role) for role in ("length", "offset1", "offset2", "backing")}
+    roles = ("length", "diameter", "offset1", "offset2", "backing")
+    stated = {role: table.numbers(role) for role in roles}
     for role, values in stated.items():
         table.require_constant(role, values, groups)
     table.refuse(stated["length"] <= 0, "length", "is not above zero. Correct it.")
@@ -91,7 +92,7 @@ def sweep_records(table: Table) -> list[Record]:
     records: list[Record] = []
     for group in groups:
         rows = rising(table, frequency, group)
-        length, *offsets, backing = (float(values[rows[0]]) for values in stated.values())
+        length, diameter, *offsets, backing = (float(each[rows[0]]) for each in stated.values())
         sweep = NetworkSweep(
             names[sample[rows[0]]] if table.has("sample") else file_sample(table.path),
             frequency[rows],
@@ -102,6 +103,7 @@ def sweep_records(table: Table) -> list[Record]:
             offsets=tuple(offset for offset in offsets if not math.isnan(offset)) or None,
             backing=0.0 if math.isnan(backing) else backing,
             empty=bool(empty[rows[0]]),
+            diameter=or_none(diameter),
             gap=or_none(labels.gap[rows[0]]),
             **labels.of(rows[0]),
         )

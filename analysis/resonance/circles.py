@@ -32,6 +32,8 @@ _WIDEST_STRAY = 12.0
 # A circle may be so many times narrower than a step, or wider than its stretch.
 _SIZE_RANGE = 10
 _TINY = 1e-300
+# The delay (s) of about four metres of cable.
+_USUAL_DELAY = 20e-9
 # Residuals that wander count as no fewer independent points than this.
 _FEWEST_INDEPENDENT = 4
 
@@ -176,10 +178,21 @@ class Circles:
     def covariance(self) -> Floats:
         """Of the `parameters`. The weights are not the noise's, so it is a sandwich."""
         root = self._parts(np.sqrt(self._weights) * (1 + 1j if self.has_phase else 1))
-        slopes = self._jacobian(self.parameters) * root[:, None] * self.free
+        slopes = np.vstack([self._jacobian(self.parameters) * root[:, None], self._restraint])
+        slopes, root = slopes * self.free, np.append(root, 1.0)
         scale = np.linalg.norm(slopes, axis=0) + ~self.free + _TINY
         gain = np.linalg.pinv(slopes / scale, 1e-9) / scale[:, None] * root
         return gain @ gain.T * self.scatter**2 / self.independent
+
+    @cached_property
+    def _restraint(self) -> Floats:
+        """The slopes of one more reading, which says that cables are seldom long.
+
+        With little beside the circle, a delay can hardly be told from a change in its diameter.
+        """
+        row = np.zeros(len(self.parameters))
+        row[_DELAY] = self.scatter / self.independent**0.5 / (2 * np.pi * self.unit * _USUAL_DELAY)
+        return row
 
     @property
     def _least_share(self) -> float:
@@ -200,10 +213,11 @@ class Circles:
 
         def misfit(own: Floats) -> Floats:
             model = self.model(self.x, whole(own))
-            return self._parts(((model if self.has_phase else abs(model)) - self.trace) * root)
+            off = ((model if self.has_phase else abs(model)) - self.trace) * root
+            return np.append(self._parts(off), self._restraint[free] @ own)
 
         def slopes(own: Floats) -> Floats:
-            return self._jacobian(whole(own), root)[:, free]
+            return np.vstack([self._jacobian(whole(own), root), self._restraint])[:, free]
 
         if free.sum() >= len(self._parts(self.trace)):
             return self

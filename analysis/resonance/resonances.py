@@ -26,7 +26,7 @@ _OVERLAP = 1.5
 _MISFIT, _OVER_NOISE = 0.01, 2.0
 # The diameter over the level that it is referred to is uncertain by these shares: with a stated
 # thru, from mismatch and unequal couplings; and without, from the cables' unknown loss too.
-_U_WITH_THRU, _U_WITHOUT_THRU = 0.01, 0.1
+_U_WITH_THRU, _U_WITHOUT_THRU = 0.02, 0.1
 # An echo of this size and delay (s) in the cables bends a wide resonance without spoiling its fit.
 # Beyond so many radians across the width, it shows as a misfit.
 _ECHO, _ECHO_DELAY, _FASTEST_RIPPLE = 0.01, 10e-9, 3.0
@@ -72,7 +72,7 @@ def fit_resonances(
     thru: |S21| with the resonator replaced by a thru; 1 by default. A dip needs none.
     coupling: "under" or "over", which a reflection's magnitude alone cannot tell.
     """
-    type = type or type_of(sweep)
+    guessed, type = type is None, type or type_of(sweep)
     check_coupling(type, thru, coupling)
     frequency, trace = trace_of(sweep, type)
     dips = type != "transmission"
@@ -91,6 +91,12 @@ def fit_resonances(
         text = f"{sweep.sample!r} has a feature that fits no resonance at {places}."
         left = warning("resonance-not-fitted", text)
         found[0] = replace(found[0], findings=(*found[0].findings, left))
+    if guessed and type == "reflection" and any(x.code == "trace-named" for x in sweep.remarks):
+        text = (
+            f"The dip in {sweep.sample!r} is taken as a reflection's. As a notch in transmission "
+            "its unloaded Q would be higher. Give `type`: reflection or notch."
+        )
+        found = [replace(x, findings=(*x.findings, warning("type-assumed", text))) for x in found]
     return sorted(found, key=lambda each: each.frequency)
 
 

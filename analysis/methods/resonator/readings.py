@@ -36,8 +36,8 @@ _ROUNDNESS, _FLATNESS = 5e-6, 3e-6
 _U_EQUATION, _U_AIR, _U_FIELD = 1e-4, 4e-4, 2e-3
 # Of the correction for holes, as a share of it.
 _U_HOLES = 0.1
-# The angular terms that a box's equation drops cost less than this times ε′(diameter/width)⁴.
-_ANGULAR_TERMS = 0.02
+# The angular terms that a box's equation drops cost about this times ε′²(diameter/width)⁴.
+_ANGULAR_TERMS = 0.01
 _U_WIDTH, _U_CURVATURE = 1e-3, 0.01
 _ROWS_THAT_START, _NEWTON_STEPS = 4, 8
 
@@ -188,18 +188,15 @@ class RodReadings(ResonatorReadings):
 
     def own_inputs(self) -> Iterator[Input]:
         given, ordinary = self.options.uncertainties, is_ordinary(self.options)
-        u = u_length(given, self.size)
-        if given.diameter is not None or given.length is None:
-            u = stated_or(given.diameter, 0.0) + np.maximum(u, _ROUNDNESS * ordinary) * (
-                given.diameter is None
-            )
+        u = np.maximum(u_length(given, self.size), _ROUNDNESS * ordinary * (given.length is None))
+        u = u if given.diameter is None else np.full_like(u, given.diameter)
         how = {"doubts": LENGTH_DOUBTS, "singly": True, "searched": True}
         yield Input("diameter", self.pieces, u, "size", show_length, **how)
         eps = np.array([abs(self.roots(row, math.inf)).max(initial=1) for row in range(len(u))])
         if self.fixture.holes:
             self.corrections = {**self.corrections, "holes in the lids": {"holes": -1.0}}
             u_ends = _U_HOLES * abs(self.lost(eps, self.fixture.holes))
-        else:
+        else:  # Most lids have holes, and loose ones take about twice what snug ones do.
             u_ends = abs(self.lost(eps, self.size)) * (self.fixture.holes is None) * ordinary
         u_ends = u_ends if given.holes is None else given.holes
         yield Input("holes", self.resonator, u_ends, "ends", _show_of_excess)
@@ -207,7 +204,7 @@ class RodReadings(ResonatorReadings):
         if isinstance(self.stated, Box):
             u_width = stated_or(given.guide, _U_WIDTH * self.stated.width)
             yield Input("resonator size", self.resonator, u_width, "shape", show_length)
-            dropped = _ANGULAR_TERMS * eps * (self.size / self.stated.narrowest) ** 4
+            dropped = _ANGULAR_TERMS * eps**2 * (self.size / self.stated.narrowest) ** 4
             yield self._model_input(dropped)
         else:
             yield self._model_input(0.0)

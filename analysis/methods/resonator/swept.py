@@ -9,7 +9,6 @@ from ...fixture import Fixture
 from ...quantities import format_frequency
 from ...records import EMPTY, NetworkSweep, Resonance
 from ...resonance import ResonanceFit, fit_resonances
-from ...resonance.resonances import type_of
 from .modes import PER_HERTZ, distance_from_mode, geometry_of, nearest_order, no_such_mode
 
 # An open resonator's fundamental modes are at least this share of the strongest resonance, and
@@ -28,10 +27,11 @@ def resonances_in(
     resonator, found, findings = fixture.resonator, list(typed), []
     assert resonator is not None
     sweeps = sorted(sweeps, key=lambda sweep: not sweep.empty)
-    kind = fixture.resonance_type or (type_of(sweeps[0]) if sweeps else None)
+    kind = fixture.resonance_type
     unused: list[float] = []
     for sweep in sweeps:
         fits = fit_resonances(sweep, kind, thru=fixture.thru, coupling=fixture.coupling)
+        kind = fits[0].type
         clear = [each for each in fits if not any(_hides(other, each) for other in fits)]
         if not resonator.takes_rod:
             chosen = _fundamentals(clear, resonator)
