@@ -66,8 +66,12 @@ def write_file(path: Path, content: str | bytes) -> None:
 
 def save_figure(figure: "Figure", path: Path) -> None:
     """Save in the format that the name ends with."""
+    from matplotlib import rc_context
+
     image = io.BytesIO()
-    figure.savefig(image, format=path.suffix[1:].lower(), dpi=150)
+    # Journals ask for 300 dpi, and refuse the Type 3 fonts that Matplotlib would embed.
+    with rc_context({"pdf.fonttype": 42}):
+        figure.savefig(image, format=path.suffix[1:].lower(), dpi=300)
     write_file(path, image.getvalue())
 
 

@@ -16,7 +16,7 @@ from .measurement import Measurement, Readings
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Series:
-    """One `quantity` of one sample against frequency (Hz) or length (m), as `along` says.
+    """One `quantity` of one sample at each `x`, which is what `against` names or else Hz.
 
     model: with the material and the set-up as fitted.
     u: the standard uncertainty that the fit allowed to `read` less `model`: noise, and errors such
@@ -27,7 +27,7 @@ class Series:
     quantity: str
     sample: str
     detail: str
-    along: str
+    against: str | None
     x: Floats
     read: Floats
     model: Floats
@@ -68,13 +68,14 @@ def compare(measurement: Measurement, options: Options, eps: float) -> Compariso
         scale = np.broadcast_to(shown.scale, shown.values.shape)[at]
         read, u = shown.values[at], u * abs(scale)
         model = read + misfit * scale
-        x = (term.rows.frequency if shown.length is None else shown.length)[at]
-        along = "frequency" if shown.length is None else "length"
+        against, x = shown.against or (None, term.rows.frequency)
+        # A reading with no reach says nothing of the material.
+        x, telling = x[at], linear.part.per_reach > 0
         for (sample, detail), rows in _sets(term, shown.details, at, x):
             for column, quantity in enumerate(shown.quantities):
-                if (own := rows[linear.part.used[rows, column]]).size:
+                if (own := rows[telling[rows, column]]).size:
                     values = {"read": read[own, column], "model": model[own, column]}
-                    where = {"sample": sample, "detail": detail, "along": along, "x": x[own]}
+                    where = {"sample": sample, "detail": detail, "against": against, "x": x[own]}
                     series.append(Series(quantity=quantity, u=u[own, column], **where, **values))
             if shown.reflection:
                 both = {

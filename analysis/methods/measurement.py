@@ -42,7 +42,7 @@ class Shown:
     """A term's readings for people: `quantities` with their units, and `values[row, reading]`.
 
     scale: the change of a value for each unit of the misfit.
-    length (m): of each row, if they are to be plotted against that and not against frequency.
+    against: a quantity and its value at each row, to plot against in place of the frequency.
     details: for each row, what sets it apart from others of its sample, or "".
     reflection: Γ of each row of such values, as seen at this `plane`.
     """
@@ -51,7 +51,7 @@ class Shown:
     values: Floats
     scale: Floats | float = 1.0
     _: KW_ONLY
-    length: Floats | None = None
+    against: tuple[str, Floats] | None = None
     details: list[str] | None = None
     reflection: Callable[[Floats], Complexes] | None = None
     plane: str = ""

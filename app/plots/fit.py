@@ -22,10 +22,9 @@ _SMITH_LINES = (0.2, 0.5, 1, 2, 5)
 
 def draw_fit(series: Sequence[Series], styles: Styles, upper: Axes, lower: Axes) -> None:
     """The `series` of one quantity with their model, above each reading less the model."""
-    by_length = series[0].along == "length"
-    places = [each.x * (1e3 if by_length else 1e-9) for each in series]
-    label = "Sample length (mm)" if by_length else FREQUENCY
-    if len({x for each in places for x in each}) == 1 and not by_length:
+    against = series[0].against
+    places, label = [each.x * (1 if against else 1e-9) for each in series], against or FREQUENCY
+    if len({x for each in places for x in each}) == 1 and not against:
         label = f"Loads at {format_frequency(series[0].x[0])}"
         places = beside_each_other(lower, [len(x) for x in places])
     lower.axhline(0, **_FIT | {"zorder": 1})

@@ -19,7 +19,7 @@ from .style import BAND, FREQUENCY, Style, beside_each_other, result_heading, sa
 __all__ = ["plot_branches", "plot_budget", "plot_constant"]
 
 SYMBOLS = {"eps": "ε′", "tan_delta": "tan δ", "mu": "μ′", "mu_tan_delta": "magnetic tan δ"}
-MOST_BARS = 8
+MOST_BARS = 12
 # Each constant's fill and hatch. They are grey, as colours stand for samples.
 _BARS = (("0.3", ""), ("white", "////"), ("0.7", ""), ("white", "xxxx"))
 _MOST_ERROR_BARS = 40

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -14,8 +14,8 @@ from ..terminal.output import Table
 
 # In inches: narrow enough that the lettering can be read on a phone, or two abreast on paper.
 PICTURE_WIDTH = 4.8
-# The characters of a table's row that fit in half the page.
-_HALF_WIDTH = 60
+# In characters: what fits in half the page, and the narrowest and widest cell worth wrapping.
+_HALF_WIDTH, _WRAPPED, _LONGEST_WRAPPED = 56, 16, 70
 
 
 @dataclass(frozen=True)
@@ -108,17 +108,14 @@ class Page:
         return {block.key: block for block in blocks if isinstance(block, Picture)}
 
     @property
-    def signatures(self) -> Iterator[tuple[str, str]]:
+    def signatures(self) -> list[tuple[str, str]]:
         """Each line to sign, with the name if it is known."""
-        yield from (("Measured by", self.operator), ("Checked by", ""))
-
-
-def column_widths(table: Table) -> list[int]:
-    """In characters."""
-    return [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
+        return [("Measured by", self.operator), ("Checked by", "")]
 
 
 def _is_narrow(block: Block) -> bool:
-    if isinstance(block, Table):
-        return sum(width + 2 for width in column_widths(block)) <= _HALF_WIDTH
-    return isinstance(block, Picture)
+    if not isinstance(block, Table):
+        return isinstance(block, Picture)
+    widths = [max(map(len, column)) for column in zip(block.header, *block.rows, strict=True)]
+    least = [min(x, _WRAPPED) if i < block.left else x for i, x in enumerate(widths)]
+    return sum(least) + 2 * len(least) <= _HALF_WIDTH and max(widths) <= _LONGEST_WRAPPED

@@ -1,87 +1,75 @@
-"""The sections that show what a result rests on: the fixture, the readings and the fit."""
+"""The section that shows what a result rests on: the readings and the fit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from ...analysis.estimation.terms import spread_out
 from ...analysis.groups import split_groups
-from ...analysis.inversion import check_records, measurement_of
+from ...analysis.inversion import measurement_of
 from ...analysis.methods.comparison import Series, compare
 from ...analysis.quantities import format_frequency
 from ...analysis.records import (
-    REFERENCE,
     HandReadings,
     NetworkSweep,
     PowerReadings,
     Resonance,
     Scan,
 )
+from ...analysis.resonance import ResonanceFit, fit_resonances
+from ...analysis.resonance.resonances import type_of
 from ...db import Analysis
 from ...models.errors import InputError
 from ..parameters import for_user
 from ..plots.axes import heading
 from ..plots.fit import draw_fit, draw_smith
-from ..plots.fixture import Placement, aspect_of, draw_fixture
+from ..plots.resonance import draw_circle, draw_level
 from ..plots.scan import draw_powers, draw_residuals, draw_scans, draw_sweep
-from ..plots.style import band_text, conditions, nth_style
+from ..plots.style import band_text
 from ..results import tables
-from ..terminal.output import Table
-from .document import PICTURE_WIDTH, Block, Picture, Section, Text
-from .subject import Subject, load_of
+from ..rounding import plus_minus
+from .document import Block, Picture, Section, Text
+from .subject import Subject
 
 T = TypeVar("T")
 
+_RESIDUALS = (
+    "The fit has the material and the set-up as fitted. A residual's u is all else that was "
+    "allowed for in that reading, such as noise, drift, calibration and a gap's higher modes."
+)
 _MOST_PICTURES = 8
+_TALL = 4.0  # In inches, for a plot above its residuals and for its neighbours.
 # A new fit is the stored one if their ε′ agree to this share of its uncertainty.
 _SAME_FIT = 0.1
 
 
-def fixture(subject: Subject, samples: Table) -> Section:
-    run, result, stated = subject.run, subject.result, subject.fixture
-    try:
-        method = result.method if result else check_records(subject.records, stated, run.options)
-    except InputError:  # A run that has only begun does not tell its method yet.
-        return Section("fixture", "Fixture and samples", [samples])
-    placement = _placement(subject)
-    picture = subject.picture(
-        "fixture",
-        f"The fixture as it was {'analysed' if result else 'logged'}, in section and not to scale.",
-        lambda ax: draw_fixture(ax, stated, method, placement),
-        0.35 + PICTURE_WIDTH * aspect_of(stated, method),
-        conditions(None, None, stated.name),
-    )
-    return Section("fixture", "Fixture and samples", [picture, samples])
-
-
 def readings(subject: Subject) -> Section:
-    scans: dict[float, list[Scan]] = {}
-    for record in subject.records:
-        if isinstance(record, Scan):
-            scans.setdefault(record.load.frequency, []).append(record)
-    others = [each for each in subject.records if isinstance(each, NetworkSweep | PowerReadings)]
-    pictures = [
-        *(_scan_picture(subject, f"scans-{i}", scans[f]) for i, f in _few(sorted(scans))),
-        *(_record_picture(subject, f"sweep-{i}", record) for i, record in _few(others)),
+    """With an analysis they are fitted again, as the log holds no curves."""
+    records, scans = subject.records, {}
+    for record in (each for each in records if isinstance(each, Scan)):
+        scans.setdefault(record.load.frequency, []).append(record)
+    others = [each for each in records if isinstance(each, NetworkSweep | PowerReadings)]
+    blocks: list[Block] = []
+    if max(len(scans), len(others)) > _MOST_PICTURES:
+        total = f"{len(scans)} frequencies" if scans else f"{len(others)} sweeps"
+        blocks.append(Text(f"Only {_MOST_PICTURES} of {total} are plotted as read.", "quiet"))
+    blocks += [_scan_picture(subject, f"scans-{i}", scans[f]) for i, f in _few(sorted(scans))]
+    for i, record in _few(others):
+        blocks += _record_pictures(subject, f"sweep-{i}", record)
+    listed: list[Block] = [
+        tables.hand_table([each for each in records if isinstance(each, HandReadings)]),
+        tables.resonances_table([each for each in records if isinstance(each, Resonance)]),
     ]
-    blocks: list[Block] = [
-        *pictures,
-        tables.hand_table([each for each in subject.records if isinstance(each, HandReadings)]),
-        tables.resonances_table([each for each in subject.records if isinstance(each, Resonance)]),
-    ]
-    if subject.result:
-        blocks.append(tables.reflections_table(subject.result))
-    if len(pictures) < (total := len(scans) + len(others)):
-        blocks.insert(0, Text(f"{len(pictures)} of {total} plots are shown.", "quiet"))
-    return Section("readings", "Readings", blocks)
+    if (analysis := subject.analysis) is None:
+        return Section("readings", "Readings", [*blocks, *listed])
+    blocks += [*_fit(subject, analysis), *listed, tables.reflections_table(analysis.result)]
+    return Section("readings", "Readings and fit", [Text(_RESIDUALS, "quiet"), *blocks])
 
 
-def fit(subject: Subject, analysis: Analysis) -> Section:
-    """The log holds no curves, so the readings are fitted again."""
-    result, title = analysis.result, "Fit and residuals"
+def _fit(subject: Subject, analysis: Analysis) -> Iterator[Block]:
+    result = analysis.result
     likeliest = max(result.candidates, key=lambda each: each.probability or 0, default=result)
     best = likeliest if result.ambiguous else result
     try:
@@ -89,58 +77,28 @@ def fit(subject: Subject, analysis: Analysis) -> Section:
         measurement = measurement_of(group.records, group.fixture, analysis.options)
         found = compare(measurement, analysis.options, best.eps or 1)
     except InputError as error:
-        return Section("fit", title, [Text(for_user(f"The fit cannot be drawn. {error}"), "note")])
-    said = "Each residual has a bar or band of ±2u, for its noise and the bench's added errors."
+        yield Text(for_user(f"The fit cannot be drawn. {error}"), "note")
+        return
+    which = ""
     if result.ambiguous:
-        said = f"This is the fit of the likeliest branch, ε′ = {found.eps:.5g}. {said}"
+        which = f" The fit is of the likeliest branch, ε′ = {found.eps:.5g}."
     elif abs(found.eps - (best.eps or 1)) > _SAME_FIT * (best.u_eps or 0):
-        said = f"This is a new fit of this run alone, with ε′ = {found.eps:.5g}. {said}"
-    quantities = dict.fromkeys(each.quantity for each in found.series)
-    blocks: list[Block] = [
-        _fit_picture(subject, f"fit-{i}", [x for x in found.series if x.quantity == quantity])
-        for i, quantity in enumerate(quantities)
-    ]
+        which = f" The fit is a new one of this run alone, with ε′ = {found.eps:.5g}."
     if found.loci:
-        caption = (
-            f"Smith chart of the reflection at {found.plane}, over the empty line's impedance."
+        caption = f"Smith chart at {found.plane}, over the empty line's impedance.{which}"
+        yield subject.picture(
+            "smith", caption, partial(draw_smith, found.loci, subject.styles), _TALL
         )
-        blocks.append(
-            subject.picture("smith", caption, partial(draw_smith, found.loci, subject.styles), 4)
-        )
-    return Section("fit", title, [Text(said, "quiet"), *blocks])
+    for i, quantity in enumerate(dict.fromkeys(each.quantity for each in found.series)):
+        series = [each for each in found.series if each.quantity == quantity]
+        caption = f"{quantity}, with its residuals ±2u.{which}"
+        yield Picture(f"fit-{i}", caption, partial(_draw_fit, subject, series), _TALL)
 
 
-def _placement(subject: Subject) -> Placement:
-    fixture, result = subject.fixture, subject.result
-    loads = [load_of(record) for record in subject.records]
-    loads = [x for x in loads if x.sample != REFERENCE and not getattr(x, "empty", False)]
-    offsets = [x.offsets or (0.0, 0.0) for x in loads if isinstance(x, NetworkSweep)]
-    if not fixture.resonator and offsets:
-        sweeps = fixture.place([x for x in loads if isinstance(x, NetworkSweep)])
-        offsets = [x.offsets or () for x in sweeps]
-
-    def all_of(name: str, unstated: float | None = None) -> list[float]:
-        values = (getattr(load, name, None) for load in loads)
-        stated = (unstated if each is None else each for each in values)
-        return np.hstack([[], *(each for each in stated if each is not None)]).tolist()
-
-    return Placement(
-        sizes=all_of("diameter") or all_of("length"),
-        backings=all_of("backing"),
-        gaps=all_of("gap", fixture.gap),
-        offsets=list(zip(*offsets, strict=False)) or ((), ()),
-        short_stayed=bool(result and result.short_stayed),
-        colour=(subject.styles[loads[0].sample] if loads else nth_style(0)).colour,
-    )
-
-
-def _fit_picture(subject: Subject, key: str, series: Sequence[Series]) -> Picture:
-    def draw(figure: Figure) -> None:
-        upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 2))
-        draw_fit(series, subject.styles, upper, lower)
-        heading(upper, subject.heading())
-
-    return Picture(key, f"{series[0].quantity}, as read and as fitted.", draw, 4)
+def _draw_fit(subject: Subject, series: Sequence[Series], figure: Figure) -> None:
+    upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+    draw_fit(series, subject.styles, upper, lower)
+    heading(upper, subject.heading())
 
 
 def _scan_picture(subject: Subject, key: str, scans: Sequence[Scan]) -> Picture:
@@ -159,17 +117,45 @@ def _scan_picture(subject: Subject, key: str, scans: Sequence[Scan]) -> Picture:
         f"Scans at {at} with their fits. Below, the residuals: the grey band is twice the noise, "
         "and a cross marks a reading left out as an outlier."
     )
-    return Picture(key, caption, draw, 4.4)
+    return Picture(key, caption, draw, _TALL)
 
 
-def _record_picture(subject: Subject, key: str, record: NetworkSweep | PowerReadings) -> Picture:
-    title = subject.heading(band_text(record.frequency))
+def _record_pictures(
+    subject: Subject, key: str, record: NetworkSweep | PowerReadings
+) -> Iterator[Picture]:
+    title, style = subject.heading(band_text(record.frequency)), subject.styles[record.sample]
     if isinstance(record, PowerReadings):
         plot = partial(draw_powers, record, subject.fixture, subject.result)
-        return subject.picture(key, f"Readings of {record.sample}.", plot, title=title)
-    caption = f"S-parameters of {record.sample}{', with no sample' * record.empty}, as read."
-    plot = partial(draw_sweep, record, subject.styles[record.sample])
-    return subject.picture(key, caption, plot, title=title)
+        yield subject.picture(key, f"Readings of {record.sample}.", plot, _TALL, title)
+    elif fit := _resonance_of(subject, record):
+        q, title = (
+            plus_minus(fit.q_unloaded, fit.u_q_unloaded),
+            subject.heading(format_frequency(fit.frequency)),
+        )
+        level = f"A resonance of {record.sample}, with an unloaded Q of {q}."
+        circle = "Its residuals." if record.magnitude_only else "Its circle."
+        for name, draw, caption in (("level", draw_level, level), ("circle", draw_circle, circle)):
+            plot = partial(draw, record, fit, style)
+            yield subject.picture(f"{key}-{name}", caption, plot, title=title)
+    else:
+        caption = f"S-parameters of {record.sample}{', with no sample' * record.empty}, as read."
+        yield subject.picture(key, caption, partial(draw_sweep, record, style), _TALL, title)
+
+
+def _resonance_of(subject: Subject, sweep: NetworkSweep) -> ResonanceFit | None:
+    """That of a resonator's sweep which lies nearest to one that the result used."""
+    fixture, result = subject.fixture, subject.result
+    if not (fixture.resonator and result and result.points):
+        return None
+    used = [point.frequency for point in result.points if point.sample == sweep.sample]
+    used = used or [x.empty_frequency for x in result.perturbation] or [result.points[0].frequency]
+    empty = next((x for x in subject.records if isinstance(x, NetworkSweep) and x.empty), sweep)
+    try:
+        kind = fixture.resonance_type or type_of(empty)
+        fits = fit_resonances(sweep, kind, thru=fixture.thru, coupling=fixture.coupling)
+    except InputError:
+        return None
+    return min(fits, key=lambda each: abs(each.frequency - used[0]), default=None)
 
 
 def _few(items: Sequence[T]) -> list[tuple[int, T]]:

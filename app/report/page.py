@@ -6,6 +6,7 @@ from ..results.notebook import samples_table
 from ..terminal.output import time_text
 from . import evidence, sections
 from .document import Page
+from .mounting import fixture_section
 from .outlook import Outlook
 from .subject import Subject
 from .summary import summary
@@ -20,11 +21,10 @@ def run_page(
     """
     subject = Subject.of(log, run_id, analysis)
     run, samples = subject.run, samples_table(log.samples(run_id))
-    found = [evidence.fixture(subject, samples), evidence.readings(subject)]
+    found = [fixture_section(subject, samples), evidence.readings(subject)]
     provenance = f"{run.readings} readings, {run.status}, begun {time_text(run.started)} UTC."
     if analysis:
         found += [
-            evidence.fit(subject, analysis),
             sections.branches(subject, analysis.result),
             sections.points(subject, analysis.result),
             sections.budget(subject, analysis.result),

@@ -69,7 +69,9 @@ def _text(name: str, value: Any, kind: str | None) -> str:
     if isinstance(value, str):
         return value
 
-    unit, scale = ("S/m", 1) if name == "walls" else _UNITS.get(kind or "", ("", 1))
+    if name == "walls":
+        return f"{value / 1e7:.12g}e7S/m"
+    unit, scale = _UNITS.get(kind or "", ("", 1))
     return f"{value * scale:.12g}{unit}"
 
 

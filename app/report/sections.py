@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -30,7 +31,7 @@ from .subject import Subject
 from .summary import BESIDE_THE_ANSWER, findings, remark
 
 # In inches: a bar or a row of a chart, and the rest of it.
-_ROW, _FRAME = 0.26, 1.35
+_ROW, _FRAME = 0.28, 1.2
 
 
 def branches(subject: Subject, result: Result) -> Section:
@@ -40,7 +41,8 @@ def branches(subject: Subject, result: Result) -> Section:
         plot = partial(plot_branches, result)
         height = min(_FRAME + 0.4 + _ROW * len(result.points), 4)
         blocks.append(subject.picture("branches", caption, lambda ax: plot(ax=ax), height))
-    return Section("branches", "Branches", [*blocks, tables.candidates_table(result)])
+    table = replace(tables.candidates_table(result), title="Branches that fit, each ± u")
+    return Section("branches", "Branches", [*blocks, table])
 
 
 def points(subject: Subject, result: Result) -> Section:
@@ -70,7 +72,7 @@ def points(subject: Subject, result: Result) -> Section:
     ]
     if any(table.rows for table in shown):
         shown.append(Text("In these tables ± is one standard uncertainty, u.", "quiet"))
-    return Section("points", "Material against frequency", [*blocks, *shown])
+    return Section("points", "The material", [*blocks, *shown])
 
 
 def budget(subject: Subject, result: Result) -> Section:
@@ -82,9 +84,8 @@ def budget(subject: Subject, result: Result) -> Section:
         caption = "Where the uncertainty comes from."
         height = _FRAME + _ROW * min(len(result.budget), MOST_BARS)
         chart = subject.picture("budget", caption, lambda ax: plot_budget(result, ax=ax), height)
-        blocks += [_budget_table(result)]
-        blocks += [remark(each, "Next step.") for each in notes if each.code == "next-step"]
-        blocks += [chart]
+        blocks += [_budget_table(result), chart]
+    blocks += [remark(each, "Next step.") for each in notes if each.code == "next-step"]
     blocks += [tables.corrections_table(result), tables.monte_carlo_table(result)]
     blocks += [remark(each) for each in notes if each.code != "next-step"]
     return Section("budget", "Uncertainty", blocks)
@@ -112,7 +113,7 @@ def history(run: Run, amendments: Sequence[Amendment], notes: Sequence[Note]) ->
     blocks += [notebook.amendments_table(amendments)]
     blocks += [] if amendments else [Text("The run has not been amended.", "quiet")]
     blocks += [Table("Events", ["time (UTC)", "event"], events, left=2)]
-    return Section("history", "Amendments and events", blocks)
+    return Section("history", "History", blocks)
 
 
 def settings(subject: Subject, db: str) -> Section:
@@ -130,7 +131,7 @@ def settings(subject: Subject, db: str) -> Section:
         Table("Instruments", ["role", "identity (driver)", "settings"], devices, left=3),
         Table("Imported files", ["name", "SHA-256 begins"], files, left=2),
     ]
-    return Section("settings", "To reproduce it", blocks)
+    return Section("settings", "To reproduce it" if analysis else "Settings", blocks)
 
 
 def _reproduction(subject: Subject, db: str) -> Iterator[Text]:

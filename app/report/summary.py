@@ -33,6 +33,10 @@ def summary(subject: Subject) -> Summary:
     ]
     answer = [] if result.ambiguous else tables.headline(result, COVERAGE_FACTOR)
     basis = tables.headline_caption(result, COVERAGE_FACTOR)
+    for i, (symbol, text) in enumerate(answer):
+        value, _, aside = text.partition(" (")
+        answer[i] = symbol, value
+        basis += f" {symbol} is an {aside[:-1]}." if aside else ""
     return Summary(list(_facts(subject)), answer, basis, remarks)
 
 

@@ -32,7 +32,9 @@ def show_result(
         from ..plots.groups import groups_figure
         from ..plots.result import result_figure
 
-        save_figure((groups_figure if result.groups else result_figure)(result), output.plot)
+        draw = groups_figure if result.groups else result_figure
+        names = dict.fromkeys([fixture.name, *(x["fixture"].name for x in extra.get("runs", ()))])
+        save_figure(draw(result, " and ".join(names)), output.plot)
     if output.as_json:
         print_json({**extra, **result_json(result, fixture)})
     elif result.groups:

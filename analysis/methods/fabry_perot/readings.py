@@ -90,7 +90,7 @@ class Fringes(SlabReadings):
         return Shown(
             ["Power over the incident"],
             self.power[:, None],
-            length=length if by_length else None,
+            against=("Sample length (mm)", 1e3 * length) if by_length else None,
             details=[f"{each}, {wave}" for each, wave in zip(held, waves, strict=True)],
         )
 

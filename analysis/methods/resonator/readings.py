@@ -112,11 +112,12 @@ class ResonatorReadings(Readings):
 
     def shown(self) -> Shown:
         shift, ones = (self.k - self.empty_k) / PER_HERTZ, np.ones(len(self.k))
+        size = "Rod diameter (mm)" if self.resonator.takes_rod else "Slab thickness (mm)"
         return Shown(
             ["Frequency shift (MHz)", "1000 / unloaded Q"],
             np.column_stack([shift / 1e6, 1e3 * self.loss]),
             np.column_stack([self.rows.frequency / 1e6, 2e3 * ones]),
-            length=self.size if len({mode.order for mode in self.modes}) == 1 else None,
+            against=(size, 1e3 * self.size) if len(set(self.order)) == 1 else None,
         )
 
     def all_roots(self, eps_max: float) -> list[tuple[float, ...]]:

@@ -30,7 +30,7 @@ def show_resonances(
     if output.csv:
         write_csv(output.csv, rows)
     if output.plot:
-        from .figure import resonances_figure
+        from ...plots.resonance import resonances_figure
 
         save_figure(resonances_figure(fitted), output.plot)
     if output.as_json:
