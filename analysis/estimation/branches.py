@@ -42,6 +42,10 @@ _SLIPPED, _WILD, _STRAY_CHANCE = (0.04, 0.25), 0.5, 0.01
 # In a sweep, rows so many times further off than most may be glitches, if they are few. Any is
 # there with this chance.
 _GLITCHES, _FEW, _GLITCH_CHANCE = (4.0, 16.0), 0.25, 0.05
+# Readings that are not of the sample at all lie off by these shares of their reach.
+_UNRELATED, _UNRELATED_CHANCE = (0.4, 1.5), 0.003
+# With no more degrees of freedom than this, a fit may be luck, and a misfit says little.
+FEW_READINGS = 6
 # About so many rows are whitened in all, to try those that may stray.
 _STRAY_EFFORT = 200
 
@@ -103,8 +107,24 @@ class Mode:
 
     @property
     def fits(self) -> bool:
-        """Whether any hypothesis leaves no more misfit than it expects."""
-        return self._is_expected(min(each.chi_squared for each in self.outcomes.values()))
+        """Whether a hypothesis leaves no more misfit than it expects, and the settled mode is
+        likelier than that the readings have nothing to do with any material."""
+        if not self._is_expected(min(each.chi_squared for each in self.outcomes.values())):
+            return False
+        few = self.model.freedom <= FEW_READINGS
+        return self.best == SOUND or few or self.log_weight > self._log_weight_if_unrelated()
+
+    def _log_weight_if_unrelated(self) -> float:
+        """That holds on every branch alike, so it has the whole of the prior of |ε|."""
+        model, rivals = self.model, list(_unrelated(self.model))
+        only = np.zeros(len(rivals), int)
+        found = fit.weigh(model, self.linearised, self.unknowns[None], only, rivals)
+        count = len(model.law.knobs)
+        spread = np.sqrt(np.einsum("fii->fi", found.covariance))[:, :count]
+        values = np.tile(model.mean_values(model.parameters(self.unknowns)), (len(rivals), 1))
+        prior = log_prior(values, spread, None) - log_prior(values[:, :1], spread[:, :1], None)
+        whole = prior - np.log(math.sqrt(math.tau) * spread[:, 0])
+        return float(np.max(found.log_likelihood + whole)) + math.log(_UNRELATED_CHANCE)
 
     @property
     def is_sound(self) -> bool:
@@ -307,6 +327,15 @@ def _stray_flaws(each: fit.Linearised, fit_number: int) -> Iterator[Flaw]:
             yield Flaw(READING, level, chance / 2, row, Stray(part.number, row, reading))
 
 
+def _unrelated(model: Model) -> Iterator[Hypothesis]:
+    """Every reading is simply wrong, or every one of a kind."""
+    kinds = np.flatnonzero(model.parts[0].per_reach.any(axis=0)).tolist()
+    alike = len({part.reach.shape[1] for part in model.parts}) == 1
+    for reading, level in product([None, *kinds * alike], _UNRELATED):
+        strays = (Stray(x.number, tuple(x.at.tolist()), reading) for x in model.parts)
+        yield frozenset(Flaw(READING, level, 1.0, None, stray) for stray in strays)
+
+
 def _unknowns_near(model: Model, all_starts: list[Starts]) -> Floats:
     """For each start, the law's parameters and the bend that come nearest to it."""
     frequency = np.concatenate([part.frequency for part in model.parts])
@@ -376,7 +405,7 @@ def _first_of_each(model: Model, unknowns: Floats) -> list[int]:
 
 
 def _in_range(mode: Mode, lowest: float, highest: float) -> bool:
-    outcome = mode.outcomes[mode.best]
+    outcome = mode.outcomes[SOUND]
     eps = to_constants(mode.model.mean_values(mode.model.parameters(mode.unknowns)))[0][0]
     # A fit a little outside may be the truth a little inside.
     slack = math.exp(min(3 * math.sqrt(outcome.covariance[0, 0]), 1.0))

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...models.arrays import Floats
 from .bands import starts_across_bands
-from .branches import Mode, Outcome, carried_over, find_modes
+from .branches import FEW_READINGS, Mode, Outcome, carried_over, find_modes
 from .hypotheses import SOUND, Flaw, Hypothesis, log_chance
 from .laws import COMMONEST_EPS, Law, to_constants
 from .model import Model
@@ -25,9 +25,8 @@ LISTED, DECIDED = 1e-4, 0.99
 _PLAUSIBLE = 0.05
 # Measured air comes out a little below 1.
 _LOWEST_EPS = 0.98
-# With no more degrees of freedom than the first, a fit may be luck if its misfit and its ε′
-# together are as unlikely as the second, in nats.
-_FEW_READINGS, _SURPRISING = 6, 3.0
+# A fit to few readings may be luck if its misfit and its ε′ are this unlikely together, in nats.
+_SURPRISING = 3.0
 # Modes within so many standard uncertainties of each other are one branch.
 _OVERLAP = 2.0
 # A branch's mixture leaves out hypotheses with less than this share, and any beyond so many.
@@ -221,7 +220,7 @@ def _worth_weighing(
     model, sound = stated[0].model, stated[0].outcomes[SOUND]
     values = model.mean_values(sound.parameters)
     surprise = sound.chi_squared / 2 + max(values[0] - math.log(COMMONEST_EPS), 0)
-    if model.freedom > _FEW_READINGS or surprise < _SURPRISING:
+    if model.freedom > FEW_READINGS or surprise < _SURPRISING:
         return ()
     return (each for each in variants(stated) if each.apart and not each.span)
 

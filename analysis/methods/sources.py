@@ -85,6 +85,11 @@ ADVICE = {
     "source match": Advice("", "", "put an isolator or a pad before the sample, and give `u_mismatch`"),
     "power scale": Advice("", "", "read the incident power again for each sample, and give `u_s`"),
     "cable": Advice("", "", "clamp the cables after calibrating, and give `u_cable`"),
+    "offset": Advice(
+        "the offset of {piece} is about {size} too {too}",
+        "Measure it with the bare short at the sample's face, and give it as `offsets`.",
+        "measure the offset with the bare short, and give `u_offset`",
+    ),
     "offsets": Advice(
         "the offsets add up to about {size} too {too}",
         "Measure the empty holder, and give it as `empty_holder`.",

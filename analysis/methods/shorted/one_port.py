@@ -22,6 +22,8 @@ from .shorted_line import ShortedLine
 
 # A sweep is not passive if this share of it lies three standard uncertainties above |S11| = 1.
 _ACTIVE_SHARE = 0.02
+# An offset may be wrong by so much (m), with this chance.
+_OFFSET_DOUBTS = ((3e-4, 0.01), (4e-3, 0.005))
 
 
 class OnePort(ShortedLine):
@@ -71,7 +73,8 @@ class OnePort(ShortedLine):
             real, imaginary = np.moveaxis(np.asarray(each.acts_on), 1, 0)
             yield replace(each, acts_on=loads.effect(*((real + 1j * imaginary) * along).T))
         u = u_offset(options.uncertainties)
-        yield Input("offset", loads.piece[0], u, "offset", show_length)
+        doubts = tuple((size / u, chance) for size, chance in _OFFSET_DOUBTS if size > u > 0)
+        yield Input("offset", loads.piece[0], u, "offset", show_length, doubts=doubts)
 
     def _passivity(self, sweeps: Sequence[NetworkSweep]) -> Iterator[Finding]:
         given = self.options.uncertainties

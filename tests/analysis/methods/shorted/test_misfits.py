@@ -1,5 +1,7 @@
 """Readings that no material explains, or explains only by coincidence."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -86,3 +88,14 @@ def test_a_mistaken_gap_does_not_make_a_wrong_answer_precise():
     )
     assert result.u_eps > 0.02 * result.eps
     assert result.budget[0].source == "gap"
+
+
+def test_minima_at_random_have_no_answer():
+    bench, random = Bench(), np.random.default_rng(0)
+    readings = bench.hand(pieces(4.0, 0.01, 7.03e-3, 11.46e-3, 5.21e-3), [8.5e9, 10e9, 11.5e9])
+    moved = [
+        replace(x, minima=np.add(x.minima, random.uniform(0, 0.02) * bool(x.load.length)))
+        for x in readings
+    ]
+    with pytest.raises(InputError, match="No permittivity"):
+        invert(moved, bench.fixture(), Options(eps_max=50))

@@ -102,3 +102,10 @@ def test_monte_carlo_agrees_with_the_budget():
     result = invert([X.sweep(SAMPLE, band(101))], X.fixture(), Options(monte_carlo=300))
     assert result.monte_carlo.u_eps == pytest.approx(result.u_eps, rel=0.12)
     assert result.monte_carlo.u_tan_delta == pytest.approx(result.u_tan_delta, rel=0.12)
+
+
+def test_an_offset_wrong_by_millimetres_is_named():
+    sweep = replace(X.sweep(SAMPLE, band(61), offset=0.02), offsets=(0.017,))
+    result = invert([disturbed(sweep)], X.fixture())
+    assert abs(result.eps - 4) < 2 * result.u_eps
+    assert "about 3 mm too little" in "".join(result.warnings)
