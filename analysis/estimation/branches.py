@@ -328,9 +328,9 @@ def _stray_flaws(each: fit.Linearised, fit_number: int) -> Iterator[Flaw]:
 
 
 def _unrelated(model: Model) -> Iterator[Hypothesis]:
-    """Every reading is simply wrong, or every one of a kind."""
+    """Every reading is simply wrong, or where there are two kinds, every one of a kind."""
     kinds = np.flatnonzero(model.parts[0].per_reach.any(axis=0)).tolist()
-    alike = len({part.reach.shape[1] for part in model.parts}) == 1
+    alike = len({part.reach.shape[1] for part in model.parts}) == 1 and len(kinds) == 2
     for reading, level in product([None, *kinds * alike], _UNRELATED):
         strays = (Stray(x.number, tuple(x.at.tolist()), reading) for x in model.parts)
         yield frozenset(Flaw(READING, level, 1.0, None, stray) for stray in strays)

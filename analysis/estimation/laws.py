@@ -17,7 +17,7 @@ from .terms import MATERIAL, Doubts, Input, Rows, distinct
 
 PIECES, DISPERSION = "pieces", "dispersion"
 # Pieces of one material differ, by these multiples of 1 % in ε′ and of a fifth in their loss.
-_PIECES_DOUBTS: Doubts = ((0.4, 0.02), (2.0, 0.02), (8.0, 0.002))
+_PIECES_DOUBTS: Doubts = ((0.4, 0.03), (2.0, 0.04), (8.0, 0.002))
 _PIECES_SPREAD = (0.01, 0.2)
 # By the Kramers–Kronig relations ln ε changes with ln f about as fast as the loss angle is large.
 # A wrong branch also looks dispersive, so anything faster is held unlikely.

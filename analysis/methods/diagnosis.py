@@ -89,7 +89,8 @@ def gap_effect(branch: Branch[Any], terms: Sequence[Readings]) -> Iterator[Findi
 def _named(branch: Branch[Any]) -> Iterator[list[str]]:
     """Sets of sources, of each of which at least one is a flaw."""
     suspects = {source: each[0] for source, each in branch.suspects.items()}
-    suspects = {x: p for x, p in suspects.items() if x not in ADVICE or ADVICE[x].cause}
+    silent = {source for source, advice in ADVICE.items() if not advice.cause} - {PIECES}
+    suspects = {source: each for source, each in suspects.items() if source not in silent}
     certain = [source for source, probability in suspects.items() if probability > _EXPLAINED]
     yield from ([source] for source in certain)
     others = [source for source in suspects if source not in certain]
