@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from tandelta.analysis import Options, Result, Scan, Uncertainties, classical_route, invert
+from tandelta.analysis.result import Estimate
 from tandelta.models import Guide, InputError
 
 from .harness import Row
@@ -43,13 +44,18 @@ class Score:
         self.answered = len(answers) / len(self.trials)
         self.covered, self.z_rms = np.mean(z < 1.96, axis=0), np.sqrt(np.mean(z**2, axis=0))
         self.far_off, self.median_u = np.mean(z.max(axis=1) > 4), np.median(stated, axis=0)
-        self.wrong = sum(not truth.on_branch(result.eps) for truth, result in answers)
+        self.wrong = sum(not _holds(truth, result) for truth, result in answers)
         self.refused = len(self.trials) - len(results)
-        self.lost = sum(not any(t.on_branch(c.eps) for c in r.candidates) for t, r in results)
+        self.lost = sum(not any(_holds(t, c) for c in r.candidates) for t, r in results)
         self.magnetic = np.mean(["magnetic" in " ".join(r.warnings) for _, r in results])
 
     def __str__(self) -> str:
         return ", ".join(f"{k} {np.round(v, 4)}" for k, v in vars(self).items() if k != "trials")
+
+
+def _holds(truth: Truth, found: Estimate) -> bool:
+    """In coax a gap can move ε′ by more than the branches' spacing, and within its uncertainty."""
+    return truth.on_branch(found.eps) or abs(found.eps - truth.eps) < 4 * found.u_eps < found.eps
 
 
 def tried(case: Case, options: Options | None = None) -> Trial:

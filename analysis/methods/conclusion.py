@@ -211,5 +211,5 @@ def _value_findings(value: Candidate) -> Iterator[Finding]:
         yield warning(
             "poorly-determined",
             "The readings hardly determine ε′, and an uncertainty this large is itself rough. "
-            "Measure a sample of another size.",
+            "See what leads the budget, or measure a sample of another size.",
         )

@@ -25,11 +25,11 @@ _OF_SLOTTED_LINES = (
 )
 _WALL_LOSS, _GAP_SLOPE = "wall loss", "gap slope"
 # A gap's effect is taken over so many of its standard uncertainties, on at most so many rows.
-_GAP_SPAN, _GAP_ROWS = 2.0, 24
+_GAP_SPAN, _GAP_ROWS = 2.7, 24
 # Trapped modes resonate elsewhere with another gap, so each row has this share of the rms effect.
 _WANDERING = 0.35
-# An ε that varies by less than this is taken at its mean, or the search's own small bend would
-# seem to tell a gap from the material.
+# If ε varies by less than this, a gap acts alike on all rows. Else the search's own small bend
+# would seem to tell a gap from the material.
 _STEADY = 0.03
 _NUDGE = 1e-6
 
@@ -37,8 +37,8 @@ _NUDGE = 1e-6
 class SlabReadings(Readings):
     """Rows of samples in a `holder`, all with the stated gap of the `slab`.
 
-    A further gap acts through the apparent ε, so that it is no less known than ε however long the
-    sample. What else it does in a guide, by the modes that it traps, counts as noise.
+    A further gap acts as a change of ε, so that no reading can seem to tell the two apart. What
+    else it does in a guide, by the modes that it traps, counts as noise.
     """
 
     held_for = ("gap",)
@@ -81,12 +81,12 @@ class SlabReadings(Readings):
     def misfit(self, eps: Complexes, mu: Complexes, knobs: Knobs, at: Floats) -> Floats:
         slab = replace(self.slab, gap=0.0) if "gapless" in knobs else self.slab
         line, frequency = self.holder.turned(knobs, at), self.holder.frequency[at]
-        stated = slab.apparent(frequency, eps, mu)
         gap, slope = knobs.get("gap", 0.0), knobs.get(_GAP_SLOPE, 0.0)
-        exact = self._exact_gap
-        further = in_series((stated[0] - 1) * slope, gap) if exact else np.exp(gap * slope)
+        eps = eps if self._exact_gap else eps * np.exp(gap * slope)
+        stated = slab.apparent(frequency, eps, mu)
+        exact = in_series((stated[0] - 1) * slope, gap) if self._exact_gap else 1.0
         s = slab.filled(
-            line.frequency, line.length, stated[0] * further, stated[1], line.conductivity
+            line.frequency, line.length, stated[0] * exact, stated[1], line.conductivity
         )
         if slab.is_full_wave:
             length = self.holder.length[at] + knobs.get("length", 0.0)
@@ -95,29 +95,26 @@ class SlabReadings(Readings):
         return self.misfit_of(s, line, knobs, at)
 
     def sensitivities(self, eps: Complexes, mu: Complexes, at: Floats) -> dict[str, Floats]:
-        frequency, mean = self.holder.frequency[at], eps.mean(axis=1, keepdims=True)
+        frequency = self.holder.frequency[at]
         if self._exact_gap:
             stated, wider = (x.apparent(frequency[0], 2.0)[0] for x in (self.slab, self._wider))
             share = (stated / wider - 1) / (stated - 1)
             return {_GAP_SLOPE: np.full(eps.shape, share / self._step)}
-        if not self.linear:
-            eps = np.where(_rms(abs(eps / mean - 1))[:, None] < _STEADY, mean, eps)
         stated, wider = (x.apparent(frequency, eps, mu)[0] for x in (self.slab, self._wider))
+        growth = (self.slab.apparent(frequency, eps * (1 + _NUDGE), mu)[0] / stated - 1) / _NUDGE
+        rise = (stated / wider - 1) / growth
+        # The true ε lies further above an apparent one than that does above its own.
+        fall = -np.log1p(rise) if self.linear else -rise * (1 + 0.8 * rise)
+        steady = _rms(abs(eps / eps.mean(axis=1, keepdims=True) - 1)) < _STEADY
+        fall = np.where(steady[:, None], fall.mean(axis=1, keepdims=True), fall)
         if not self.linear:
-            # The true ε lies further above an apparent one than that does above its own.
-            rise = stated / wider - 1
-            return {_GAP_SLOPE: -rise * (1 + rise) / self._step}
+            return {_GAP_SLOPE: fall / self._step}
         few = spread_out(len(at), _GAP_ROWS)
-        fall, missed = self._by_full_wave(
-            eps[:, few], mu[:, few], (wider / stated)[:, few], at[few]
-        )
+        more, missed = self._by_full_wave(eps[:, few], mu[:, few], fall[:, few], at[few])
         missed = np.array([np.interp(np.arange(len(at)), few, each) for each in missed])
         missed = np.hypot(missed, _WANDERING * _rms(missed)[:, None])[..., None] / self._step
-        noise = {
-            knob: missed * row
-            for knob, row in zip(self.linear, np.eye(len(self.linear)), strict=True)
-        }
-        return noise | {_GAP_SLOPE: (np.log(wider / stated) + fall[:, None]) / self._step}
+        noise = dict(zip(self.linear, (missed * x for x in np.eye(len(self.linear))), strict=True))
+        return noise | {_GAP_SLOPE: (fall + more[:, None]) / self._step}
 
     def line_findings(self, result: Result) -> Iterator[Finding]:
         """Of the line, and of a correction for it that the `result` cannot bear."""
@@ -138,20 +135,21 @@ class SlabReadings(Readings):
             yield wall_finding(walls)
 
     def _by_full_wave(
-        self, eps: Complexes, mu: Complexes, ratio: Complexes, at: Floats
-    ) -> tuple[Complexes, Floats]:
-        """What a wider gap does beyond this `ratio` of the apparent ε: the change of ln ε that
-        comes nearest, and the rms change of each row's readings that then remains."""
+        self, eps: Complexes, mu: Complexes, fall: Complexes, at: Floats
+    ) -> tuple[Floats, Floats]:
+        """What a wider gap does beyond this `fall` of ln ε: the further one of a typical row,
+        and the rms change of each row's readings that then remains."""
         case, knobs = (self.holder.frequency[at], self.holder.length[at]), {"eps": 0 * abs(eps)}
         here = self.slab.scattering(*case, eps, mu)
-        change = np.nan_to_num(self._wider.scattering(*case, eps / ratio, mu) - here)
+        change = np.nan_to_num(self._wider.scattering(*case, eps / np.exp(fall), mu) - here)
         seeming, mu = self.slab.apparent(case[0], eps, mu)
         plain, denser = (self.slab.filled(*case, seeming * x, mu) for x in (1, 1 + _NUDGE))
         slope = (denser - plain) / _NUDGE
-        fall = np.sum(slope.conj() * change, axis=(1, 2)) / np.sum(abs(slope) ** 2, axis=(1, 2))
-        line, rest = self.holder.turned(knobs, at), change - fall[:, None, None] * slope
+        each = np.real(np.sum(slope.conj() * change, axis=2)) / np.sum(abs(slope) ** 2, axis=2)
+        more = np.median(np.nan_to_num(each), axis=1)
+        line, rest = self.holder.turned(knobs, at), change - more[:, None, None] * slope
         before, after = (self.misfit_of(s, line, knobs, at) for s in (here, here + rest))
-        return np.nan_to_num(fall), np.nan_to_num(_rms(after - before))
+        return more, np.nan_to_num(_rms(after - before))
 
 
 def _rms(values: Floats) -> Floats:

@@ -82,7 +82,9 @@ ADVICE = {
     "holes": Advice("", "", "give the diameter of the holes in the lids as `holes`, or 0mm"),
     "spacing": Advice("", "", "read the empty resonator at two neighbouring orders"),
     "misfit": Advice("", "", "calibrate again, and see that the sample is uniform and square"),
-    "source match": Advice("", "", "put an isolator or a pad before the sample, and give `u_mismatch`"),
+    "source match": Advice(
+        "", "", "put an isolator or a pad before the sample, and give `u_mismatch`"
+    ),
     "power scale": Advice("", "", "read the incident power again for each sample, and give `u_s`"),
     "cable": Advice("", "", "clamp the cables after calibrating, and give `u_cable`"),
     "offset": Advice(
@@ -95,7 +97,11 @@ ADVICE = {
         "Measure the empty holder, and give it as `empty_holder`.",
         "measure the empty holder, and give it as `empty_holder`",
     ),
-    "sample position": Advice("", "", "measure all four S-parameters"),
+    "sample position": Advice(
+        "the sample sits {size} from its stated place",
+        "Correct `offsets`, or fit all four S-parameters.",
+        "fit all four S-parameters",
+    ),
     "noise": Advice("", "", "take more readings, or raise the signal"),
     "guide size": Advice("", "", "measure the guide's width, and give it with `u_guide`"),
     "walls": Advice("", "", "measure the walls' conductivity, and give it as `walls`"),

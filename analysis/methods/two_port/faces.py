@@ -80,7 +80,7 @@ class Faces:
         air = metres * (self.sides if what == "position" else self.sides == 0)
         faces = self.times(np.exp(np.outer(self.slab.gamma_air(self.frequency), air)))
         moved = self.moved + metres * (what == "position")
-        return replace(faces, air=self.air + air, moved=moved, doubted=(what,))
+        return replace(faces, air=self.air + air, moved=moved, doubted=(*self.doubted, what))
 
 
 def at_faces(

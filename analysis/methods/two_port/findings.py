@@ -27,6 +27,8 @@ _NOTICED = 0.02
 _RESONANCE = 0.15
 # A trouble at this share of the frequencies is worth a warning.
 _MANY = 0.05
+# A μ′ below the first is found only above a resonance, where its loss is above the second.
+_LOW_MU, _RESONANT_LOSS = 0.97, 0.1
 
 
 def require_sample(faces: Faces, magnetic: bool) -> None:
@@ -45,6 +47,16 @@ def require_sample(faces: Faces, magnetic: bool) -> None:
         raise InputError(
             f"{name} transmits nothing above the noise, and the reflection alone cannot give "
             "both ε and μ. Measure a thinner sample."
+        )
+
+
+def require_plausible_mu(result: Result) -> None:
+    """Refuse a μ that was not asked for, if it is below 1 without the loss of a resonance."""
+    if (result.mu or 1) < _LOW_MU and (result.mu_tan_delta or 0) < _RESONANT_LOSS:
+        raise InputError(
+            f"The readings fit only with μ′ = {result.mu:.2g}, which hardly any material has. A "
+            "length that is so many times the stated one would do the same, as would other "
+            "offsets. Check `lengths` and `offsets`; if they are right, give `magnetic=True`."
         )
 
 
@@ -166,7 +178,7 @@ def material_findings(faces: Faces, points: Sequence[Point], result: Result) -> 
     remedy = "Check the sum of `offsets`, or measure it with `empty_holder`."
     if (result.mu_tan_delta or 0) < -3 * (result.u_mu_tan_delta or 0) - 0.01:
         yield warning("magnetic-gain", f"μ shows gain, which no passive sample has. {remedy}")
-    elif result.mu < 0.97 and not faces.holder:
+    elif result.mu < _LOW_MU and not faces.holder:
         yield warning(
             "mu-below-one",
             "μ′ is below 1. Ferrites and metal powders can do that, but so can wrong offsets. "

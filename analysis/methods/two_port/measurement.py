@@ -45,6 +45,7 @@ class TwoPort(Measurement):
         "Check `guide`, `lengths` and `offsets`, the calibration, and that the sample is uniform."
     )
     terms: Sequence[SweepReadings]
+    mu_unasked = False
 
     def __init__(self, sweeps: Sequence[NetworkSweep], fixture: Fixture, options: Options) -> None:
         self._stated, given, holder = fixture, options, None
@@ -81,7 +82,10 @@ class TwoPort(Measurement):
         elif all(len(x.traces) == 2 and not x.opaque.all() for x in all_faces):
             magnetic = self._changed(all_faces, replace(options, magnetic=True))
             law = (Restless if max(off) > _STRONGLY else Constant)(magnetic=True)
-            yield Slip(magnetic, _MAGNETIC, _looks_magnetic, law=law)
+            magnetic.mu_unasked = True
+            # A wrong length acts as a μ with no loss, and is far commoner.
+            rival = any("length" in each.faces.doubted for own in found for each in own)
+            yield Slip(magnetic, _MAGNETIC / (30 if rival else 1), _looks_magnetic, law=law)
 
     def how_to_decide(self, candidates: Sequence[Candidate]) -> str:
         densest = max((each.eps or 1) * (each.mu or 1) for each in candidates)
@@ -92,6 +96,8 @@ class TwoPort(Measurement):
         return f"{both}a wider band or a further sample about {show_length(length)} long"
 
     def complete(self, result: Result, branch: Branch[Any] | None) -> Result:
+        if self.mu_unasked:
+            findings.require_plausible_mu(result)
         found: list[Finding] = []
         for term in self.terms:
             found += (

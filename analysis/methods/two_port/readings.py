@@ -20,6 +20,8 @@ from .starts import find_starts
 
 # A ruler's error is this many times a micrometer's.
 _OFFSET_DOUBTS = ((15.0, 0.02),)
+# A sample that was slid into a holder is seldom placed as finely as the holder is made.
+_POSITION_DOUBTS = ((10.0, 0.3), (60.0, 0.3))
 # A distance that is left to the fit is known to this phase (rad) of the empty line, mid-band.
 _LOOSE = 0.2
 # The allowance for the loss of a line of no stated size, over that of a 7 mm one.
@@ -117,7 +119,15 @@ class SweepReadings(SlabReadings):
                 key = self.rows.piece[0]
                 yield Input("sample position", key, loose, "position", show_length, **fitted)
             else:
-                yield Input("sample position", piece, u, "position", show_length)
+                yield Input(
+                    "sample position",
+                    piece,
+                    u,
+                    "position",
+                    show_length,
+                    doubts=_POSITION_DOUBTS,
+                    searched=True,
+                )
 
 
 def _show_loss(nepers: float) -> str:

@@ -23,8 +23,10 @@ AGREED = 0.012
 _NEARER, _NEAR = 0.6, 0.12
 # The prior chances of a gap that is not there, of a wrong sign or convention, and of a sample that
 # sits far from its place; and of a sum of offsets, and a length, each wrong by just what fits.
-_NO_GAP, _MISSAVED, _MISPLACED, _WRONG_OFFSETS, _WRONG_LENGTH = 0.01, 0.005, 0.05, 0.0005, 0.0003
+_NO_GAP, _MISSAVED, _MISPLACED, _WRONG_OFFSETS, _WRONG_LENGTH = 0.01, 0.005, 0.05, 0.0005, 0.001
 _FEWEST_POINTS = 5
+# A distance is sought for so many of a scan's materials, and so many wavelengths beyond the holder.
+_MATERIALS_TRIED, _FARTHEST = 3, 20
 
 
 class Reading(NamedTuple):
@@ -90,36 +92,43 @@ def _signs(faces: Faces, name: str) -> Iterator[Reading]:
 
 
 def _distances(faces: Faces, top: float, name: str) -> Iterator[Reading]:
-    """Two traces give the material whatever phase one of them has, or both share."""
+    """Two traces give the material whatever their phases, and that then gives the distances."""
     if len(faces.traces) < 2:
         return
-    if faces.sides.any():
-        moved = _delay(faces, top, np.array([True, False])) / faces.sides[0]
+    alone, side = faces.sides != 0, faces.sides[0]
+    if side:
+        (moved,) = _delays(faces, top, [alone])
         text = f"The position of {name} was fitted, as its reflection does not suit the offsets."
-        yield Reading(faces.shifted("position", moved), _MISPLACED, note("position-fitted", text))
+        yield Reading(
+            faces.shifted("position", moved / side), _MISPLACED, note("position-fitted", text)
+        )
     if not faces.holder:
-        more = _delay(faces, top, faces.sides == 0)
-        # A lone reflection leaves its own offset as stated.
-        shares = (0.5 + np.array([-1, 1]) * faces.sides[0] / 4) * more + np.array(
-            [1, -1]
-        ) * faces.moved
-        first, second = (format_length(round(x, 4)) for x in shares + (faces.sweep.offsets or 0))
+        more, *moved = _delays(faces, top, [~alone, alone] if side else [~alone])
+        faces = faces.shifted("offsets", more)
+        if side:
+            faces = faces.shifted("position", moved[0] / side)
+        # The offset of a lone reflection is its position, so the other takes up the rest.
+        changes = (0.5 + np.array([-1, 1]) * side / 4) * more + np.array([1, -1]) * faces.moved
+        first, second = (format_length(round(x, 4)) for x in changes + (faces.sweep.offsets or 0))
         finding = warning(
             "offsets-wrong",
             f"The offsets of {name} add up to about {show_length(abs(more))} too "
             f"{'little' if more > 0 else 'much'}: {first} and {second} fit, and were used. "
             "In a thin sample μ looks alike. Measure the holder, as `empty_holder`, to be sure.",
         )
-        yield Reading(faces.shifted("offsets", more), _WRONG_OFFSETS, finding)
+        yield Reading(faces, _WRONG_OFFSETS, finding)
 
 
-def _delay(faces: Faces, top: float, free: Floats) -> float:
-    """The further air (m) in the path of the traces that are `free`."""
-    eps, frequency = scan(faces, top, free)[0][0], faces.frequency
-    model = faces.slab.filled(frequency, faces.length, eps)
+def _delays(faces: Faces, top: float, free: list[Floats]) -> list[float]:
+    """The further air (m) in the path of each set of traces that is `free`."""
+    frequency, found = faces.frequency[faces.searched], []
     beta = np.imag(faces.slab.gamma_air(frequency))
-    reach = 2 * abs(faces.air).max() + 2 * faces.length + 20 * math.tau / beta.max()
-    return fit_delay(np.sum(model * faces.s.conj() * free, axis=1), beta, 0.0, reach)[0]
+    reach = 2 * abs(faces.air).max() + 2 * faces.length + _FARTHEST * math.tau / beta.max()
+    for eps in scan(faces, top, free)[0][:_MATERIALS_TRIED]:
+        turns = faces.slab.filled(frequency, faces.length, eps) * faces.s[faces.searched].conj()
+        delays, coherence = np.array([fit_delay(turns @ x, beta, 0.0, reach) for x in free]).T
+        found.append((round(coherence.sum(), 2), delays.tolist()))
+    return max(found, key=lambda each: each[0])[1]
 
 
 def _lengths(faces: Faces, options: Options, name: str) -> Iterator[Reading]:

@@ -1,6 +1,7 @@
 """Starting values on each branch: by the closed form of Nicolson, Ross and Weir, or by a scan."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -78,17 +79,17 @@ def distances(faces: Faces, eps: Complexes) -> Floats:
     return np.median(np.linalg.norm(model - faces.s[faces.searched], axis=-1), axis=-1)
 
 
-def scan(faces: Faces, top: float, free: Floats | None = None) -> tuple[Complexes, Floats]:
-    """Constant materials and their distances, best first. The traces that are `free` may share
-    any phase at each point."""
+def scan(faces: Faces, top: float, free: Sequence[Floats] = ()) -> tuple[Complexes, Floats]:
+    """Constant materials and their distances, best first. Each of the `free` marks some traces,
+    which may share any phase at each point."""
     some = faces.searched[:: 1 + len(faces.searched) // 25]
     s = faces.s[some]
 
     def residual(model: Complexes) -> Floats:
         model = model[..., faces.waves]
-        if free is not None:
-            turn = np.sum(model.conj() * s * free, axis=-1, keepdims=True)
-            model = model * np.where(free, turn / (abs(turn) + 1e-300), 1)
+        for traces in free:
+            turn = np.sum(model.conj() * s * traces, axis=-1, keepdims=True)
+            model = model * np.where(traces, turn / (abs(turn) + 1e-300), 1)
         return as_readings(model - s).reshape(*model.shape[:-2], -1)
 
     eps, rms = valleys(faces.slab, faces.frequency[some], faces.length, residual, top)

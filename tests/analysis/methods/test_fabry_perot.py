@@ -17,7 +17,9 @@ WAFERS, W_BAND = np.linspace(0.3e-3, 1.2e-3, 15), np.linspace(75e9, 110e9, 36)
 
 
 def solved(*records, **options):
-    return invert(records, Fixture(WR10, walls="perfect"), Options(**{"assume": "ideal", **options}))
+    return invert(
+        records, Fixture(WR10, walls="perfect"), Options(**{"assume": "ideal", **options})
+    )
 
 
 def assert_krs5(result):
@@ -29,7 +31,9 @@ def assert_krs5(result):
 @pytest.mark.parametrize(("frequency", "lengths"), [(94.75e9, WAFERS), (W_BAND, [0.942e-3])])
 def test_krs5_within_its_uncertainty(wave, frequency, lengths):
     result = invert(
-        [powers(WR10, frequency, KRS5, lengths, wave, conductivity=5.8e7)], Fixture(WR10), Options(assume="ideal")
+        [powers(WR10, frequency, KRS5, lengths, wave, conductivity=5.8e7)],
+        Fixture(WR10),
+        Options(assume="ideal"),
     )
     assert_krs5(result)
     assert (len(result.candidates), result.dispersive, result.warnings) == (1, False, ())
@@ -57,9 +61,9 @@ def test_wrong_lengths_and_scale_stay_within_the_budget_and_monte_carlo_agrees()
     assert result.monte_carlo.u_tan_delta == pytest.approx(result.u_tan_delta, rel=0.2)
 
 
-def test_three_wafers_leave_two_branches():
-    record = powers(WR10, 94.75e9, KRS5, [0.414e-3, 0.686e-3, 0.942e-3])
-    result = solved(record)
+def test_three_wafers_in_step_leave_several_branches():
+    record = powers(WR10, 94.75e9, KRS5, [0.414e-3, 0.828e-3, 1.242e-3])
+    result = solved(record, assume="ordinary")
     assert result.ambiguous
     assert "To decide" in result.warnings[0]
     assert solved(record, eps_near=33).eps == pytest.approx(31.7, rel=0.01)

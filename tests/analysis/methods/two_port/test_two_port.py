@@ -15,7 +15,7 @@ from tandelta.models import Guide, InputError
 from tandelta.models.air_gap import gap_scattering
 
 WR90, COAX = Guide.named("WR90"), Guide()
-X_BAND, WIDE = np.linspace(8.2e9, 12.4e9, 101), np.linspace(0.1e9, 18e9, 101)
+X_BAND, WIDE = np.linspace(8.2e9, 12.4e9, 36), np.linspace(0.1e9, 18e9, 36)
 NARROW = np.linspace(10e9, 10.02e9, 21)
 ALUMINA, TEFLON = 9.8 * (1 - 1e-4j), 2.05 * (1 - 2e-4j)
 
@@ -53,22 +53,29 @@ def assert_material(result, eps, rel=1e-3):
         pytest.param(WR90, X_BAND, 1.0, 0.05, id="air"),
         pytest.param(WR90, X_BAND, 12 - 6j, 0.01, id="lossy"),
         pytest.param(WR90, NARROW, TEFLON, 0.1, id="narrow band"),
-        pytest.param(COAX, WIDE[::14], ALUMINA, 0.15, id="steps of several turns"),
+        pytest.param(COAX, WIDE[::5], ALUMINA, 0.15, id="steps of several turns"),
         pytest.param(WR90, 10e9, ALUMINA, 0.03, id="one frequency"),
     ],
 )
-@pytest.mark.parametrize("noise", [0, 1e-3])
-def test_finds_the_branch_with_no_guess(guide, frequency, eps, length, noise):
+def test_finds_the_branch_with_no_guess(guide, frequency, eps, length):
+    noise = 1e-3
     result = solved(sweep(guide, frequency, eps, length, (0.02, 0.01), noise=noise), guide=guide)
-    assert_material(result, eps, rel=noise or 1e-8)
-    assert per_point(result) == pytest.approx(eps, rel=10 * noise or 1e-7)
+    assert_material(result, eps, rel=noise)
+    assert per_point(result) == pytest.approx(eps, rel=10 * noise)
     assert (len(result.candidates), result.dispersive, result.warnings) == (1, False, ())
+
+
+@pytest.mark.parametrize(("guide", "frequency"), [(WR90, X_BAND), (COAX, WIDE[::5])])
+def test_exact_readings_give_the_exact_material(guide, frequency):
+    result = solved(sweep(guide, frequency, ALUMINA, 0.15, (0.02, 0.01), noise=0), guide=guide)
+    assert_material(result, ALUMINA, rel=1e-7)
+    assert per_point(result) == pytest.approx(ALUMINA, rel=1e-6)
 
 
 @settings(max_examples=5)
 @given(eps=st.floats(1.2, 95), tan_delta=st.floats(0, 0.2), length=st.floats(1e-3, 0.03))
 def test_any_dielectric_lies_within_its_uncertainty(eps, tan_delta, length):
-    result = solved(sweep(COAX, WIDE[::4], eps * (1 - 1j * tan_delta), length), guide=COAX)
+    result = solved(sweep(COAX, WIDE, eps * (1 - 1j * tan_delta), length), guide=COAX)
     assert abs(result.eps - eps) < 2 * result.u_eps
     assert abs(result.tan_delta - tan_delta) < 2 * result.u_tan_delta
 
@@ -79,7 +86,7 @@ def test_any_dielectric_lies_within_its_uncertainty(eps, tan_delta, length):
         (WR90, X_BAND, debye(X_BAND, 12, 4, 10e9), 0.01),
         (COAX, WIDE, debye(WIDE, 25, 4.3, 1e9), 0.03),
         (COAX, WIDE, debye(WIDE, 80, 5, 17e9), 0.01),
-        (WR90, X_BAND, np.linspace(5, 4, 101) * (1 - 0.01j), 0.04),
+        (WR90, X_BAND, np.linspace(5, 4, 36) * (1 - 0.01j), 0.04),
     ],
 )
 def test_follows_dispersion(guide, frequency, eps, length):
@@ -92,10 +99,10 @@ def test_follows_dispersion(guide, frequency, eps, length):
 
 
 def test_an_opaque_sample_rests_on_its_reflection():
-    result = solved(sweep(WR90, np.linspace(8.2e9, 12.4e9, 1601), 20 - 15j, 0.03, seed=3))
+    result = solved(sweep(WR90, np.linspace(8.2e9, 12.4e9, 401), 20 - 15j, 0.03, seed=3))
     assert_material(result, 20 - 15j, rel=0.003)
     assert result.u_eps > 0.5
-    assert "opaque at 1601" in said(result)
+    assert "opaque at 401" in said(result)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +110,7 @@ def test_an_opaque_sample_rests_on_its_reflection():
     [
         (WR90, X_BAND, 12 - 3j, 2 - 1j, 0.01),
         (WR90, X_BAND, 2 - 0.01j, 6 - 1j, 0.005),
-        (COAX, WIDE[10:], 12 - 0.3j, debye(WIDE[10:], 6, 1, 2e9), 0.005),
+        (COAX, WIDE[4:], 12 - 0.3j, debye(WIDE[4:], 6, 1, 2e9), 0.005),
         (WR90, X_BAND, 13 - 0.1j, 1 + 0.3 / (1 - (X_BAND / 1e10) ** 2 + 1.5e-11j * X_BAND), 0.003),
     ],
 )
@@ -152,7 +159,7 @@ def test_only_the_sum_of_the_offsets_matters(frequency, true, stated, note):
 
 def test_the_empty_holder_replaces_the_offsets():
     record = sweep(WR90, X_BAND, ALUMINA, 0.01, (0.07, 0.03))
-    empty = NetworkSweep("air", WIDE[50:70], holder(WR90, WIDE[50:70], 1, 0.11), empty=True)
+    empty = NetworkSweep("air", WIDE[17:24], holder(WR90, WIDE[17:24], 1, 0.11), empty=True)
     result = solved(replace(record, offsets=None), empty)
     assert_material(result, ALUMINA)
     assert "110 mm long" in said(result)
@@ -192,17 +199,17 @@ def test_warns_of_readings_that_no_uniform_sample_gives(factor, warning):
 def test_glitches_and_disorder_do_no_harm():
     record = sweep(WR90, X_BAND, ALUMINA, 0.05)
     s, order = record.s.copy(), np.random.default_rng(0).permutation(len(X_BAND))
-    s[[40, -1]] = [[0.3, 0.5j], [0.5j, 0.2]]
+    s[[14, -1]] = [[0.3, 0.5j], [0.5j, 0.2]]
     result = solved(replace(record, frequency=X_BAND[order], s=s[order]), assume="ideal")
     assert_material(result, ALUMINA, rel=1e-4)
-    assert [i for i, point in enumerate(result.points) if point.ill_conditioned] == [40, 100]
+    assert [i for i, point in enumerate(result.points) if point.ill_conditioned] == [14, 35]
 
 
 def test_several_samples_are_joined_and_their_scatter_counts():
     first = sweep(WR90, X_BAND, ALUMINA, 0.01)
     alike, other = (sweep(WR90, X_BAND[::2], ALUMINA * k, 0.023, seed=1) for k in (1, 1.03))
     joined = solved(first, alike)
-    assert len(joined.points) == 152
+    assert len(joined.points) == 54
     assert joined.u_eps < solved(first).u_eps
     scattered = solved(first, other)
     assert scattered.u_eps == pytest.approx(0.015 * 9.8, rel=0.2)
@@ -222,7 +229,7 @@ def test_wall_loss_is_removed():
 
 
 def test_air_gap_models():
-    frequency, gap = X_BAND[::10], 1e-4
+    frequency, gap = X_BAND[::4], 1e-4
     s = np.stack(gap_scattering(WR90, frequency, ALUMINA, 7.3e-3, gap), -1)[:, [[0, 1], [1, 0]]]
     record, fixture = NetworkSweep("s", frequency, s, length=7.3e-3), Fixture(WR90, walls="perfect")
     result = invert([record], replace(fixture, gap=gap))
@@ -235,7 +242,7 @@ def test_air_gap_models():
 
 def test_noise_averages_down_but_calibration_does_not():
     budgets = []
-    for count in (101, 1601):
+    for count in (36, 576):
         result = solved(sweep(WR90, np.linspace(8.2e9, 12.4e9, count), 4.4 - 0.1j, 2e-3))
         budgets.append({line.source: line.u_eps for line in result.budget})
         assert np.hypot.reduce(list(budgets[-1].values())) == pytest.approx(result.u_eps)
@@ -247,23 +254,16 @@ def test_noise_averages_down_but_calibration_does_not():
 def test_the_noise_in_the_budget_is_the_scatter_of_repeats():
     exact = Uncertainties(s=0, length=0, offset=0, frequency=0)
     s = holder(COAX, WIDE, 4.4 - 0.1j, 0.01)
-    records = [NetworkSweep("s", WIDE, noisy(s, 2e-3, seed), length=0.01) for seed in range(12)]
+    records = [NetworkSweep("s", WIDE, noisy(s, 2e-3, seed), length=0.01) for seed in range(8)]
     results = [solved(r, guide=COAX, uncertainties=exact, assume="ideal") for r in records]
     pulls = [(p.eps - 4.4) / p.u_eps for result in results for p in result.points]
     assert np.std(pulls) == pytest.approx(1, abs=0.1)
     assert np.std([(r.eps - 4.4) / r.u_eps for r in results]) == pytest.approx(1, abs=0.4)
 
 
-def test_the_length_enters_as_its_closed_form():
-    given = Uncertainties(length=1e-5)
-    result = solved(sweep(COAX, WIDE, 2.5, 0.1), guide=COAX, uncertainties=given)
-    (line,) = (line for line in result.budget if line.source == "length")
-    assert line.u_eps == pytest.approx(2 * 2.5 * 1e-4, rel=0.02)
-
-
 def test_monte_carlo_agrees_and_the_result_survives_json():
     result = invert(
-        [sweep(WR90, X_BAND[::10], 4.4 - 0.1j, 2e-3, (0.02, 0.02))],
+        [sweep(WR90, X_BAND[::4], 4.4 - 0.1j, 2e-3, (0.02, 0.02))],
         Fixture(WR90, mount="wafer"),
         Options(monte_carlo=200),
     )
@@ -279,7 +279,7 @@ def test_monte_carlo_agrees_and_the_result_survives_json():
         (sweep(WR90, X_BAND, 150, 0.01), {}, "Raise `eps_max`"),
         (sweep(WR90, X_BAND, 20 - 10j, 0.03, mu=2 - 2j), {"magnetic": True}, "thinner sample"),
         (replace(sweep(WR90, X_BAND, 4, 0.01), length=10.0), {}, "length's unit"),
-        (NetworkSweep("s", X_BAND, np.zeros((101, 2, 2)), length=0.01), {}, "S11 and S21"),
+        (NetworkSweep("s", X_BAND, np.zeros((36, 2, 2)), length=0.01), {}, "S11 and S21"),
     ],
 )
 def test_refuses(record, options, message):

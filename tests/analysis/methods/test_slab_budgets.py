@@ -1,0 +1,112 @@
+"""Each line of the budget against what its error, made in scikit-rf's model, does to the result."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from support.networks import holder, powers, sweep
+from tandelta.analysis import Fixture, NetworkSweep, Options, Uncertainties, invert
+from tandelta.models import Guide
+
+WR90 = Guide.named("WR90")
+BAND, EPS, LENGTH, WALLS = np.linspace(8.2e9, 12.4e9, 12), 4.4 - 0.1j, 8e-3, 2e6
+WIDER = Guide(WR90.width * 1.001, WR90.height * 1.001)
+FIXTURE, OPTIONS = Fixture(WR90, walls=WALLS), Options(uncertainties=Uncertainties(frequency=1e6))
+# Two cables, or two offsets, act as one with √2 times the error.
+CABLES = np.exp(1j * math.sqrt(2) * math.radians(0.5) * BAND / BAND[-1])[:, None, None]
+
+
+def two_port(guide=WR90, tuning=0, length=0, air=0, walls=1, factor=1):
+    offsets = (0.02 + air / 2,) * 2
+    s = holder(guide, BAND + tuning, EPS, LENGTH + length, offsets, conductivity=WALLS * walls)
+    return NetworkSweep("s", BAND, s * factor, length=LENGTH, offsets=(0.02, 0.02))
+
+
+def fabry_perot(guide=WR90, tuning=0, length=0, walls=1, scale=1, compression=0):
+    true = {"noise": 0, "conductivity": WALLS * walls}
+    record = powers(guide, BAND + tuning, EPS, [3 * LENGTH + length], **true)
+    power = record.power * (scale + compression * (1 - record.power))
+    return replace(record, frequency=BAND, length=np.full(12, 3 * LENGTH), power=power)
+
+
+@cache
+def unmoved(bench):
+    return invert([bench()], FIXTURE, OPTIONS)
+
+
+@pytest.mark.parametrize(
+    ("bench", "source", "error"),
+    [
+        (two_port, "length", {"length": 4e-6}),
+        (two_port, "guide size", {"guide": WIDER}),
+        (two_port, "frequency", {"tuning": 1e6}),
+        (two_port, "walls", {"walls": math.exp(0.1)}),
+        (two_port, "offsets", {"air": math.sqrt(2) * 1e-5}),
+        (two_port, "cable", {"factor": CABLES}),
+        (fabry_perot, "length", {"length": 12e-6}),
+        (fabry_perot, "guide size", {"guide": WIDER}),
+        (fabry_perot, "frequency", {"tuning": 1e6}),
+        (fabry_perot, "walls", {"walls": math.exp(0.1)}),
+        (fabry_perot, "power scale", {"scale": 1.01}),
+        (fabry_perot, "linearity", {"compression": 0.017}),
+    ],
+)
+def test_a_line_is_what_its_error_does(bench, source, error):
+    before, after = unmoved(bench), invert([bench(**error)], FIXTURE, OPTIONS)
+    (line,) = (line for line in before.budget if line.source == source)
+    change = np.abs([after.eps - before.eps, (after.tan_delta - before.tan_delta) * 4.4])
+    stated = np.array([line.u_eps, line.u_tan_delta * 4.4])
+    assert change == pytest.approx(stated, abs=0.1 * stated.max())
+
+
+@pytest.mark.parametrize(
+    ("bench", "own"),
+    [
+        (two_port, {"offsets", "cable", "calibration"}),
+        (fabry_perot, {"power scale", "linearity", "source match", "scatter"}),
+    ],
+)
+def test_the_budget_has_every_source_and_adds_up(bench, own):
+    result = unmoved(bench)
+    shared = {"length", "guide size", "frequency", "walls", "gap", "noise"}
+    assert {line.source for line in result.budget} >= shared | own
+    assert math.hypot(*(line.u_eps for line in result.budget)) == pytest.approx(result.u_eps)
+
+
+@pytest.mark.parametrize(
+    ("bench", "stated", "error"),
+    [
+        (two_port, {"offset": 1e-4}, {"air": 1e-5}),
+        (fabry_perot, {"s": 0.1}, {"scale": 1.001}),
+    ],
+)
+def test_the_correlation_has_the_sign_of_the_leading_error(bench, stated, error):
+    exact = {"length": 0, "guide": 0, "walls": 0}
+    options = Options(assume="ideal", uncertainties=Uncertainties(**exact, **stated))
+    records = [bench(), bench(**error)]
+    if bench is two_port:
+        options = replace(options, use="s21")
+    else:
+        # With so few readings, the fringes' contrast cannot measure the scale.
+        few = {"length": slice(0, 9, 4), "frequency": slice(0, 9, 4), "power": slice(0, 9, 4)}
+        records = [replace(x, **{k: getattr(x, k)[i] for k, i in few.items()}) for x in records]
+    before, after = (invert([x], FIXTURE, replace(options, eps_near=4.4)) for x in records)
+    together = (after.eps - before.eps) * (after.tan_delta - before.tan_delta)
+    assert before.correlation * np.sign(together) > 0.3
+
+
+def test_the_gap_in_coax_enters_as_capacitors_in_series():
+    share = 1 - math.log((3.5 - 0.005) / (1.52 + 0.005)) / math.log(3.5 / 1.52)
+    result = invert([sweep(Guide(), BAND, 2.5, LENGTH)], Fixture(Guide()))
+    (line,) = (line for line in result.budget if line.source == "gap")
+    assert line.u_eps == pytest.approx(2.5 * 1.5 * share, rel=0.03)
+
+
+def test_six_sweeps_of_one_piece_are_no_more_certain_than_its_length():
+    sweeps = [replace(sweep(WR90, BAND, 9.8, 5e-3, seed=i), sample=f"s{i}") for i in range(6)]
+    options = Options(assume="ideal", uncertainties=Uncertainties(length=2e-5))
+    one, six = (invert(x, Fixture(WR90, walls="perfect"), options) for x in (sweeps[:1], sweeps))
+    assert six.u_eps == pytest.approx(one.u_eps, rel=0.05)
