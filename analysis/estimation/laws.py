@@ -33,6 +33,8 @@ _LOW_LOSS = 0.01
 _HINT_WIDTH, _HINT_FREEDOM = 0.15, 4
 # Gain, or ε′ below 1, counts against a fit beyond so many standard uncertainties, up to a limit.
 _UNPHYSICAL_FROM, _UNPHYSICAL_MOST = 2.0, 9.0
+# A μ′ below 1 counts so much against it, as only a resonance gives one.
+_LOW_MU = 3.0
 
 
 class Law(Protocol):
@@ -153,7 +155,11 @@ def log_physical(values: Floats, spread: Floats) -> Floats:
     """The logarithm of the chance that the material is passive, with ε′ of 1 or more."""
     signed = [i for i in (0, 1, 3) if i < values.shape[-1]]
     chance = log_ndtr(values[..., signed] / spread[..., signed] + _UNPHYSICAL_FROM)
-    return np.maximum(chance, -_UNPHYSICAL_MOST).sum(axis=-1)
+    total = np.maximum(chance, -_UNPHYSICAL_MOST).sum(axis=-1)
+    if values.shape[-1] < 4:
+        return total
+    above_one = (np.exp(values[..., 2]) * np.cos(values[..., 3]) - 1) / spread[..., 2]
+    return total + np.maximum(log_ndtr(above_one + _UNPHYSICAL_FROM), -_LOW_MU)
 
 
 def _trends(frequency: Floats, restless: bool) -> Iterator[Floats]:

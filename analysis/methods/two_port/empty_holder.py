@@ -122,17 +122,6 @@ def _line(
     guide, given = fixture.guide, options.uncertainties
     beta = np.imag(guide.gamma(frequency))
     looks = uncertainty.INDEPENDENT_POINTS
-    if guide.width and guide.height and len(np.unique(frequency)) > looks and length > guide.width:
-        # A narrower guide delays the bottom of the band less, which no length can mimic.
-        slopes = np.column_stack((beta, guide.cutoff_wavenumber**2 * length / guide.width / beta))
-        solved = np.linalg.lstsq(slopes, -np.imag(rest()))[0]
-        scatter = np.mean((slopes @ solved + np.imag(rest())) ** 2) * len(beta) / looks
-        u = math.sqrt(scatter * np.linalg.inv(slopes.T @ slopes)[1, 1])
-        u = math.hypot(u, guide.width * _CABLES / (2 * length * beta.max()))
-        wider, u = _combined(solved[1], u, uncertainty.u_guide(given, fixture))
-        fixture = replace(fixture, guide=Guide(guide.width + wider, guide.height))
-        beta, given = np.imag(fixture.guide.gamma(frequency)), replace(given, guide=u)
-        length = float(_refined(through.conj(), beta, np.array([length]))[0])
     walls = float(np.mean(np.real(Slab.of(fixture).gamma_air(frequency)))) * length
     if walls > 0 and fixture.conductivity:
         # The walls' loss goes as the inverse root of their conductivity.
@@ -142,6 +131,18 @@ def _line(
         )
         fixture = replace(fixture, walls=fixture.conductivity / (1 + more) ** 2)
         given = replace(given, walls=2 * u / (1 + more))
+    if guide.width and guide.height and len(np.unique(frequency)) > looks and length > guide.width:
+        # A narrower guide delays the bottom of the band less, which no length can mimic.
+        slopes = np.column_stack((beta, guide.cutoff_wavenumber**2 * length / guide.width / beta))
+        solved = np.linalg.lstsq(slopes, -np.imag(rest()))[0]
+        scatter = np.mean((slopes @ solved + np.imag(rest())) ** 2) * len(beta) / looks
+        u = math.sqrt(scatter * np.linalg.inv(slopes.T @ slopes)[1, 1])
+        u = math.hypot(u, guide.width * _CABLES / (2 * length * beta.max()))
+        wider, u = _combined(solved[1], u, uncertainty.u_guide(given, fixture))
+        fixture = replace(fixture, guide=Guide(guide.width + wider, guide.height))
+        given = replace(given, guide=u)
+    beta = np.imag(Slab.of(fixture).gamma_air(frequency))
+    length = float(_refined(through.conj(), beta, np.array([length]))[0])
     left = rest()
     u_length = math.sqrt(np.sum(np.imag(left) ** 2) / np.sum(beta**2))
     loss, options = np.real(left), replace(options, uncertainties=given)

@@ -28,6 +28,8 @@ from .slips import AGREED, Reading, disagreement, other_readings
 
 # The prior chance that a sample is magnetic though the user did not say so.
 _MAGNETIC = 0.003
+# It is so many times less for a μ that resonates, or that a wrong length would mimic.
+_RARER = 30.0
 # Readings this far from any dielectric's may be those of a resonant μ.
 _STRONGLY = 0.1
 # The prior chance that a material changes too erratically for a smooth curve, and the sources that
@@ -81,11 +83,13 @@ class TwoPort(Measurement):
                 yield Slip(self, _RESTLESS, _erratic, law=Restless(magnetic=options.magnetic))
         elif all(len(x.traces) == 2 and not x.opaque.all() for x in all_faces):
             magnetic = self._changed(all_faces, replace(options, magnetic=True))
-            law = (Restless if max(off) > _STRONGLY else Constant)(magnetic=True)
-            magnetic.mu_unasked = True
+            magnetic.mu_unasked = not any(x.code == "not-reciprocal" for x in self.findings)
             # A wrong length acts as a μ with no loss, and is far commoner.
             rival = any("length" in each.faces.doubted for own in found for each in own)
-            yield Slip(magnetic, _MAGNETIC / (30 if rival else 1), _looks_magnetic, law=law)
+            chance = _MAGNETIC / (_RARER if rival else 1)
+            yield Slip(magnetic, chance, _looks_magnetic, law=Constant(magnetic=True))
+            if max(off) > _STRONGLY:
+                yield Slip(magnetic, chance / _RARER, _looks_magnetic, law=Restless(magnetic=True))
 
     def how_to_decide(self, candidates: Sequence[Candidate]) -> str:
         densest = max((each.eps or 1) * (each.mu or 1) for each in candidates)

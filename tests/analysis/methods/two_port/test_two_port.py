@@ -229,7 +229,7 @@ def test_wall_loss_is_removed():
 
 
 def test_air_gap_models():
-    frequency, gap = X_BAND[::4], 1e-4
+    frequency, gap = X_BAND[::3], 1e-4
     s = np.stack(gap_scattering(WR90, frequency, ALUMINA, 7.3e-3, gap), -1)[:, [[0, 1], [1, 0]]]
     record, fixture = NetworkSweep("s", frequency, s, length=7.3e-3), Fixture(WR90, walls="perfect")
     result = invert([record], replace(fixture, gap=gap))
