@@ -72,10 +72,7 @@ def current_analysis(log: Log, run: int) -> Analysis:
     A log that is read-only, or of an older format, is left as it is; the id is then `NOT_STORED`.
     """
     if analysis := log.current_analysis(run):
-        if not analysis.stale:
-            return analysis
-        stale = warning("stale", stale_warning(log, run, analysis))
-        return replace(analysis, result=with_findings(analysis.result, before=[stale]))
+        return stale_marked(log, run, analysis)
     result, logged = analyse_run(log, run, store=log.writable), log.run(run)
     return log.current_analysis(run) or Analysis(
         id=NOT_STORED,
@@ -86,6 +83,14 @@ def current_analysis(log: Log, run: int) -> Analysis:
         empty_holder=None,
         result=result,
     )
+
+
+def stale_marked(log: Log, run: int, analysis: Analysis) -> Analysis:
+    """The stored `analysis`, with a warning if it is stale."""
+    if not analysis.stale:
+        return analysis
+    stale = warning("stale", stale_warning(log, run, analysis))
+    return replace(analysis, result=with_findings(analysis.result, before=[stale]))
 
 
 def analysis_name(analysis: Analysis) -> str:

@@ -1,0 +1,148 @@
+"""Each run's page and analysis, kept for as long as the log says that they hold."""
+
+import hashlib
+import threading
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+from werkzeug.exceptions import NotFound
+
+from ...db import Analysis, LogError, Run
+from ...db.watched import WatchedLog
+from ...models.errors import InputError
+from ..parameters import for_user
+from ..report.document import Page, Picture, Text
+from ..report.page import run_page
+from ..results.logged import NOT_STORED, current_analysis, stale_marked
+from ..results.notebook import analyses_table, that_counts
+from ..terminal.output import Table, command_line
+from .comparison import MOST_RUNS
+from .progress import LATEST, Progress, progress
+
+T = TypeVar("T")
+
+_KEPT_PAGES = 8  # Each holds its run's readings.
+
+
+@dataclass(frozen=True)
+class State:
+    """A run at one `version`, and the id of the `analysis` asked for, if not that which counts."""
+
+    run: Run
+    analysis: int | None
+    version: str
+
+    @property
+    def live(self) -> bool:
+        return self.run.status == "running"
+
+
+@dataclass(frozen=True)
+class Shown:
+    """The report's `page`, and what the view adds."""
+
+    page: Page
+    analyses: Table
+    version: str
+    progress: Progress | None = None
+
+    @property
+    def pictures(self) -> dict[str, Picture]:
+        latest = self.progress and self.progress.picture
+        return self.page.pictures | ({LATEST: latest} if latest else {})
+
+    def stamp(self, picture: Picture) -> str:
+        """What changes when `picture` is to be drawn again: of a live run, for each new load."""
+        if self.progress and picture.key != LATEST:
+            return version_of(self.progress.loads)
+        return self.version
+
+
+class _Memo(Generic[T]):
+    """The values last asked for. One is made at a time, so none is made twice."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._making = size, threading.Lock()
+        self._values: dict[Hashable, T] = {}
+
+    def get(self, key: Hashable, make: Callable[[], T]) -> T:
+        with self._making:
+            self._values[key] = value = self._values.pop(key) if key in self._values else make()
+            if len(self._values) > self._size:
+                del self._values[next(iter(self._values))]
+            return value
+
+
+class Shelf:
+    def __init__(self) -> None:
+        self._outcomes = _Memo[Analysis | str](MOST_RUNS)
+        # Apart, so that a live page never waits for another run's analysis.
+        self._analysed, self._unanalysed = _Memo[Shown](_KEPT_PAGES), _Memo[Shown](_KEPT_PAGES)
+
+    def state(self, log: WatchedLog, run: int, analysis: int | None = None) -> State:
+        try:
+            found = log.run(run)
+        except LogError as error:
+            if error.__cause__:
+                raise
+            raise NotFound(f"There is no run {run} in {log.path.name}.") from None
+        # Readings and notes are only added while a run is being measured.
+        changes = log.revision() if found.status == "running" else None
+        version = version_of(found, analysis, log.analysis_revision(run), changes)
+        return State(found, analysis, version)
+
+    def outcome(self, log: WatchedLog, state: State) -> Analysis | str:
+        """The run's analysis, made in memory if none is stored, or why there is none."""
+        if state.live:
+            return "It is still being measured."
+        return self._outcomes.get(state.version, lambda: _outcome(log, state))
+
+    def page(self, log: WatchedLog, state: State, *, analysed: bool) -> Shown:
+        if not analysed or state.live:
+            return self._unanalysed.get(state.version, lambda: _readings_page(log, state))
+        outcome = self.outcome(log, state)
+        return self._analysed.get(state.version, lambda: _analysed_page(log, state, outcome))
+
+
+def version_of(*things: object) -> str:
+    return hashlib.sha256(repr(things).encode()).hexdigest()[:16]
+
+
+def _outcome(log: WatchedLog, state: State) -> Analysis | str:
+    run = state.run.id
+    if state.analysis is not None:
+        for stored in log.analyses(run):
+            if stored.id == state.analysis:
+                return stale_marked(log, run, stored)
+        raise NotFound(f"Run {run} has no analysis {state.analysis}.")
+    try:
+        return current_analysis(log, run)
+    except LogError:
+        raise
+    except InputError as error:
+        return for_user(str(error))
+
+
+def _readings_page(log: WatchedLog, state: State) -> Shown:
+    run = state.run
+    page = run_page(log, run.id, None)
+    basis = f"Being measured: {run.readings:,} readings so far" if state.live else "Analysing…"
+    page = replace(page, summary=replace(page.summary, basis=basis))
+    return Shown(page, analyses_table(run, []), f"{state.version}-bare", progress(log, run))
+
+
+def _analysed_page(log: WatchedLog, state: State, outcome: Analysis | str) -> Shown:
+    run, stored = state.run, log.analyses(state.run.id)
+    page = run_page(log, run.id, None if isinstance(outcome, str) else outcome)
+    before, after = [], []
+    if isinstance(outcome, str):
+        before.append(Text(outcome, "warning", "It cannot be analysed."))
+    elif outcome.id == NOT_STORED:
+        keep = command_line("analyze", run.id, "--db", log.path)
+        after.append(Text(f"To keep it, run: {keep}", "note", "This analysis is not stored."))
+    elif (counts := that_counts(stored)) and counts.id != outcome.id:
+        said = f"Reports and predictions go by analysis {counts.id}."
+        before.append(Text(said, "warning", f"This is analysis {outcome.id}."))
+    summary = replace(page.summary, remarks=[*before, *page.summary.remarks, *after])
+    return Shown(replace(page, summary=summary), analyses_table(run, stored), state.version)
