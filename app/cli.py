@@ -17,7 +17,7 @@ BAD_INPUT, AMBIGUOUS, INSTRUMENT_FAULT, INTERRUPTED = 2, 3, 4, 130
 
 COMMANDS = (
     *("demo", "simulate", "init", "check", "measure", "recalibrate"),
-    *("runs", "show", "amend", "backup"),
+    *("runs", "show", "amend", "backup", "view"),
     *("template", "import", "analyze", "invert", "reflection", "resonance", "export", "report"),
     *("plan", "fiber", "rect", "wedge"),
 )

@@ -19,7 +19,7 @@ from .routes import application
 
 _LOOPBACK = "127.0.0.1"
 _LAST_PORT = 65535
-# Another name is a web page that has pointed its own at this computer. A tunnel may change the port.
+# Any other name is a web site that has pointed its own here. A tunnel may change the port.
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d+)?", re.IGNORECASE)
 _HEADERS = {
     # The styles are for Matplotlib's SVG. No page has any in line.
