@@ -86,8 +86,8 @@ class Comparison:
         return {
             key: Picture(
                 key,
-                f"{symbol} {what}, with its expanded uncertainty (k = {COVERAGE_FACTOR})."
-                + " An arrow is an upper bound." * any(x.is_bound(key) for x in plotted),
+                f"{symbol} {what}. Bars and bands are ±{COVERAGE_FACTOR}u."
+                + " Any arrow is an upper bound." * any(x.is_bound(key) for x in plotted),
                 partial(draw, known, key),
                 4,
             )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,7 +16,7 @@ from ..plots.style import Style, band_text, conditions, nth_style
 from ..rounding import COVERAGE_FACTOR
 
 _MOST_BARS = 20  # Of one sample. More become a line in a band.
-_WIDEST_LINEAR = 30  # The ratio past which the smaller values would lie flat on the axis.
+_WIDEST_LINEAR = 20  # The ratio past which the smaller values would lie flat on the axis.
 _SCALE_PERCENTILES = (3, 97)  # The few widest bands may not set the scale.
 
 
@@ -37,56 +38,68 @@ class Labelled:
         return constant == "tan_delta" and (unresolved or self.result.loss == "upper-bound")
 
 
+class _Key(NamedTuple):
+    """A series in the legend, and where it ends."""
+
+    label: str
+    look: dict[str, Any]
+    x: float
+    y: float
+
+
 def against_frequency(runs: Sequence[Labelled], constant: str, figure: Figure) -> None:
     """Every sample's points, in its run's style."""
     ax = figure.add_subplot()
-    series = [
-        (index, points) for index, run in enumerate(runs) for points in _loads(run.result, constant)
-    ]
+    series = [(i, points) for i, run in enumerate(runs) for points in _loads(run.result, constant)]
     frequencies = {point.frequency / 1e9 for _, points in series for point in points}
     # At a single frequency the samples would hide each other, so they stand side by side.
     step = 0.8 / len(series) if len(frequencies) == 1 else 0.0
-    labels, bands = {index: run.label for index, run in enumerate(runs)}, []
+    keys, bands = {}, []
     for place, (index, points) in enumerate(series):
         x = np.array([p.frequency / 1e9 for p in points]) + step * (place - (len(series) - 1) / 2)
-        (y, spread), style = _values(points, constant), nth_style(index)
-        y[[point.ill_conditioned for point in points]] = np.nan
-        label = labels.pop(index, None)
-        if (is_bound := runs[index].is_bound(constant)) or len(x) <= _MOST_BARS:
+        run, style, (y, spread) = runs[index], nth_style(index), _values(points, constant)
+        is_bound = run.is_bound(constant)
+        # A band shows by itself that a loss is unresolved, but not that it includes the line's.
+        if len(x) <= _MOST_BARS or (is_bound and run.result.loss == "upper-bound"):
             few = spread_out(len(x), _MOST_BARS)
-            _draw_bars(ax, x[few], y[few], spread[few], np.full(len(few), is_bound), style, label)
-        elif np.isfinite(y).any():
-            ax.plot(x, y, label=label, **style.line)
+            _draw_bars(ax, x[few], y[few], spread[few], np.full(len(few), is_bound), style)
+            keys[index] = _Key(run.label, style.points, x[-1], y[-1])
+        else:
+            ax.plot(x, y, **style.line)
             bands.append((x, np.array([y - spread, y + spread]), style))
+            keys[index] = _Key(run.label, style.line, x[-1], y[-1])
     for x, edges, _ in bands:
-        ax.update_datalim([(x[0], y) for y in np.nanpercentile(edges, _SCALE_PERCENTILES)])
-    _choose_scale(ax, runs, constant)
-    limits = ax.set_ylim(ax.get_ylim())
+        if np.isfinite(edges).any():
+            ax.update_datalim([(x[0], y) for y in np.nanpercentile(edges, _SCALE_PERCENTILES)])
+    _frame(ax, "Frequency (GHz)", constant, runs, list(keys.values()))
     for x, edges, style in bands:
-        ax.fill_between(x, *np.clip(edges, *limits), color=style.colour, alpha=0.2, lw=0)
+        ax.fill_between(x, *np.clip(edges, *ax.get_ylim()), color=style.colour, alpha=0.2, lw=0)
     if step:
         (only,) = frequencies
         ax.set(xticks=[only], xlim=(only - 0.5, only + 0.5))
-    _label(ax, "Frequency (GHz)", constant, runs)
+    elif frequencies and max(frequencies) > _WIDEST_LINEAR * min(frequencies):
+        ax.set_xscale("log")
+        ax.xaxis.set_major_formatter("{x:g}")
 
 
 def against_temperature(runs: Sequence[Labelled], constant: str, figure: Figure) -> None:
     """Each run's joint result. Those of one material in one band are joined."""
-    ax = figure.add_subplot()
+    ax, keys = figure.add_subplot(), []
     series: dict[tuple[str, str], list[Labelled]] = {}
-    for run in sorted(runs, key=lambda run: run.result.temperature_c or 0.0):
+    for run in runs:
         material = (run.result.material or f"run {run.run}").casefold()
         series.setdefault((material, _band([run])), []).append(run)
     several_bands = len({band for _, band in series}) > 1
     for index, ((unnamed, band), own) in enumerate(series.items()):
+        own.sort(key=lambda run: run.result.temperature_c or 0.0)
         x, style = np.array([run.result.temperature_c for run in own]), nth_style(index)
         y, spread = _values([run.result for run in own], constant)
         bounds = np.array([run.is_bound(constant) for run in own])
-        label = literal(own[0].result.material or unnamed) + f", {band}" * several_bands
-        _draw_bars(ax, x, y, spread, bounds, style, label)
+        _draw_bars(ax, x, y, spread, bounds, style)
         ax.plot(x, np.where(bounds, np.nan, y), **style.line)
-    _choose_scale(ax, runs, constant)
-    _label(ax, "Temperature (°C)", constant, runs)
+        label = literal(own[0].result.material or unnamed) + f", {band}" * several_bands
+        keys.append(_Key(label, style.points | style.line, x[-1], y[-1]))
+    _frame(ax, "Temperature (°C)", constant, runs, keys)
 
 
 def _loads(result: Result, constant: str) -> list[list[Point]]:
@@ -98,46 +111,46 @@ def _loads(result: Result, constant: str) -> list[list[Point]]:
 
 
 def _values(estimates: Sequence[Estimate], constant: str) -> tuple[np.ndarray, np.ndarray]:
+    """Ill-conditioned points are left as gaps: their swings would hide all the others."""
     y = np.array([getattr(each, constant) for each in estimates], float)
+    y[[isinstance(each, Point) and each.ill_conditioned for each in estimates]] = np.nan
     u = np.array([getattr(each, f"u_{constant}") or 0.0 for each in estimates])
     return y, COVERAGE_FACTOR * u
 
 
 def _draw_bars(
-    ax: Axes,
-    x: np.ndarray,
-    y: np.ndarray,
-    spread: np.ndarray,
-    bounds: np.ndarray,
-    style: Style,
-    label: str | None,
+    ax: Axes, x: np.ndarray, y: np.ndarray, spread: np.ndarray, bounds: np.ndarray, style: Style
 ) -> None:
-    if bounds.any():
-        tops = (np.maximum(y, 0) + spread)[bounds]
-        ax.plot(x[bounds], tops, label=label if bounds.all() else None, **style.points)
-        for place in zip(x[bounds], tops, strict=True):
-            arrow = {"arrowstyle": "<-", "color": style.colour, "shrinkB": 0}
-            ax.annotate("", place, (0, -18), textcoords="offset points", arrowprops=arrow)
-        ax.set_ymargin(0.15)
+    """Where there are only `bounds`, an arrow hangs from each."""
+    arrow = {"arrowstyle": "<-", "color": style.colour, "shrinkB": 0}
+    for place in zip(x[bounds], (np.maximum(y, 0) + spread)[bounds], strict=True):
+        ax.plot(*place, **style.points)
+        ax.annotate("", place, (0, -18), textcoords="offset points", arrowprops=arrow)
     if not bounds.all():
-        bars = {"capsize": 2.5, "elinewidth": 0.9, "label": label}
+        bars = {"capsize": 2.5, "elinewidth": 0.9}
         ax.errorbar(x[~bounds], y[~bounds], spread[~bounds], **bars, **style.points)
 
 
-def _choose_scale(ax: Axes, runs: Sequence[Labelled], constant: str) -> None:
+def _frame(
+    ax: Axes, across: str, constant: str, runs: Sequence[Labelled], keys: list[_Key]
+) -> None:
+    """The scale, the labels and the legend."""
+    ax.ticklabel_format(useOffset=False)
     values = [getattr(run.result, constant) for run in runs]
     if ax.dataLim.ymin > 0 and max(values) > _WIDEST_LINEAR * min(values) > 0:
         ax.set_yscale("log")
-    else:
-        ax.ticklabel_format(axis="y", useOffset=False)
+    elif any(run.is_bound(constant) for run in runs):
+        ax.update_datalim([(0, 0)], updatex=False)  # The loss may be anywhere below a bound.
     ax.autoscale_view()
-
-
-def _label(ax: Axes, across: str, constant: str, runs: Sequence[Labelled]) -> None:
-    ax.set(xlabel=across, ylabel=SYMBOLS[constant])
-    ax.ticklabel_format(axis="x", useOffset=False)
+    ax.set(xlabel=across, ylabel=SYMBOLS[constant], ylim=ax.get_ylim())
     ax.grid(alpha=0.3)
+    for key in keys:
+        ax.plot([], [], label=key.label, **key.look)
     short_legend(ax)
+    if not ax.get_legend():  # Too many for one, so each is named where it ends.
+        for key in keys:
+            name = key.label.partition(":")[0]
+            ax.annotate(name, (key.x, key.y), (4, 2), textcoords="offset points", size="x-small")
     heading(ax, f"{SYMBOLS[constant]}, {_band(runs)}")
 
 

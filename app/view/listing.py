@@ -76,7 +76,7 @@ def brief_answer(result: Result) -> list[str]:
 def cautions(result: Result) -> Iterator[str]:
     if result.dispersive:
         yield "dispersive"
-    if count := len(result.warnings):
+    if count := len(result.warnings) - sum(x.code == "stale" for x in result.findings):
         yield f"{count} warning{'s' * (count > 1)}"
 
 

@@ -1,6 +1,6 @@
 """The newest readings of a run that is being measured."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,36 +14,37 @@ from ...db import RawSweep, Reading, Run
 from ...db.watched import WatchedLog
 from ..plots.axes import heading, literal
 from ..plots.scan import draw_scans, draw_sweep
-from ..plots.style import band_text, nth_style, sample_styles
+from ..plots.style import Styles, band_text, nth_style, sample_styles
 from ..report.document import Picture, Section
 from ..rounding import number
 from ..terminal.output import Table, time_text
 
-LATEST = "latest"
+_LATEST = "latest"
 _ROWS = 10
+_MOST_FREQUENCIES = 7
 _TITLE = "Newest first"
 
 
 @dataclass(frozen=True)
 class Progress:
-    """`loads` changes whenever the run moves on to another sample or frequency."""
+    """The first of the `pictures` is the newest. Each is paired with what changes when it does."""
 
     table: Table
-    picture: Picture | None
-    loads: object
+    pictures: list[tuple[Picture, object]]
+    has_scans: bool = False
 
     @property
     def section(self) -> Section:
-        return Section(LATEST, "Latest readings", [x for x in (self.picture, self.table) if x])
+        pictures = [picture for picture, _ in self.pictures]
+        return Section(_LATEST, "Latest readings", [*pictures[:1], self.table, *pictures[1:]])
 
 
 def progress(log: WatchedLog, run: Run) -> Progress | None:
     if readings := log.readings(run.id):
-        loads = list(dict.fromkeys(reading.load for reading in readings))
-        return Progress(_readings_table(readings), _scans_picture(readings), loads)
+        pictures = list(_scan_pictures(readings))
+        return Progress(_readings_table(readings), pictures, bool(pictures))
     if sweeps := log.last_raw_sweeps(run.id, _ROWS):
-        measured = [(sample.name, sample.readings) for sample in log.samples(run.id)]
-        return Progress(_sweeps_table(sweeps), _sweep_picture(sweeps[-1]), measured)
+        return Progress(_sweeps_table(sweeps), [(_sweep_picture(sweeps[-1]), sweeps[-1].id)])
     return None
 
 
@@ -68,23 +69,30 @@ def _readings_table(readings: list[Reading]) -> Table:
     return Table(_TITLE, ["UTC", "sample", "frequency", *read], rows, left=2)
 
 
-def _scans_picture(readings: list[Reading]) -> Picture | None:
-    last = readings[-1]
-    if last.voltage is None:
-        return None
-    points: dict[Load, list[tuple[float | None, float]]] = {}
-    for each in readings:
-        if each.load.frequency == last.load.frequency and each.voltage is not None:
-            points.setdefault(each.load, []).append((each.position, each.voltage))
+def _scan_pictures(readings: list[Reading]) -> Iterator[tuple[Picture, object]]:
+    """One for each of the frequencies last read."""
     styles = sample_styles(None, (each.load.sample for each in readings))
+    by_frequency: dict[float, list[Reading]] = {}
+    for each in reversed(readings):
+        if each.voltage is not None:
+            by_frequency.setdefault(each.load.frequency, []).append(each)
+    recent = list(by_frequency)[:_MOST_FREQUENCIES]
+    for frequency in recent[:1] + sorted(recent[1:]):
+        own, at = by_frequency[frequency][::-1], format_frequency(frequency)
+        ringed = frequency == recent[0]
+        key = _LATEST if ringed else f"at-{frequency:.0f}"
+        caption = f"Scans at {at}." + " The newest reading is ringed." * ringed
+        plot = partial(_draw_scans, own, styles, ringed)
+        yield _picture(key, caption, at, plot), (own[-1].id, len(own))
 
-    def plot(ax: Axes) -> None:
-        scans = [Scan(load, *np.transpose(pairs)) for load, pairs in points.items()]
-        draw_scans(scans, None, styles, ax)
-        ax.plot(*1e3 * np.array(points[last.load][-1]), "o", mfc="none", mec="k", ms=10)
 
-    title = f"{literal(last.load.sample)}, {format_frequency(last.load.frequency)}"
-    return _picture("The scans at this frequency. The newest reading is ringed.", title, plot)
+def _draw_scans(readings: list[Reading], styles: Styles, ringed: bool, ax: Axes) -> None:
+    points: dict[Load, list[tuple[float | None, float | None]]] = {}
+    for each in readings:
+        points.setdefault(each.load, []).append((each.position, each.voltage))
+    draw_scans([Scan(load, *np.array(pairs).T) for load, pairs in points.items()], None, styles, ax)
+    if ringed:
+        ax.plot(*1e3 * np.array(points[readings[-1].load][-1]), "o", mfc="none", mec="k", ms=10)
 
 
 def _sweeps_table(sweeps: list[RawSweep]) -> Table:
@@ -98,15 +106,15 @@ def _sweeps_table(sweeps: list[RawSweep]) -> Table:
 def _sweep_picture(raw: RawSweep) -> Picture:
     plot = partial(draw_sweep, NetworkSweep(raw.name, raw.frequency, raw.s), nth_style(0))
     title = f"{literal(raw.name)}, {band_text(raw.frequency)}"
-    return _picture("The newest sweep, as the analyser gave it.", title, plot)
+    return _picture(_LATEST, "The newest sweep, as the analyser gave it.", title, plot)
 
 
-def _picture(caption: str, title: str, plot: Callable[[Axes], object]) -> Picture:
+def _picture(key: str, caption: str, title: str, plot: Callable[[Axes], object]) -> Picture:
     def draw(figure: Figure) -> None:
         plot(ax := figure.add_subplot())
         heading(ax, title)
 
-    return Picture(LATEST, caption, draw, 3.2)
+    return Picture(key, caption, draw, 3.2)
 
 
 def _clock(time: str | None) -> str:

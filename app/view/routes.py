@@ -69,7 +69,8 @@ class _Pages:
 
         def source(picture: Picture) -> str:
             how = {"analysis": state.analysis, "stage": stage or None}
-            return url_for("run_picture", run=run, key=picture.key, v=shown.stamp(picture), **how)
+            stamp = shown.stamps.get(picture.key, shown.stamp)
+            return url_for("run_picture", run=run, key=picture.key, v=stamp, **how)
 
         values = {"shown": shown, "run": state.run, "source": source, "hurry": bool(stage)}
         return self._page("run", state.version + stage, **values)
@@ -78,7 +79,7 @@ class _Pages:
         with WatchedLog(self._db) as log:
             state = self._shelf.state(log, run, request.args.get("analysis", type=int))
             shown = self._shelf.page(log, state, analysed="stage" not in request.args)
-        return _image(shown.pictures, key)
+        return _image(shown.page.pictures, key)
 
     def compare(self) -> Response:
         version, comparison = self._comparison()

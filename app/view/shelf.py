@@ -3,7 +3,7 @@
 import hashlib
 import threading
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
 from werkzeug.exceptions import NotFound
@@ -12,13 +12,13 @@ from ...db import Analysis, LogError, Run
 from ...db.watched import WatchedLog
 from ...models.errors import InputError
 from ..parameters import for_user
-from ..report.document import Page, Picture, Text
+from ..report.document import Page, Text
 from ..report.page import run_page
 from ..results.logged import NOT_STORED, current_analysis, stale_marked
 from ..results.notebook import analyses_table, that_counts
 from ..terminal.output import Table, command_line
 from .comparison import MOST_RUNS
-from .progress import LATEST, Progress, progress
+from .progress import progress
 
 T = TypeVar("T")
 
@@ -40,23 +40,15 @@ class State:
 
 @dataclass(frozen=True)
 class Shown:
-    """The report's `page`, and what the view adds."""
+    """A `page` and its run's stored `analyses`.
+
+    A picture is drawn again when its entry in `stamps` changes, or without one the `stamp`.
+    """
 
     page: Page
     analyses: Table
-    version: str
-    progress: Progress | None = None
-
-    @property
-    def pictures(self) -> dict[str, Picture]:
-        latest = self.progress and self.progress.picture
-        return self.page.pictures | ({LATEST: latest} if latest else {})
-
-    def stamp(self, picture: Picture) -> str:
-        """What changes when `picture` is to be drawn again: of a live run, for each new load."""
-        if self.progress and picture.key != LATEST:
-            return version_of(self.progress.loads)
-        return self.version
+    stamp: str
+    stamps: dict[str, str] = field(default_factory=dict)
 
 
 class _Memo(Generic[T]):
@@ -128,8 +120,15 @@ def _readings_page(log: WatchedLog, state: State) -> Shown:
     run = state.run
     page = run_page(log, run.id, None)
     basis = f"Being measured: {run.readings:,} readings so far" if state.live else "Analysing…"
-    page = replace(page, summary=replace(page.summary, basis=basis))
-    return Shown(page, analyses_table(run, []), f"{state.version}-bare", progress(log, run))
+    sections, stamps = list(page.sections), {}
+    if latest := progress(log, run):
+        others = [x for x in sections if x.anchor != "readings" or not latest.has_scans]
+        sections = [latest.section, *others]
+        stamps = {picture.key: version_of(changes) for picture, changes in latest.pictures}
+    page = replace(page, summary=replace(page.summary, basis=basis), sections=sections)
+    # The other pictures are of the fixture and of whole sweeps, and need not follow each reading.
+    stamp = version_of([(x.name, x.length) for x in log.samples(run.id)], list(page.pictures))
+    return Shown(page, analyses_table(run, []), stamp, stamps)
 
 
 def _analysed_page(log: WatchedLog, state: State, outcome: Analysis | str) -> Shown:
