@@ -67,7 +67,7 @@ class WatchedLog(Log):
             for row in connection.execute(select(AmendmentRow).order_by(AmendmentRow.id)):
                 amended[row.run_id].append(row)
             history = defaultdict(History, {run: History(rows) for run, rows in amended.items()})
-            newest = dict(connection.execute(latest).tuples().all())
+            newest = {row[0]: row[1] for row in connection.execute(latest)}
             counting = [history[run].adopted or newest[run] for run in runs if run in newest]
             query = select(AnalysisRow.run_id, AnalysisRow.basis, cells.label("cells"))
             rows = connection.execute(query.where(AnalysisRow.id.in_(counting))).all()
