@@ -58,7 +58,8 @@ def heading(ax: Axes, text: str) -> Axes:
 def figure_heading(figure: Figure, *lines: str) -> Figure:
     """Say what all the panels are of."""
     width = round(_LETTERS_PER_INCH * figure.get_figwidth())
-    figure.suptitle("\n".join(textwrap.fill(x, width) for x in lines if x), fontsize="medium")
+    wrapped = (textwrap.fill(literal(line, len(line)), width) for line in lines if line)
+    figure.suptitle("\n".join(wrapped), fontsize="medium")
     return figure
 
 

@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 from numpy.typing import ArrayLike
 
-from ...analysis.quantities import format_frequency
+from ...analysis.quantities import format_frequency, format_length
 from ...models.errors import require_choice
 from ...models.fiber import FiberMode, fiber_fields, fiber_mode
 from ...models.fiber.mode import with_nan
 from ...models.material import AIR, Material
-from .axes import axes_or_new
-from .modes import KINDS, Curve, draw_curves
+from .axes import axes_or_new, heading
+from .modes import ARROWS, KINDS, Curve, draw_curves
 
 __all__ = ["plot_dispersion", "plot_fields", "plot_loss", "plot_power_fraction"]
 
@@ -89,11 +89,9 @@ def plot_fields(
     image.set_rasterized(True)
     ax.figure.colorbar(image, ax=ax, label=f"|{field}| at 1 W ({'V' if field == 'E' else 'A'}/m)")
     arrows = arrows[few] / np.sqrt(np.maximum(np.abs(arrows[few]), _FAINTEST_ARROW))
-    ax.quiver(
-        x[few], y[few], np.real(arrows), np.imag(arrows), color="tab:red", pivot="mid", scale=22
-    )
+    ax.quiver(x[few], y[few], np.real(arrows), np.imag(arrows), scale=22, **ARROWS)
     ax.add_patch(Circle((0, 0), radius * 1e3, fill=False, color="black", linewidth=0.8))
-    title = f"{field} of {mode.name} at {format_frequency(frequency)}"
+    title = f"{field} of {mode.name} at {format_frequency(frequency)}, core ε′ = {core.eps:.4g}"
     ax.set(aspect="equal", xlabel="x (mm)", ylabel="y (mm)", title=title)
     return ax
 
@@ -101,6 +99,7 @@ def plot_fields(
 def _plot_modes(
     modes: Iterable[FiberMode], kind: str, x: ArrayLike | None, xlabel: str, ax: Axes | None
 ) -> Axes:
+    modes = list(modes)
     curves = [
         Curve(
             mode.name,
@@ -109,4 +108,7 @@ def _plot_modes(
         )
         for mode in modes
     ]
-    return draw_curves(curves, kind, xlabel, ax)
+    radii = {float(each) for mode in modes for each in np.ravel(mode.radius)}
+    size = f" of radius {format_length(*radii)}" if len(radii) == 1 else ""
+    ax = draw_curves(curves, kind, xlabel, ax)
+    return heading(ax, f"Round fiber{size}") if curves else ax

@@ -13,6 +13,7 @@ from ...models.arrays import Floats
 from ...models.errors import InputError
 from ..sweep import AXES, Row
 from .axes import axes_or_new, new_figure
+from .style import DASHES, nth_style
 
 # Kind of plot: the figure that it shows, and its label.
 KINDS = {
@@ -20,9 +21,15 @@ KINDS = {
     "power": ("core_fraction", "Share of power in the core"),
     "loss": ("loss_db_per_m", "Loss (dB/m)"),
 }
-_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
-# Matplotlib's cycle has so many colours. Further modes are grey.
-_COLOURS = 10
+# White with a dark edge, to show on both ends of a map's scale.
+ARROWS: dict[str, Any] = {
+    "color": "white",
+    "edgecolor": "black",
+    "linewidth": 0.4,
+    "width": 0.006,
+    "pivot": "mid",
+}
+_MOST_NAMED = 10  # Further modes are grey.
 # Losses that differ by more than this ratio get a logarithmic axis, of at most so many decades.
 _LINEAR_RATIO, _DECADES = 10, 5
 # Points are marked where straight lines between them would mislead, or too few make a line.
@@ -47,25 +54,20 @@ class Curve:
                 "Plot one sweep at a time, with one x for each of its points."
             )
 
-    def hides(self, other: "Curve") -> bool:
-        """Whether the two coincide, as those of a degenerate pair do."""
-        same_x = np.array_equal(self.x, other.x)
-        return same_x and np.allclose(self.y, other.y, atol=0, equal_nan=True)
-
 
 def draw_curves(curves: Sequence[Curve], kind: str, xlabel: str, ax: Axes | None) -> Axes:
-    """Coloured by mode, or by method if there are several."""
+    """Coloured and dashed by mode, or by method if there are several."""
     ax = axes_or_new(ax)
     for index, (curve, style) in enumerate(zip(curves, _styles(curves), strict=True)):
         order, colour = np.argsort(curve.x), style["color"]
         x = curve.x[order]
-        sparse = len(x) <= _MOST_MARKERS or np.isfinite(curve.y).sum() < _FEWEST_FOR_A_LINE
-        ax.plot(x, curve.y[order], marker="." if sparse else "", **style)
+        ax.plot(x, curve.y[order], **style)
         if curve.band is not None:
-            ax.fill_between(x, *curve.band[order].T, color=colour, alpha=0.25, linewidth=0)
+            label = None if index else "95 % band"
+            ax.fill_between(x, *curve.band[order].T, color=colour, alpha=0.2, lw=0, label=label)
         if curve.bend is not None:
             label = None if index else "bend radiation"
-            ax.plot(x, curve.bend[order], linestyle=":", color=colour, label=label)
+            ax.plot(x, curve.bend[order], ":x", lw=0.8, markevery=0.1, color=colour, label=label)
     ax.set(xlabel=xlabel, ylabel=KINDS[kind][1])
     ax.grid(alpha=0.3)
     if not curves:
@@ -75,7 +77,9 @@ def draw_curves(curves: Sequence[Curve], kind: str, xlabel: str, ax: Axes | None
     if kind == "loss" and high > 0 and high > _LINEAR_RATIO * low:
         ax.set_yscale("log")
         ax.set_ylim(max(low / 2, high / 10**_DECADES), 2 * high)
-    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize="small", frameon=False)
+    ax.legend(
+        loc="center left", bbox_to_anchor=(1, 0.5), fontsize="small", frameon=False, handlelength=3
+    )
     return ax
 
 
@@ -117,15 +121,19 @@ def _styles(curves: Sequence[Curve]) -> Iterator[dict[str, Any]]:
     methods = [curve.method for curve in curves]
     distinct = list(dict.fromkeys(methods))
     for index, curve in enumerate(curves):
+        place, label = index, curve.label
         if len(distinct) > 1:
             place = distinct.index(curve.method)
             label = curve.method if methods.index(curve.method) == index else None
-            yield {"color": f"C{place}", "ls": _DASHES[place % len(_DASHES)], "label": label}
-        elif index < _COLOURS:
-            dashed = any(map(curve.hides, curves[:index]))
-            yield {"color": f"C{index}", "ls": "--" if dashed else "-", "label": curve.label}
-        else:
-            yield {"color": "0.8", "zorder": 1, "label": "others" if index == _COLOURS else None}
+        if place >= _MOST_NAMED:
+            yield {"color": "0.8", "zorder": 1, "label": "others" if index == _MOST_NAMED else None}
+            continue
+        look = nth_style(place).points | nth_style(place).line | {"label": label, "markersize": 3.5}
+        sparse = len(curve.x) <= _MOST_MARKERS or np.isfinite(curve.y).sum() < _FEWEST_FOR_A_LINE
+        # Once the dashes come round again, a few markers tell the curves apart.
+        yield (
+            look if sparse else look | ({"markevery": 0.15} if place >= DASHES else {"marker": ""})
+        )
 
 
 def _interval(row: Row, key: str) -> Sequence[float]:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from ...analysis.planning import SamplePlan
 from ...analysis.quantities import format_frequency, format_length
-from .axes import axes_or_new, new_figure, short_legend
+from .axes import axes_or_new, figure_heading, new_figure, short_legend
 
 __all__ = ["plot_plan_uncertainty", "plot_plan_vswr"]
 
@@ -47,7 +47,7 @@ def plot_plan_uncertainty(plan: SamplePlan, *, loss: bool = False, ax: Axes | No
     chosen = np.isin(curve.length, plan.lengths)
     ax.semilogy(1e3 * curve.length, alone, linewidth=1, label="one sample")
     ax.plot(1e3 * curve.length[chosen], alone[chosen], "o", color="C3")
-    ax.axhline(joint, color="C3", linewidth=1, label="the plan")
+    ax.axhline(joint, color="C3", linewidth=1, linestyle="-.", label="the plan")
     ax.axhline(worst, color="C3", linewidth=1, linestyle="--", label="at worst")
     ax.set(xlabel=_LENGTH, ylabel="u(tan δ)" if loss else "u(ε′)")
     ax.grid(alpha=0.3)
@@ -55,11 +55,11 @@ def plot_plan_uncertainty(plan: SamplePlan, *, loss: bool = False, ax: Axes | No
     return ax
 
 
-def plan_figure(plan: SamplePlan) -> Figure:
-    """The VSWR above the two uncertainties."""
+def plan_figure(plan: SamplePlan, *about: str) -> Figure:
+    """The VSWR above the two uncertainties, under the lines `about` them."""
     figure = new_figure(7.5, 7.5)
     top, middle, bottom = figure.subplots(3, sharex=True)
     plot_plan_vswr(plan, ax=top).label_outer()
     plot_plan_uncertainty(plan, ax=middle).label_outer()
     plot_plan_uncertainty(plan, loss=True, ax=bottom)
-    return figure
+    return figure_heading(figure, *about)

@@ -11,8 +11,9 @@ from ...models.errors import require_choice
 from ...models.rect import CrossSection, RectFields, RectMode, RectSweep
 from ...models.rect.window import field_window
 from ..sweep import AXES
-from .axes import axes_or_new
-from .modes import KINDS, Curve, draw_curves
+from .axes import axes_or_new, heading
+from .modes import ARROWS, KINDS, Curve, draw_curves
+from .style import band_text
 
 __all__ = ["plot_dispersion", "plot_fields", "plot_loss", "plot_power_fraction"]
 
@@ -66,6 +67,10 @@ def plot_fields(
         )
         top = _top(abs(values))
         image = ax.pcolormesh(x, y, values.T, cmap="RdBu_r", vmin=-top, vmax=top)
+        # In greyscale both signs are dark, so the negative contour is dashed.
+        levels = [x for x in (-top / 2, top / 2) if values.min() < x < values.max()]
+        if levels:
+            ax.contour(x, y, values.T, levels, colors="black", linewidths=0.6)
         label = f"{field}{'/j' if 'z' in field else ''} at 1 W ({unit})"
     else:
         values = np.linalg.norm(parts, axis=0)
@@ -75,7 +80,7 @@ def plot_fields(
         u, v = np.real(parts[:2, some, some] * _phase(fields))
         size = np.sqrt(np.maximum(np.hypot(u, v), np.finfo(float).tiny) * np.hypot(u, v).max())
         arrows = x[some], y[some], (u / size).T, (v / size).T
-        ax.quiver(*arrows, color="C3", pivot="mid", scale=1 / _LONGEST_ARROW)
+        ax.quiver(*arrows, scale=1 / _LONGEST_ARROW, **ARROWS)
     image.set_rasterized(True)
     ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.05, 1)), label=label)
     _outline(ax, section, (x[0], x[-1]), (y[0], y[-1]))
@@ -96,7 +101,9 @@ def _plot_sweeps(
         for sweep in sweeps
         for track in sweep.tracks
     ]
-    return draw_curves(curves, kind, xlabel, ax)
+    band = band_text([point.frequency for sweep in sweeps for point in sweep.points])
+    ax = draw_curves(curves, kind, xlabel, ax)
+    return heading(ax, f"Rectangular guide, {band}") if curves else ax
 
 
 def _phase(fields: RectFields) -> complex:

@@ -17,6 +17,7 @@ from .axes import literal
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b")
 _MARKERS = "os^Dv<>Ph"
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 2)))
+DASHES = len(_DASHES)
 BAND = "0.88"
 FREQUENCY = "Frequency (GHz)"
 _LONGEST_MATERIAL = 40

@@ -39,14 +39,14 @@ def plot_echo_width(
     x, level = np.asarray(x), _with_gaps(echo_width_db)
     rough = np.broadcast_to(np.asarray(heuristic, dtype=bool), level.shape)
     marker = "o" if len(x) <= _MOST_MARKERS else ""
-    for chosen, color, label in ((~rough, "C0", "Full-wave"), (rough, "C1", "Heuristic")):
+    for chosen, style, label in ((~rough, "C0-", "Full-wave"), (rough, "C1-.", "Heuristic")):
         if chosen.any():
-            ax.plot(x, np.where(chosen, level, np.nan), color=color, marker=marker, label=label)
+            ax.plot(x, np.where(chosen, level, np.nan), style, marker=marker, label=label)
     if uncertainty is not None and np.isfinite(band := 2 * _with_gaps(uncertainty)).any():
         label = "± 2u from the material"
         ax.fill_between(x, level - band, level + band, color="C0", alpha=0.25, lw=0, label=label)
     if metal is not None:
-        ax.plot(x, _with_gaps(metal), "--", color="0.4", marker=marker, label="Metal wedge")
+        ax.plot(x, _with_gaps(metal), "--", color="0.4", marker=marker and "+", label="Metal wedge")
     ax.set(xlabel=xlabel, ylabel=_ECHO_WIDTH)
     ax.grid(alpha=0.3)
     ax.legend()
@@ -105,7 +105,7 @@ def plot_rays(trace: RayTrace, *, ax: Axes | None = None) -> Axes:
         inside += _onward(inside[-1], leaving + trace.angle, along, far)
     ax.plot(np.real(inside), np.imag(inside), color="C0", linewidth=1)
 
-    ax.fill([0, far, far, far * along.real], [0, 0, far * along.imag, far * along.imag], "wheat")
+    ax.fill([0, far, far, far * along.real], [0, 0, far * along.imag, far * along.imag], "0.92")
     ax.fill([-far, far, far, -far], [0, 0, -far, -far], "0.6")
     xs, ys, margin = np.real(ends), np.imag(ends), 0.25 * reach
     ax.set(xlim=(xs.min() - margin, xs.max() + margin), ylim=(-0.05 * reach, ys.max() + margin))

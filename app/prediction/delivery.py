@@ -61,6 +61,10 @@ class Solution(ABC):
     def draw(self) -> "Figure":
         """The figure for --plot."""
 
+    @abstractmethod
+    def describe(self) -> str:
+        """What all the points have in common, for people."""
+
 
 Solved = TypeVar("Solved", bound=Solution)
 
@@ -70,16 +74,19 @@ def deliver(solution: Solved, print_text: Callable[[Solved], None]) -> None:
     check_destinations(*([path for path, _ in each] for each in (solution.tables, solution.plots)))
     with solution.progress:
         payload = solution.payload
+    material = solution.source.describe(payload.get("points", [payload])[0]["frequency_hz"])
     for path, draw in solution.plots:
         if path:
-            save_figure(draw(), path)
+            from ..plots.axes import figure_heading
+
+            save_figure(figure_heading(draw(), material, solution.describe()), path)
     for path, rows in solution.tables:
         if path:
             write_csv(path, rows())
     if solution.output.as_json:
         print_json(payload)
     else:
-        say(solution.source.describe(payload.get("points", [payload])[0]["frequency_hz"]))
+        say(material)
         print_text(solution)
         print_warnings(payload["warnings"])
 

@@ -134,9 +134,8 @@ def _measured(options: MaterialOptions) -> MaterialSource:
     warnings = [f"From the measurement: {warning}" for warning in analysis.result.warnings]
     if options.tan_delta is not None:
         warnings.append("tan δ is that of --tan-delta, not measured, and is taken as exact.")
-    return MaterialSource(
-        material, f"run {options.run}, {analysis_name(analysis)}", tuple(warnings)
-    )
+    origin = filter(None, (analysis.result.material, f"run {options.run}", analysis_name(analysis)))
+    return MaterialSource(material, ", ".join(origin), tuple(warnings))
 
 
 def _annotated(value: Any, at: Address, found: Prediction[Any], figures: Collection[str]) -> Any:

@@ -48,6 +48,16 @@ def print_cladding(cladding: Material) -> None:
         say(f"Cladding: {described(cladding)}")
 
 
+def guide_text(name: str, point: Row, swept: Sequence[str], cladding: Material) -> str:
+    """The guide of this `name` in one line, with whatever is not `swept`."""
+    fixed = (
+        f"{axis.name.lower()} {axis.text(point[key])}"
+        for key, axis in AXES.items()
+        if key in point and key not in swept
+    )
+    return ", ".join((f"{name} in {'air' if cladding == AIR else described(cladding)}", *fixed))
+
+
 def print_fixed(point: Row, swept: Sequence[str]) -> None:
     """Print the frequency and sizes that are not `swept`, and V if none is."""
     fixed = [

@@ -14,7 +14,7 @@ from ....models.material import Material
 from ....models.plane_wave import without_loss
 from ...options import MaterialOptions, OutputOptions
 from ...prediction.delivery import Solution, plot_kinds
-from ...prediction.mode_text import surrounding
+from ...prediction.mode_text import guide_text, surrounding
 from ...sweep import Row, grid, laid_out, mode_rows, parse_ranges, swept_keys
 from .options import FiberOptions
 from .table import ModeTable
@@ -76,6 +76,9 @@ class FiberSolution(Solution):
 
     def rows(self) -> list[Row]:
         return mode_rows(self.points)
+
+    def describe(self) -> str:
+        return guide_text("Round fiber", self.points[0], self.swept, self.cladding)
 
     def draw(self) -> "Figure":
         from ...plots.axes import new_figure

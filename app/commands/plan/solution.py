@@ -61,8 +61,10 @@ def run(
         write_csv(output.csv, _rows(plan))
     if output.plot:
         from ...plots.plan import plan_figure
+        from ...plots.style import band_text
 
-        save_figure(plan_figure(plan), output.plot)
+        about = f"Plan in {fixture.name}, {band_text(frequencies)}"
+        save_figure(plan_figure(plan, source.describe(middle), about), output.plot)
     if output.as_json:
         print_json(
             {**_payload(plan, material, frequencies, fixture), "methods": methods, "notes": notes}

@@ -13,6 +13,7 @@ from ....models.rect.solve import METHODS
 from ....models.rect.window import field_window
 from ...options import MaterialOptions, OutputOptions
 from ...prediction.delivery import Solution, plot_kinds
+from ...prediction.mode_text import described, guide_text
 from ...sweep import (
     Row,
     laid_out,
@@ -81,6 +82,12 @@ class RectSolution(Solution):
 
     def rows(self) -> list[Row]:
         return mode_rows(chain(*self.points.values()))
+
+    def describe(self) -> str:
+        question, point = self.question, self.points[self.options.method][0]
+        text = guide_text("Rectangular guide", point, question.swept, question.cladding)
+        text += f", on a substrate of {described(question.substrate)}" if question.substrate else ""
+        return text + ", over a ground plane" * question.has_ground
 
     def draw(self) -> "Figure":
         from ...plots.modes import sweep_figure

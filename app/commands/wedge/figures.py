@@ -11,11 +11,9 @@ from ...plots.wedge import plot_echo_width, plot_echo_width_map, plot_rays
 from ...sweep import AXES, Ranges, Row, swept_keys
 
 
-def pattern(ranges: Ranges, points: list[Row], title: str) -> Figure:
+def pattern(ranges: Ranges, points: list[Row]) -> Figure:
     """The echo width along one swept axis as curves, or over two as a map."""
-    figure = _map(ranges, points) if len(swept_keys(ranges)) == 2 else _curves(ranges, points)
-    figure.suptitle(title, fontsize="medium")
-    return figure
+    return _map(ranges, points) if len(swept_keys(ranges)) == 2 else _curves(ranges, points)
 
 
 def ray_diagram(trace: RayTrace) -> Figure:

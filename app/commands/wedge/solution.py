@@ -98,7 +98,7 @@ class WedgeSolution(Solution):
     def draw(self) -> "Figure":
         from .figures import pattern
 
-        return pattern(self.ranges, self.rows(), self.describe())
+        return pattern(self.ranges, self.rows())
 
     def describe(self) -> str:
         """What all the points have in common, for people."""
