@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 
-from tandelta.analysis import Fixture, Point, Result
+from tandelta.analysis import Fixture, Result
+from tandelta.analysis.result import Point
 from tandelta.app.plots.axes import new_figure
 from tandelta.app.plots.fixture import Placement, draw_fixture
 from tandelta.app.plots.result import plot_branches, plot_constant
