@@ -24,8 +24,8 @@ def test_example_runs(script, tmp_path, monkeypatch, capsys):
         printed = capsys.readouterr().out
         assert all(text in printed for text in PRINTS[script.stem])
     else:
-        (picture,) = tmp_path.glob("*.png")
-        assert pyplot.imread(picture).std() > 0.05
+        pictures = [pyplot.imread(path) for path in tmp_path.glob("*.png")]
+        assert min(picture.std() for picture in pictures) > 0.05
 
 
 def test_the_notebook_runs(monkeypatch):
