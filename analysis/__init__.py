@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from .fixture import Fixture
 from .options import Options, Uncertainties
-from .records import HandReadings, Load, NetworkSweep, PowerReadings, Resonance, Scan
+from .records import AngleScan, HandReadings, Load, NetworkSweep, PowerReadings, Resonance, Scan
 from .reflection import Reflection
 from .result import Result
 
@@ -37,6 +37,7 @@ _LOADED_LATER = {
 
 __all__ = [
     "AmbiguousResultError",
+    "AngleScan",
     "Figure",
     "Fixture",
     "HandReadings",

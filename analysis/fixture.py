@@ -12,10 +12,19 @@ from ..models.errors import InputError, require_choice, require_non_negative, re
 from ..models.metal_guide import Guide
 from ..models.metals import conductivity_of
 from ..models.resonators.resonator import Resonator
-from ..models.units import Metres
+from ..models.units import Metres, Radians
 from .arguments import accept_fields
 from .quantities import parse_walls
-from .records import Coupling, NetworkSweep, PowerReadings, Record, Resonance, ResonanceType
+from .records import (
+    AngleScan,
+    Coupling,
+    NetworkSweep,
+    Polarization,
+    PowerReadings,
+    Record,
+    Resonance,
+    ResonanceType,
+)
 
 Mount: TypeAlias = Literal["wafer", "insert"]
 Scale: TypeAlias = Literal["toward-source", "toward-short"]
@@ -47,6 +56,10 @@ class Fixture:
     holes: the diameter of those in a cavity's lids, through which a rod passes; 0 for none.
     diameters: of the rods, in place of their records' own: one for all, or one for each.
     resonance_type, thru, coupling: for a resonator's sweeps, as `fit_resonances` takes them.
+
+    incidence (rad), polarization: in the guide "free-space", of the beam against the sheet's
+        normal. `offsets` then run along that normal.
+    waist: the radius of a focused beam at the sheet, where its field has fallen to 1/e.
     """
 
     guide: Guide = _NO_GUIDE
@@ -68,10 +81,14 @@ class Fixture:
     resonance_type: ResonanceType | None = None
     thru: float | None = None
     coupling: Coupling | None = None
+    incidence: Radians | None = None
+    polarization: Polarization | None = None
+    waist: Metres | None = None
 
     def __post_init__(self) -> None:
         accept_fields(self)
         _check_resonator(self)
+        _check_free_space(self)
         if self.mount is not None:
             require_choice("mount", self.mount, get_args(Mount))
         require_choice("scale direction", self.scale, get_args(Scale))
@@ -119,7 +136,7 @@ class Fixture:
     def _placed(self, sweep: NetworkSweep, length: float | None) -> NetworkSweep:
         if self.resonator:
             return replace(sweep, length=length)
-        if sweep.magnitude_only:
+        if sweep.magnitude_only and not self.guide.free_space:
             raise InputError(
                 f"{sweep.sample!r} has magnitudes only, and this method needs the phase too. Save "
                 "both; or give the power in a Fabry–Perot table, under transmitted or reflected."
@@ -172,6 +189,22 @@ def _check_resonator(fixture: Fixture) -> None:
     require_non_negative("holes' diameter", fixture.holes or 0.0)
     require_positive("rod's diameter", fixture.diameters or ())
     check_coupling(fixture.resonance_type, fixture.thru, fixture.coupling)
+
+
+def _check_free_space(fixture: Fixture) -> None:
+    if fixture.guide.free_space:
+        what, foreign = "is not for free space", ("gap", "gaps", "outer_gap", "backing")
+    else:
+        what, foreign = "needs `guide=free-space`", ("incidence", "polarization", "waist")
+    for name in foreign:
+        if getattr(fixture, name):
+            raise InputError(f"`{name}` {what}.")
+    if fixture.polarization is not None:
+        require_choice("polarization", fixture.polarization, get_args(Polarization))
+    if fixture.waist is not None:
+        require_positive("beam's waist", fixture.waist)
+    if not abs(fixture.incidence or 0.0) < np.pi / 2:
+        raise InputError("`incidence` is from the sheet's normal, and must be under 90°.")
 
 
 def gap_of(fixture: Fixture, own: float | None) -> Gap:
@@ -232,7 +265,7 @@ def with_diameters(records: Sequence[Record], fixture: Fixture) -> tuple[list[Re
 
 def _piece(record: Record) -> Hashable:
     """Each analyser file has a gap as it has a length, and so has each sample of a table."""
-    if isinstance(record, PowerReadings):
+    if isinstance(record, PowerReadings | AngleScan):
         return None
     if isinstance(record, NetworkSweep):
         return None if record.empty else id(record)
@@ -242,7 +275,7 @@ def _piece(record: Record) -> Hashable:
 
 
 def _with_gap(record: Record, gap: float | None) -> Record:
-    if gap is None or isinstance(record, PowerReadings):
+    if gap is None or isinstance(record, PowerReadings | AngleScan):
         return record
     if isinstance(record, NetworkSweep | Resonance):
         return replace(record, gap=gap)

@@ -8,13 +8,23 @@ from .fixture import Fixture, with_gaps
 from .groups import Group, gathered, named_errors, split_groups
 from .methods.conclusion import conclude
 from .methods.fabry_perot.measurement import FabryPerot
+from .methods.free_space.measurement import free_space_measurement
 from .methods.measurement import Measurement
 from .methods.resonator.measurement import ResonatorMeasurement, check_resonator
 from .methods.shorted.one_port import OnePort
 from .methods.shorted.slotted_line import SlottedLine
 from .methods.two_port.measurement import TwoPort
 from .options import Options
-from .records import HandReadings, NetworkSweep, PowerReadings, Record, Resonance, Scan, remarks_of
+from .records import (
+    AngleScan,
+    HandReadings,
+    NetworkSweep,
+    PowerReadings,
+    Record,
+    Resonance,
+    Scan,
+    remarks_of,
+)
 from .result import Method, Result, with_findings
 from .sources import Source, as_records
 
@@ -45,6 +55,8 @@ def invert_group(group: Group, options: Options) -> Result:
 
 def measurement_of(records: list[Record], fixture: Fixture, options: Options) -> Measurement:
     """One material's `records`, ready for the estimator."""
+    if _in_free_space(records, fixture):
+        return free_space_measurement(records, fixture, options)
     method = check_records(records, fixture, options)
     if fixture.resonator:
         return ResonatorMeasurement(records, fixture, options)
@@ -61,6 +73,13 @@ def measurement_of(records: list[Record], fixture: Fixture, options: Options) ->
 
 def check_records(records: list[Record], fixture: Fixture, options: Options) -> Method:
     """The method that `records` call for. Refuses a fixture or options that contradict them."""
+    if _in_free_space(records, fixture):
+        free_space_measurement(records, fixture, options)
+        return "free-space"
+    if options.gate:
+        raise InputError("`gate` needs `guide=free-space`.")
+    if any(isinstance(record, NetworkSweep) and record.is_plate for record in records):
+        raise InputError("`plate` needs `guide=free-space`.")
     if fixture.resonator or any(isinstance(record, Resonance) for record in records):
         return check_resonator(records, fixture, options)
     methods: set[Method] = {_method_for(record) for record in records}
@@ -94,6 +113,10 @@ def check_records(records: list[Record], fixture: Fixture, options: Options) -> 
             "A table gives each sample's length and backing in its own columns."
         )
     return method
+
+
+def _in_free_space(records: list[Record], fixture: Fixture) -> bool:
+    return fixture.guide.free_space or any(isinstance(record, AngleScan) for record in records)
 
 
 def _check_sweeps(sweeps: list[NetworkSweep], fixture: Fixture) -> None:

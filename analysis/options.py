@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, fields
 from typing import Literal, TypeAlias, get_args
 
 from ..models.errors import InputError, require_choice, require_non_negative, require_positive
-from ..models.units import Hertz, Metres, Radians
+from ..models.units import Hertz, Metres, Radians, Seconds
 from .arguments import accept_fields
 from .fitted_law import LawName
 
@@ -43,6 +43,12 @@ class Uncertainties:
     q: of each Q, as a fraction.
     diameter (m): of each rod.
     holes: of the fraction of a rod's ε − 1 that is lost at the lids.
+
+    In free space, `mismatch` is each horn's echo, and `offset` how far a sheet bows. Besides:
+
+    incidence (rad): of the angle's zero.
+    beam (rad): the rms angle of the beam's plane waves, beyond what a stated waist gives.
+    level: of each wave's amplitude against its reference, as a fraction.
     """
 
     length: Metres | None = None
@@ -68,6 +74,9 @@ class Uncertainties:
     q: float | None = None
     diameter: Metres | None = None
     holes: float | None = None
+    incidence: Radians | None = None
+    beam: Radians | None = None
+    level: float | None = None
 
     def __post_init__(self) -> None:
         accept_fields(self, "uncertainties.")
@@ -83,6 +92,7 @@ class Options:
     eps_max: the top of the search for branches.
     magnetic: solve two-port sweeps for μ too.
     use: fit "all" that a two-port sweep measured, or its "s21" or "s11" alone.
+    gate (s): the whole width of a time gate on free-space sweeps.
     assume: "ordinary" allows for the unstated flaws of an ordinary bench, "ideal" for none.
     law: a dispersion law to fit, in place of a constant.
     monte_carlo: the number of trials that check the uncertainty, or 0 for none.
@@ -92,6 +102,7 @@ class Options:
     eps_max: float = 100.0
     magnetic: bool = False
     use: Use = "all"
+    gate: Seconds | None = None
     assume: Assumption = "ordinary"
     law: LawName | None = None
     monte_carlo: int = 0
@@ -109,6 +120,8 @@ class Options:
                     f"`eps_near={self.eps_near:g}` is above the top of the search, "
                     f"{self.eps_max:g}. Raise `eps_max`."
                 )
+        if self.gate is not None:
+            require_positive("gate's width", self.gate)
         if self.monte_carlo and self.monte_carlo < 50:
             raise InputError("A Monte Carlo check needs 50 trials or more.")
         require_choice("assumption", self.assume, get_args(Assumption))

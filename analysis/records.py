@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from ..models.errors import InputError, require_choice, require_non_negative, re
 from .findings import Finding
 from .quantities import format_frequency, format_length
 
-REFERENCE, EMPTY = "short", "empty"
+REFERENCE, EMPTY, PLATE = "short", "empty", "metal plate"
 ABSOLUTE_ZERO_C = -273.15
 
 ResonanceType: TypeAlias = Literal["transmission", "reflection", "notch"]
 Coupling: TypeAlias = Literal["under", "over"]
+Polarization: TypeAlias = Literal["te", "tm"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -121,7 +122,8 @@ class NetworkSweep(Labelled):
     `length` and `offsets` (m, one for each port) are those that the file itself states; the
     fixture overrides them. `u_s` is the standard uncertainty of the real or imaginary part of
     each entry of `s`, where the file gives one, and `u_magnitude` that of its magnitude alone.
-    `empty` marks the holder with no sample in it. `gap` (m) is this piece's own air gap.
+    `empty` marks the holder with no sample in it, or under the name "metal plate" the reference
+    of a reflection in free space. `gap` (m) is this piece's own air gap.
     With `holder` (m), from port 1 to port 2 or the short, the last offset is what remains of it.
     `diameter` (m) is that of a rod in a cavity.
     A parameter that was not measured is zero throughout, and a trace with no phase is real.
@@ -167,6 +169,11 @@ class NetworkSweep(Labelled):
         return self.s.shape[1]
 
     @property
+    def is_plate(self) -> bool:
+        """Whether this is of the metal plate that stands in for a sheet."""
+        return self.empty and self.sample == PLATE
+
+    @property
     def measured(self) -> tuple[str, ...]:
         """Which of "s11", "s21", "s12" and "s22" were measured."""
         return tuple(f"s{to + 1}{start + 1}" for start, to in np.argwhere(self.s.any(axis=0).T))
@@ -192,6 +199,35 @@ class PowerReadings(Labelled):
         require_choice("wave", self.wave, ("transmitted", "reflected"))
         _freeze_columns(self, repr(self.sample), ("length", "frequency", "power"))
         require_positive(f"length of {self.sample!r}", self.length)
+
+
+@dataclass(frozen=True, eq=False)
+class AngleScan(Labelled):
+    """In free space: `power` over the incident at each `incidence` (rad), at one `frequency` (Hz).
+
+    length (m): the sheet's thickness, or None for a block whose far face sends nothing back.
+    polarization: "te" or "tm", or None for the fixture's.
+    """
+
+    sample: str
+    wave: Literal["transmitted", "reflected"]
+    frequency: float
+    incidence: Floats = field(repr=False)
+    power: Floats = field(repr=False)
+    length: float | None = field(default=None, kw_only=True)
+    polarization: Polarization | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_choice("wave", self.wave, ("transmitted", "reflected"))
+        if self.polarization is not None:
+            require_choice("polarization", self.polarization, get_args(Polarization))
+        _freeze_columns(self, repr(self.sample), ("incidence", "power"))
+        _require_stated_positive(self, ("frequency", "length"))
+        if abs(self.incidence).max() >= np.pi / 2:
+            raise InputError(f"The angles of {self.sample!r} must be in radians, and under 90°.")
+        if self.length is None and self.wave == "transmitted":
+            raise InputError(f"The transmission of {self.sample!r} needs its thickness.")
 
 
 @dataclass(frozen=True)
@@ -224,7 +260,7 @@ class Resonance(Labelled):
         return self.sample == EMPTY
 
 
-Record: TypeAlias = Scan | HandReadings | NetworkSweep | PowerReadings | Resonance
+Record: TypeAlias = Scan | HandReadings | NetworkSweep | PowerReadings | AngleScan | Resonance
 
 
 def remarks_of(records: Iterable[Record]) -> tuple[Finding, ...]:
@@ -233,13 +269,17 @@ def remarks_of(records: Iterable[Record]) -> tuple[Finding, ...]:
 
 
 def with_empty_holder(records: list[Record], holder: NetworkSweep | None) -> list[Record]:
-    """`records` with `holder`, if there is one, in place of their own sweep of the empty holder."""
+    """`records` with `holder`, if there is one, in place of their own sweep of that reference."""
     if holder is None:
         return records
-    return [*(r for r in records if not (isinstance(r, NetworkSweep) and r.empty)), holder]
+    references = [r for r in records if isinstance(r, NetworkSweep) and r.empty]
+    replaced = {id(r) for r in references if r.is_plate == holder.is_plate}
+    return [*(r for r in records if id(r) not in replaced), holder]
 
 
-def _require_stated_positive(record: NetworkSweep | Resonance, names: tuple[str, ...]) -> None:
+def _require_stated_positive(
+    record: NetworkSweep | AngleScan | Resonance, names: tuple[str, ...]
+) -> None:
     for name in names:
         if (value := getattr(record, name)) is not None:
             require_positive(f"{name} of {record.sample!r}", value)

@@ -12,7 +12,7 @@ from .reflection import Reflection
 from .serialization import to_json
 
 Method: TypeAlias = Literal[
-    "slotted-line", "one-port", "two-port", "fabry-perot", "cavity", "open-resonator"
+    "slotted-line", "one-port", "two-port", "fabry-perot", "free-space", "cavity", "open-resonator"
 ]
 LossStatus: TypeAlias = Literal["measured", "unresolved", "upper-bound", "unknown"]
 

@@ -163,6 +163,9 @@ class UncertaintyOptions:
     u_q: Annotated[str | None, option("FRACTION", "... of each Q, such as 1%.")] = None
     u_diameter: Annotated[str | None, option("LENGTH", "... of each rod's diameter.")] = None
     u_holes: Annotated[str | None, option("FRACTION", "... of ε − 1, from a rod's ends.")] = None
+    u_incidence: Annotated[str | None, option("ANGLE", "... of the angle of incidence.")] = None
+    u_beam: Annotated[str | None, option("ANGLE", "... as a beam's rms divergence.")] = None
+    u_level: Annotated[str | None, option("FRACTION", "... of a free-space amplitude.")] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,7 +175,9 @@ class FixtureOptions:
     guide: Annotated[
         str | None,
         option(
-            "GUIDE", "The line: WR10, 22.86x10.16mm, coax, coax:7mm or coax:3.04x7mm.", "--guide"
+            "GUIDE",
+            "The line: WR10, 22.86x10.16mm, coax, coax:7mm, coax:3.04x7mm or free-space.",
+            "--guide",
         ),
     ] = None
     resonator: Annotated[
@@ -236,8 +241,23 @@ class FixtureOptions:
     resonance_type: ResonanceType = None
     thru: Thru = None
     coupling: Coupling = None
+    incidence: Annotated[
+        str | None, option("ANGLE", "Free space: from the sheet's normal (default 0deg).")
+    ] = None
+    polarization: Annotated[
+        str | None, option("te|tm", "Free space: E along the sheet (te), or tilted to it (tm).")
+    ] = None
+    waist: Annotated[
+        str | None, option("LENGTH", "Free space: a focused beam's radius at the sheet.")
+    ] = None
+    gate: Annotated[
+        str | None, option("TIME", "Free space: the width of a time gate, such as 6ns; or none.")
+    ] = None
     empty: Annotated[
-        Path | None, option("FILE", "A sweep of the empty two-port holder, or resonator.")
+        Path | None, option("FILE", "A sweep of the empty two-port holder, path or resonator.")
+    ] = None
+    plate: Annotated[
+        Path | None, option("FILE", "Free space: a sweep of a metal plate at the sheet's face.")
     ] = None
     magnetic: Annotated[
         bool | None,

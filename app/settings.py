@@ -9,7 +9,7 @@ from ..analysis.fixture import Fixture
 from ..analysis.options import Options, Uncertainties
 from ..analysis.quantities import parse_guide, parse_quantities, parse_quantity, parse_walls
 from ..analysis.readers import read_records
-from ..analysis.records import NetworkSweep, Record, with_empty_holder
+from ..analysis.records import PLATE, NetworkSweep, Record, with_empty_holder
 from ..analysis.serialization import quantity_kind
 from ..models.errors import InputError
 from .options import FileOptions, FixtureOptions, UncertaintyOptions
@@ -36,6 +36,9 @@ def fixture_from(given: FixtureOptions, logged: Fixture | None = None) -> Fixtur
         resonance_type=_parsed(given.resonance_type, str.casefold),
         thru=thru_from(given.thru),
         coupling=_parsed(given.coupling, str.casefold),
+        incidence=given_quantity(given.incidence, "angle", "--incidence"),
+        polarization=_parsed(given.polarization, str.casefold),
+        waist=given_quantity(given.waist, "length", "--waist"),
     ) | _gaps(given.gap)
     if logged:
         return replace(logged, **changes)
@@ -57,6 +60,9 @@ def options_from(
     )
     if given.law is not None:
         changes["law"] = None if given.law.casefold() == "none" else given.law.casefold()
+    if given.gate is not None:
+        ungated = given.gate.casefold() == "none"
+        changes["gate"] = None if ungated else parse_quantity(given.gate, "time", "--gate")
     stated = uncertainties_from(uncertainties, logged.uncertainties)
     return replace(logged, uncertainties=stated, **changes)
 
@@ -73,18 +79,30 @@ def uncertainties_from(given: UncertaintyOptions, logged: Uncertainties) -> Unce
 
 
 def read_files(
-    paths: list[Path], how: FileOptions, guide: str | None, empty: Path | None = None
+    paths: list[Path],
+    how: FileOptions,
+    guide: str | None,
+    empty: Path | None = None,
+    plate: Path | None = None,
 ) -> list[Record]:
-    """The records of all the files, with the `empty` holder's last."""
+    """The records of all the files, with the metal `plate`'s and the `empty` holder's last."""
     records = read_records(paths, guide=guide, **asdict(how))
+    if plate:
+        records = with_empty_holder(
+            records, replace(_reference(plate, how, "--plate"), sample=PLATE)
+        )
     return with_empty_holder(records, read_empty_holder(empty, how) if empty else None)
 
 
 def read_empty_holder(path: Path, how: FileOptions) -> NetworkSweep:
     """The sweep of the empty holder in the file at `path`."""
+    return _reference(path, how, "--empty")
+
+
+def _reference(path: Path, how: FileOptions, flag: str) -> NetworkSweep:
     sweep, *others = read_records(path, **asdict(how))
     if others or not isinstance(sweep, NetworkSweep):
-        raise InputError(f"--empty needs one sweep, and {path} holds something else.")
+        raise InputError(f"{flag} needs one sweep, and {path} holds something else.")
     return replace(sweep, empty=True)
 
 

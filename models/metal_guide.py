@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,6 +63,7 @@ class Guide:
     """A metal guide of inner `width` × `height` in metres. With neither, a coaxial line.
 
     That is lossless and has one mode, unless the diameters (m) of its conductors are given.
+    `free_space` stands for no line at all: a beam between two horns.
     """
 
     width: Metres | None = None
@@ -70,8 +71,11 @@ class Guide:
     _: KW_ONLY
     inner_diameter: Metres | None = None
     outer_diameter: Metres | None = None
+    free_space: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
+        if self.free_space and (self.width or self.outer_diameter):
+            raise InputError("Free space has no width or diameter.")
         if self.inner_diameter is not None or self.outer_diameter is not None:
             if self.inner_diameter is None or self.outer_diameter is None or self.width:
                 raise InputError("A coaxial line has two diameters, and no width or height.")
@@ -89,16 +93,19 @@ class Guide:
 
     @classmethod
     def named(cls, name: str) -> "Guide":
-        """A standard guide such as "WR10" or "wr-90", an air line such as "7mm", or "coax"."""
+        """A standard guide such as "WR10" or "wr-90", an air line such as "7mm", "coax" or
+        "free-space"."""
         key = re.sub(r"^WR[\s_-]*0*", "WR", name.strip().upper())
         if key == "COAX":
             return cls()
+        if re.fullmatch(r"FREE[\s_-]*SPACE", key):
+            return cls(free_space=True)
         for names, (inner, outer) in _AIR_LINES.items():
             if re.sub(r"^COAX\s*:|[\s_-]", "", key) in map(str.upper, names):
                 return cls(inner_diameter=inner / 1e3, outer_diameter=outer / 1e3)
         if key not in _STANDARD_SIZES:
             lines = (f"coax:{names[0]}" for names in _AIR_LINES)
-            known = [*_STANDARD_SIZES, "coax", *lines, "a size such as 22.86x10.16mm"]
+            known = [*_STANDARD_SIZES, "coax", *lines, "free-space", "a size such as 22.86x10.16mm"]
             raise unknown_name("guide", name, known)
         width, height = _STANDARD_SIZES[key]
         return cls(width * _INCH, height * _INCH)
@@ -112,7 +119,9 @@ class Guide:
 
     @property
     def name(self) -> str:
-        """The standard designation, "coax", or the size."""
+        """The standard designation, "coax", "free-space", or the size."""
+        if self.free_space:
+            return "free-space"
         if self.inner_diameter and self.outer_diameter:
             return f"coax:{self.inner_diameter * 1e3:.10g}x{self.outer_diameter * 1e3:.10g}mm"
         if self.width is None or self.height is None:

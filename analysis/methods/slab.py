@@ -52,9 +52,13 @@ class Slab:
         """γ (1/m) of the empty line."""
         return self.guide.gamma(frequency, conductivity=self.conductivity)
 
+    def gamma(self, frequency: ArrayLike, index_squared: ArrayLike) -> Complexes:
+        """γ (1/m) in a filling with this εμ, leaving out the walls' loss."""
+        return self.guide.gamma(frequency, index_squared)
+
     def phase(self, frequency: ArrayLike, index_squared: ArrayLike, length: ArrayLike) -> Floats:
         """The phase (rad) of one pass through `length` of a filling with this εμ."""
-        return np.imag(self.guide.gamma(frequency, index_squared)) * length
+        return np.imag(self.gamma(frequency, index_squared)) * length
 
     def index_squared(self, frequency: ArrayLike, gamma: Complexes) -> Complexes:
         """The εμ of a filling with this γ (1/m), leaving out the walls' loss."""

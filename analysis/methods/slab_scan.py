@@ -15,6 +15,8 @@ _LOSS_TANGENTS = np.array([1e-3, 0.01, 0.05, 0.25, 0.9])
 # Steps for each radian across the sample are at least the first; more are taken up to the second.
 _FEWEST_STEPS, _MOST_STEPS = 3, 1500
 _BATCH = 256
+# A sample with no far face has as few fringes as one of this length (m).
+_NO_FRINGES = 1e-9
 
 
 def valleys(
@@ -25,7 +27,8 @@ def valleys(
     def of(eps: Complexes) -> Floats:
         return residual(slab.filled(frequency, length, eps[..., None]))
 
-    grid = _grid(slab, float(frequency.max()), float(np.max(length)), top)
+    longest = np.max(length, where=np.isfinite(length), initial=_NO_FRINGES)
+    grid = _grid(slab, float(frequency.max()), float(longest), top)
     parts = [_best_loss(of, part) for part in np.array_split(grid, 1 + len(grid) // _BATCH)]
     eps, floor = (np.concatenate(column) for column in zip(*parts, strict=True))
     padded = np.pad(floor, 1, constant_values=np.inf)

@@ -79,6 +79,38 @@ ADVICE = {
         "Clean the mirror, and lap the slab or lay its hollow side up.",
         "use a flatter slab, or one of whole half waves, and give `u_gap`",
     ),
+    "incidence": Advice(
+        "the angle of incidence is off by {size}",
+        "Find the angle's zero from a plate's reflection, or read on both sides of it.",
+        "find the angle's zero from a plate's reflection, and give `u_incidence`",
+    ),
+    "beam": Advice(
+        "the beam's plane waves spread by {size}",
+        "Give its radius as `waist`, or focus it less.",
+        "give the beam's radius as `waist`, or widen the beam and give `u_beam`",
+    ),
+    "level": Advice(
+        "the signal's level is off by {size}",
+        "Read the reference just before the sample, and square the sheet to the beam.",
+        "read the reference just before the sample, and give `u_level`",
+    ),
+    "reflection": Advice(
+        "the reflection departs by {size} from what the transmission allows, so it counts for less",
+        "Divide it by a metal plate's, as `plate`, or leave it out with `use=s21`.",
+        "divide the reflection by a metal plate's, as `plate`",
+    ),
+    "footprint": Advice(
+        "the beam spills past {piece} at wide angles, by {size} at 60°",
+        "Use a larger sheet, or leave out the widest angles.",
+        "use a larger sheet, or leave out the widest angles",
+    ),
+    "leakage": Advice(
+        "a stray signal of {size} fills the nulls",
+        "Align the horns' polarisation, and screen them from each other.",
+        "align the horns' polarisation, and screen them from each other",
+    ),
+    "echoes": Advice("", "", "put absorber around the horns, and give `u_mismatch`"),
+    "gate": Advice("", "", "lengthen `gate`, or sweep a wider band"),
     "holes": Advice("", "", "give the diameter of the holes in the lids as `holes`, or 0mm"),
     "spacing": Advice("", "", "read the empty resonator at two neighbouring orders"),
     "misfit": Advice("", "", "calibrate again, and see that the sample is uniform and square"),

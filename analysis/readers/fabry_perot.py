@@ -1,17 +1,33 @@
 """Tables of transmitted and reflected power as records."""
 
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 
+from ...models.arrays import Floats
 from ..records import PowerReadings, Record
 from .labels import read_labels
 from .table import FILL_IN, Table
 
-WAVES: tuple[Literal["transmitted", "reflected"], ...] = ("transmitted", "reflected")
+Wave: TypeAlias = Literal["transmitted", "reflected"]
+WAVES: tuple[Wave, ...] = ("transmitted", "reflected")
 
 # Noise and a drifting source take a share of the power a little past 0 and 1; a wrong unit, far.
 _LEAST_SHARE, _MOST_SHARE = -0.1, 1.5
+
+
+def shares_of_power(table: Table) -> dict[Wave, Floats]:
+    """Of each wave that has a column, with NaN for blanks."""
+    powers: dict[Wave, Floats] = {x: table.numbers(x, per_decade=10) for x in WAVES if table.has(x)}
+    table.refuse(np.isnan(list(powers.values())).all(axis=0), next(iter(powers)), FILL_IN)
+    for wave, power in powers.items():
+        table.refuse(
+            (power > _MOST_SHARE) | (power < _LEAST_SHARE),
+            wave,
+            "is not a share of the incident power. Give a ratio from 0 to 1 under "
+            f"'{wave}', or a level below 0 dB under '{wave}_dB'.",
+        )
+    return powers
 
 
 def fabry_perot_records(table: Table) -> list[Record]:
@@ -21,20 +37,12 @@ def fabry_perot_records(table: Table) -> list[Record]:
     frequency, length = table.positive("frequency"), table.positive("length")
     backed = np.abs(table.numbers("backing")) > 0
     table.refuse(backed, "backing", "is a backing, but a Fabry–Perot sample has no short.")
-    powers = {wave: table.numbers(wave, per_decade=10) for wave in WAVES if table.has(wave)}
-    table.refuse(np.isnan(list(powers.values())).all(axis=0), next(iter(powers)), FILL_IN)
+    powers = shares_of_power(table)
 
     labels = read_labels(table, table.groups([sample, record]))
     table.refuse(labels.gap > 0, "gap", "is a gap, which the Fabry–Perot method does not model.")
     found: list[tuple[int, Record]] = []
-    for wave in filter(table.has, WAVES):
-        power = powers[wave]
-        table.refuse(
-            (power > _MOST_SHARE) | (power < _LEAST_SHARE),
-            wave,
-            "is not a share of the incident power. Give a ratio from 0 to 1 under "
-            f"'{wave}', or a level below 0 dB under '{wave}_dB'.",
-        )
+    for wave, power in powers.items():
         for group in table.groups([sample, record, *labels.keys]):
             if (rows := group[~np.isnan(power[group])]).size:
                 name = names[sample[rows[0]]]

@@ -14,6 +14,7 @@ from ...models.errors import InputError
 from ...models.metal_guide import Guide
 from ..quantities import parse_guide
 from ..records import EMPTY, Record
+from .angle_scans import angle_records, with_angles_named
 from .delimited import read_table, split_lines
 from .fabry_perot import WAVES, fabry_perot_records
 from .guesses import is_set_aside
@@ -96,10 +97,13 @@ def read_rows(
 
 
 def _records(table: Table, guide: Guide | str | None) -> list[Record]:
+    table = with_angles_named(table)
     parameters = parameters_in(table)
     # Beside a probe's readings, a column headed "phase" is a lock-in's.
     by_detector = any(map(table.has, ("position", "load", *MINIMA, *WAVES)))
-    if parameters and not (by_detector and parameters == [UNNAMED]):
+    if table.has("incidence") and any(map(table.has, WAVES)):
+        records = angle_records(table)
+    elif parameters and not (by_detector and parameters == [UNNAMED]):
         records = sweep_records(table)
     elif (
         table.has("q") or table.has("diameter") or _has_only_frequencies(table)

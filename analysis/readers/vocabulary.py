@@ -73,6 +73,10 @@ ROLES = {
     "q": Role(_RATIO, names="qfactor qualityfactor unloadedq qunloaded qu güte gute"),
     "u_q": Role(_RATIO),
     "diameter": Role(_LENGTH, names="roddiameter samplediameter diam durchmesser diametre"),
+    "incidence": Role(
+        ("angle",), names="incidenceangle angleofincidence incidentangle aoi einfallswinkel"
+    ),
+    "polarization": Role(_TEXT, names="polarisation pol"),
     "transmitted": Role(_RATIO, names="transmittedpower transmittance"),
     "reflected": Role(_RATIO, names="reflectedpower reflectance"),
 }

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..records import HandReadings, NetworkSweep, PowerReadings, Record, Resonance, Scan
+from ..records import AngleScan, HandReadings, NetworkSweep, PowerReadings, Record, Resonance, Scan
 from .table import Sheet, in_unit
 
 _ORDER = (
@@ -80,6 +80,10 @@ def _record_columns(record: Record) -> dict[str, list[Any]]:
     elif isinstance(record, Resonance):
         shared = {"sample": record.sample} | ({"length_m": record.length} if record.length else {})
         own = {"frequency_hz": [record.frequency], "q": [record.q]}
+    elif isinstance(record, AngleScan):
+        shared = {"sample": record.sample, "length_m": record.length}
+        shared |= {"frequency_hz": record.frequency, "polarization": record.polarization}
+        own = {"incidence_rad": record.incidence, record.wave: record.power}
     elif isinstance(record, PowerReadings):
         shared = {"sample": record.sample}
         own = {"length_m": record.length, "frequency_hz": record.frequency}
@@ -123,6 +127,8 @@ def _would_run_together(records: Sequence[Record]) -> bool:
         if isinstance(record, Scan | HandReadings):
             labels.add((type(record), record.load))
             pieces.add((record.load.sample, record.load.length))
+        elif isinstance(record, AngleScan):
+            labels.add((record.sample, record.wave, record.frequency, record.polarization))
         elif isinstance(record, Resonance):
             labels.add(id(record))
         else:

@@ -48,7 +48,15 @@ _SLOTTED_LINE = ("fixture", "scan", "samples", "source", "carriage", "readout")
 _ANALYSER = ("fixture", "sweep", "calibration", "samples", "analyser")
 _OPTIONAL = ("changer", "analysis", "uncertainties", "run")
 # Fields that have no key: each sample says these for itself.
-_NOT_IN_FIXTURE = ("lengths", "offsets", "backing", "diameters")
+_NOT_IN_FIXTURE = (
+    "lengths",
+    "offsets",
+    "backing",
+    "diameters",
+    "incidence",
+    "polarization",
+    "waist",
+)
 # Keys of only one kind of bench.
 _SLOTTED_LINE_ONLY = ("mount", "scale", "line_length")
 _RESONATOR_ONLY = ("resonator", "holes", "resonance_type", "thru", "coupling")

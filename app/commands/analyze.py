@@ -36,6 +36,8 @@ def analyze(
     runs = run  # The argument keeps its released name.
     if twice := next((each for each in runs if runs.count(each) > 1), None):
         raise InputError(f"Run {twice} is named twice, which would count its readings twice.")
+    if given.plate:
+        raise InputError("The plate's sweep is one of a run's readings. Give --plate to 'import'.")
     with open_log(db) as log:
         logged = [log.run(run) for run in runs]
         settings = {

@@ -42,7 +42,7 @@ def import_files(
     from ..settings import fixture_from, options_from, read_files
     from ..terminal.output import command_line, print_json, print_warnings, say
 
-    records = read_files(files, how, given.guide, given.empty)
+    records = read_files(files, how, given.guide, given.empty, given.plate)
     fixture, options = fixture_from(given), options_from(given, uncertainties)
     stated = labels_from(labels)
     groups = split_groups(_labelled(records, stated), fixture)
@@ -50,7 +50,7 @@ def import_files(
         check_records(group.records, group.fixture, options)
     sources = [
         {"name": path.name, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()}
-        for path in filter(None, [*files, given.empty])
+        for path in filter(None, [*files, given.empty, given.plate])
     ]
     about = {"name": name or ", ".join(path.name for path in files), "setup": {"files": sources}}
     with open_log(db, create=True) as log:

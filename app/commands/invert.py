@@ -19,8 +19,8 @@ def invert(
     from ..results.text import show_result
     from ..settings import fixture_from, options_from, read_files
 
-    records = read_files(files, how, given.guide, given.empty)
+    records = read_files(files, how, given.guide, given.empty, given.plate)
     fixture, options = fixture_from(given), options_from(given, uncertainties)
-    check_destinations([output.csv], [output.plot], inputs=[*files, given.empty])
+    check_destinations([output.csv], [output.plot], inputs=[*files, given.empty, given.plate])
     result = inversion.invert(records, fixture, options)
     show_result(result, fixture, output)

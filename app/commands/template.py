@@ -62,10 +62,24 @@ _SHEETS = {
         **_parts("s22", ", if measured"),
         **_GAP,
     },
+    "angles": {
+        **_PIECE,
+        "length_mm": "The sheet's thickness; blank for a block whose far face reflects nothing",
+        "frequency_GHz": "The frequency, on every row",
+        "polarization": "te if the electric field lies along the sheet; tm for Brewster's angle",
+        "incidence_deg": "One row for each angle from the sheet's normal",
+        "reflected_dB": "Power over a metal plate's; fill this, the next, or both",
+        "transmitted_dB": "Power over the empty path's",
+    },
     "cavity": {**_RESONANCE, "diameter_mm": "The rod's; it must reach both lids"},
     "open-resonator": {**_RESONANCE, "length_mm": "The slab's thickness"},
 }
-_OTHER_NAMES = {"slotted-line": "hand", "resonator": "cavity"}
+_OTHER_NAMES = {
+    "slotted-line": "hand",
+    "resonator": "cavity",
+    "brewster": "angles",
+    "free-space": "angles",
+}
 
 
 def template(

@@ -19,6 +19,7 @@ _METHODS = {
     "one-port": "One-port",
     "two-port": "Two-port",
     "fabry-perot": "Fabry–Perot",
+    "free-space": "Free-space",
     "cavity": "Cavity",
     "open-resonator": "Open-resonator",
 }
@@ -70,6 +71,8 @@ def fixture_text(fixture: Fixture, result: Result) -> str:
     """The fixture in one line."""
     walls = fixture.walls if isinstance(fixture.walls, str) else f"{fixture.walls:.3g} S/m"
     parts = [f"{_METHODS[result.method]} method in {fixture.name}"]
+    if fixture.guide.free_space:
+        parts = ["Free-space method", *_beam_texts(fixture)]
     if result.method == "slotted-line":
         parts += [f"{fixture.mount} mount", f"scale rising {fixture.scale.replace('-', ' the ')}"]
     if fixture.guide.spacing is not None:
@@ -84,6 +87,15 @@ def fixture_text(fixture: Fixture, result: Result) -> str:
     if fixture.offsets:
         parts.append(f"offsets {' and '.join(map(format_length, fixture.offsets))}")
     return ", ".join(parts)
+
+
+def _beam_texts(fixture: Fixture) -> list[str]:
+    texts = [
+        fixture.polarization and fixture.polarization.upper(),
+        fixture.incidence and f"{math.degrees(fixture.incidence):.4g}° from the normal",
+        fixture.waist and f"a beam of radius {format_length(fixture.waist)}",
+    ]
+    return [text for text in texts if text]
 
 
 def reflection_cells(load: Reflection) -> list[str]:

@@ -158,7 +158,7 @@ def unsound_points(faces: Faces, points: Sequence[Point]) -> Floats:
         * (1 - 1j * (p.mu_tan_delta or 0))
         for p in points
     ]
-    path = faces.slab.guide.gamma(faces.frequency, product) * faces.length
+    path = faces.slab.gamma(faces.frequency, product) * faces.length
     half_waves = np.round(np.imag(path) / np.pi)
     return faces.opaque | (half_waves > 0) & (abs(path - 1j * np.pi * half_waves) < _RESONANCE)
 

@@ -95,7 +95,7 @@ class TwoPort(Measurement):
         densest = max((each.eps or 1) * (each.mu or 1) for each in candidates)
         top = max(term.faces.frequency[-1] for term in self.terms)
         # In a sample under half a wavelength long, every branch has a phase of its own.
-        length = 0.8 * math.pi / float(self.terms[0].slab.phase(top, max(densest, 1), 1.0))
+        length = 0.8 * math.pi / float(self.terms[0].faces.slab.phase(top, max(densest, 1), 1.0))
         both = "" if len(self.terms[0].faces.traces) == 2 else "both S11 and S21, "
         return f"{both}a wider band or a further sample about {show_length(length)} long"
 
@@ -115,8 +115,8 @@ class TwoPort(Measurement):
             term, pieces = part.term, part.term.rows.piece
             firsts = [rows[0] for rows in term.point_groups() or ()] or range(len(pieces))
             stop = start + sum(pieces[i] is not None for i in firsts)
-            if isinstance(term, SweepReadings) and term in self.terms:
-                faces, knobs = term.faces, part.turned_by(branch.mode.unknowns[None])
+            if own := next((each for each in self.terms if each is term), None):
+                faces, knobs = own.faces, part.turned_by(branch.mode.unknowns[None])
                 fitted = float(knobs["position"][0, 0]) if "position" in knobs else 0.0
                 found += findings.position_findings(faces, faces.moved + fitted)
                 if result.mu is not None:
@@ -129,15 +129,12 @@ class TwoPort(Measurement):
     def _terms_of(self, all_faces: Sequence[Faces]) -> list[SweepReadings]:
         lengths = [faces.length for faces in all_faces]
         return [
-            SweepReadings(
-                faces,
-                self.fixture,
-                self._options_for(faces),
-                lengths[:i].count(d),
-                lengths.count(d),
-            )
+            self._term_of(faces, i, lengths[:i].count(d), lengths.count(d))
             for i, (faces, d) in enumerate(zip(all_faces, lengths, strict=True))
         ]
+
+    def _term_of(self, faces: Faces, number: int, twin: int, repeats: int) -> SweepReadings:
+        return SweepReadings(faces, self.fixture, self._options_for(faces), twin, repeats)
 
     def _options_for(self, faces: Faces) -> Options:
         if "length" not in faces.doubted:

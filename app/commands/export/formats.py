@@ -8,7 +8,15 @@ from pathlib import Path
 from typing import TypeVar
 
 from ....analysis.fixture import Fixture
-from ....analysis.records import REFERENCE, NetworkSweep, PowerReadings, Record, Resonance
+from ....analysis.records import (
+    REFERENCE,
+    AngleScan,
+    NetworkSweep,
+    PowerReadings,
+    Record,
+    Resonance,
+    with_empty_holder,
+)
 from ....analysis.reflection import Reflection
 from ....analysis.writers.readings import readings_json, readings_sheet
 from ....analysis.writers.reflections import face_sweeps, reflections_sheet
@@ -118,13 +126,13 @@ def _open_run(log: Log, run: int, *, with_reflections: bool) -> _Source:
         raise InputError(f"Run {run} has no readings, so there is nothing to export.")
     fixture = (analysis if analysis and not analysis.stale else log.run(run)).fixture
     if sweeps := [record for record in records if isinstance(record, NetworkSweep)]:
-        own_holder = analysis and analysis.empty_holder
-        holders = [own_holder] if own_holder else [sweep for sweep in sweeps if sweep.empty]
+        logged: list[Record] = [sweep for sweep in sweeps if sweep.empty]
+        holders = with_empty_holder(logged, analysis.empty_holder if analysis else None)
         samples = fixture.place([sweep for sweep in sweeps if not sweep.empty])
         return _Source(run, [*samples, *holders], fixture)
     if not with_reflections:
         return _Source(run, records, fixture)
-    if isinstance(records[0], PowerReadings | Resonance):
+    if isinstance(records[0], PowerReadings | AngleScan | Resonance):
         raise InputError(f"Run {run} has no phases. Export its readings as .csv.")
     analysis = current_analysis(log, run)
     result = analysis.result
@@ -194,7 +202,8 @@ def _paths(out: Path, sweeps: list[NetworkSweep]) -> list[Path]:
     lone = sum(not sweep.empty for sweep in sweeps) <= 1
     paths, taken = [], Counter[str]()
     for sweep in sweeps:
-        label = "empty" if sweep.empty else re.sub(r"[^\w.]+", "_", sweep.sample)[:40].strip("._")
+        name = "empty" if sweep.empty and not sweep.is_plate else sweep.sample
+        label = re.sub(r"[^\w.]+", "_", name)[:40].strip("._")
         label = (label or "sample") + (
             f"-backing{sweep.backing * 1e3:g}mm" if sweep.backing else ""
         )

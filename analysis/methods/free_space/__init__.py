@@ -1,0 +1,1 @@
+"""A flat sheet between two horns, at any incidence."""
