@@ -8,6 +8,7 @@ import numpy as np
 
 from ...models.arrays import Floats
 from .hypotheses import Hypothesis
+from .laws import log_falling
 from .model import LAW_STEP, Model
 from .part import Part, material
 
@@ -181,8 +182,16 @@ def weigh(
             gram[batch] += white.mT @ white
             log_det[batch] += size
     count, ends, log_roots = model.law.size, [], []
+    slope, rising = model.slope_column, np.zeros(len(fits))
+    order = np.arange(model.size + 1)
+    if slope is not None:
+        order[[slope, -count - 2]] = order[[-count - 2, slope]]
     for batch in batches(len(fits), gram[0].size):
-        root = np.linalg.cholesky(with_priors(gram[kind[batch]], scales(model, variances[batch])))
+        normal = with_priors(gram[kind[batch]], scales(model, variances[batch]))
+        root = np.linalg.cholesky(normal[:, order[:, None], order])
+        if slope is not None:
+            row = np.linalg.inv(root[:, -count - 2 : -1, -count - 2 : -1])[:, :, 0]
+            rising[batch] = -np.sum(row * root[:, -1, -count - 2 : -1], 1) / np.hypot.reduce(row, 1)
         ends.append(root[:, -count - 1 :, -count - 1 :])
         log_roots.append(np.log(np.einsum("...ii->...i", root)[:, :-1]).sum(axis=1))
     # The law comes last, so the factor's last rows hold it with all the errors integrated out.
@@ -194,7 +203,7 @@ def weigh(
         parameters=model.parameters(unknowns)[fits] - (inverse @ end[:, -1, :-1, None])[..., 0],
         covariance=inverse @ inverse.mT,
         chi_squared=chi_squared,
-        log_likelihood=volume - (chi_squared + log_det[kind]) / 2,
+        log_likelihood=volume - (chi_squared + log_det[kind]) / 2 + log_falling(rising),
     )
 
 

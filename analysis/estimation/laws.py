@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtr
 
 from ...models.arrays import Complexes, Floats
 from .terms import MATERIAL, Doubts, Input, Rows, distinct
@@ -22,6 +22,8 @@ _PIECES_SPREAD = (0.01, 0.2)
 # By the Kramers–Kronig relations ln ε changes with ln f about as fast as the loss angle is large.
 # A wrong branch also looks dispersive, so anything faster is held unlikely.
 _DISPERSION_DOUBTS: Doubts = ((1.0, 0.02), (10.0, 0.0005))
+# They also make ε′ fall with frequency. It rises only below a resonance, which has this chance.
+_RISES = 0.02
 _MOST_TRENDS, _LEAST_TREND = 10, 0.01
 # A restless material has so many trends, each this share of the one before.
 _RESTLESS_TRENDS, _RESTLESS_SHARE = 16, 0.8
@@ -160,6 +162,12 @@ def log_physical(values: Floats, spread: Floats) -> Floats:
         return total
     above_one = (np.exp(values[..., 2]) * np.cos(values[..., 3]) - 1) / spread[..., 2]
     return total + np.maximum(log_ndtr(above_one + _UNPHYSICAL_FROM), -_LOW_MU)
+
+
+def log_falling(rising: Floats) -> Floats:
+    """What a slope of ε′ gains or loses, against a prior with no preferred sign, if it is `rising`
+    by so many standard uncertainties."""
+    return np.log(2 * (_RISES + (1 - 2 * _RISES) * ndtr(-rising)))
 
 
 def _trends(frequency: Floats, restless: bool) -> Iterator[Floats]:

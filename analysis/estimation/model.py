@@ -14,7 +14,7 @@ import numpy as np
 
 from ...models.arrays import Floats
 from .hypotheses import Flaw, Hypothesis
-from .laws import Law, departures
+from .laws import DISPERSION, Constant, Law, departures
 from .part import Part
 from .terms import MATERIAL, Input, Term, distinct, spread_out
 
@@ -108,6 +108,11 @@ class Model:
     def freedom(self) -> float:
         """The readings' degrees of freedom."""
         return sum(part.independent_readings for part in self.parts) - self.law.size
+
+    @property
+    def slope_column(self) -> int | None:
+        """That of ln ε against ln f, where a plain dielectric is to bend."""
+        return self.columns.get(Column(DISPERSION, "eps", 0, 0)) if self.law == Constant() else None
 
     @cached_property
     def flaws(self) -> list[Flaw]:
