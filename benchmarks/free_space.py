@@ -97,11 +97,12 @@ def scanned(random: Generator, eps: complex, wave: str) -> Bench:
 def method_row(
     name: str, draw: Callable[[Generator, complex], Bench], trials: int, seed: int
 ) -> Row:
-    def trial(random: Generator, truth: tuple[float, float]):
-        records, fixture, options = draw(random, truth[0] * (1 - 1j * truth[1]))
-        return lambda hint: invert(records, fixture, replace(options, eps_near=hint))
+    def bench(random: Generator) -> tuple:
+        eps, tan_delta = MATERIALS[random.integers(len(MATERIALS))]
+        records, fixture, options = draw(random, eps * (1 - 1j * tan_delta))
+        return records, fixture, (eps, tan_delta), options
 
-    return coverage_row(name, trial, MATERIALS, trials, seed)
+    return coverage_row(name, bench, trials, seed)
 
 
 CASES = {

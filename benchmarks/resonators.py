@@ -138,14 +138,19 @@ def bench(random: Generator, draw: Callable) -> tuple[list, Fixture, tuple[float
 
 
 def method_row(name: str, draw: Callable, trials: int, seed: int) -> Row:
+    return coverage_row(name, lambda random: (*bench(random, draw), Options()), trials, seed)
+
+
+def coverage_row(name: str, draw: Callable, trials: int, seed: int) -> Row:
+    """`draw` gives a bench's records, fixture, true ε′ and tan δ, and options."""
     random, scores, sizes, unanswered = np.random.default_rng(seed), [], [], 0
     for _ in range(trials):
-        records, fixture, truth = bench(random, draw)
+        records, fixture, truth, options = draw(random)
         try:
-            result = invert(records, fixture)
+            result = invert(records, fixture, options)
             if result.ambiguous:
                 unanswered += 1
-                result = invert(records, fixture, Options(eps_near=1.1 * truth[0]))
+                result = invert(records, fixture, replace(options, eps_near=1.1 * truth[0]))
         except InputError:
             scores.append((np.inf, np.inf))
             continue

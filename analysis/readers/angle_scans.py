@@ -12,6 +12,7 @@ from .headings import Match
 from .labels import or_none, read_labels
 from .names import file_sample
 from .numerals import BLANKS
+from .shorthand import with_stated_above
 from .table import Table
 from .vocabulary import fold, kind_of
 
@@ -54,6 +55,7 @@ def with_angles_named(table: Table) -> Table:
 
 def angle_records(table: Table) -> list[Record]:
     """One for each sample, frequency, polarisation and wave."""
+    table = with_stated_above(table)
     table.require("frequency")
     names, sample = table.names("sample")
     pieces = [sample, table.names("record")[1]]

@@ -25,7 +25,7 @@ def written_out(table: Table) -> Table:
     """`table`, with a row for each reading and its sample's name in each row."""
     table = _with_a_row_for_each_reading(table) if table.has("load") else table
     table = _with_names(_filled_down(with_cells_guessed(_with_usual_roles(table))))
-    return _with_plain_vswrs(_with_statements(_with_lengths_from_names(table)))
+    return _with_plain_vswrs(with_stated_above(_with_lengths_from_names(table)))
 
 
 def _with_a_row_for_each_reading(table: Table) -> Table:
@@ -78,7 +78,7 @@ def _with_names(table: Table) -> Table:
     return table
 
 
-def _with_statements(table: Table) -> Table:
+def with_stated_above(table: Table) -> Table:
     """`table`, with the frequency and the length that stand above it for want of a column."""
     pieces = [name for name in table.names("sample")[0] if not means_short(name)]
     stated = {

@@ -6,10 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...analysis.fixture import Fixture
-from ...analysis.methods.free_space.sheet import Sheet
 from ...analysis.methods.slab import Slab
 from ...analysis.quantities import format_frequency, format_length
-from ...analysis.records import AngleScan, NetworkSweep, PowerReadings, Scan
+from ...analysis.records import NetworkSweep, PowerReadings, Scan
 from ...analysis.reflection import Pattern
 from ...analysis.result import Result
 from .axes import axes_or_new, heading, literal, short_legend
@@ -130,29 +129,6 @@ def draw_powers(readings: PowerReadings, fixture: Fixture, result: Result | None
             ax.plot(fine / unit, np.abs(wave) ** 2, color=style.colour, lw=0.8)
     ax.set_xlabel("Sample length (mm)" if by_length else "Frequency (GHz)")
     ax.set_ylabel(f"{readings.wave.capitalize()} over incident power")
-    ax.grid(alpha=0.3)
-    short_legend(ax)
-    return ax
-
-
-def plot_angles(
-    scan: AngleScan, fixture: Fixture, result: Result, *, ax: Axes | None = None
-) -> Axes:
-    """Power against the angle of incidence, with the curve of the joint `result`."""
-    ax, polarization = axes_or_new(ax), scan.polarization or fixture.polarization or "te"
-    label = f"{polarization.upper()}, {format_frequency(scan.frequency)}"
-    _dots(ax, np.degrees(scan.incidence), scan.power, "C0", label)
-    if result.eps is not None:
-        fine = np.linspace(scan.incidence.min(), scan.incidence.max(), 400)
-        sheet = Sheet(fixture.guide, np.inf, incidence=fine, tm=polarization == "tm")
-        permittivity = result.eps * complex(1, -(result.tan_delta or 0))
-        waves = sheet.filled(scan.frequency, scan.length or np.inf, permittivity)
-        power = np.abs(waves[:, int(scan.wave == "transmitted")]) ** 2
-        ax.plot(np.degrees(fine), power, "C0", lw=0.8)
-    if scan.wave == "reflected":
-        ax.set_yscale("log")
-        ax.set_ylim(bottom=scan.power.min(where=scan.power > 0, initial=1) / 3)
-    ax.set(xlabel="Incidence (°)", ylabel=f"{scan.wave.capitalize()} over incident power")
     ax.grid(alpha=0.3)
     short_legend(ax)
     return ax

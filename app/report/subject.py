@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from ...analysis.fixture import Fixture
 from ...analysis.records import (
+    AngleScan,
     HandReadings,
     Load,
     NetworkSweep,
@@ -91,6 +92,6 @@ class Subject:
         return Picture(key, caption, draw, height)
 
 
-def load_of(record: Record) -> Load | NetworkSweep | PowerReadings | Resonance:
+def load_of(record: Record) -> Load | NetworkSweep | PowerReadings | AngleScan | Resonance:
     """What has the record's sample, frequency and length."""
     return record.load if isinstance(record, Scan | HandReadings) else record

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from typing import Any
 
-from ...analysis.serialization import to_json
+from ...analysis.fixture import Fixture
+from ...analysis.serialization import from_json, to_json
 from ...db import Log, Recorder
 from ...models.errors import InputError
 from ..errors import InstrumentError
@@ -109,7 +110,9 @@ class RecordedRun(ABC):
         logged = self._log.run(run)
         if logged.kind != "bench":
             raise InputError(f"Run {run} was imported from files, so it cannot be resumed.")
-        if found := list(_differences("", logged.setup, self._setup)):
+        # Read and written again, an older fixture gains the defaults of the fields added since.
+        before = {**logged.setup, "fixture": to_json(from_json(Fixture, logged.setup["fixture"]))}
+        if found := list(_differences("", before, self._setup)):
             unlisted = len(found) - _LISTED_CHANGES
             more = [f"and {unlisted} more"] if unlisted > 0 else []
             raise _changed(run, "; ".join(found[:_LISTED_CHANGES] + more))

@@ -15,8 +15,9 @@ from ... import uncertainty
 from ...estimation.terms import CATCH_ALL, Input, Knobs, Rows, Starts, spread_out
 from ...fixture import Fixture
 from ...options import Options
+from ...quantities import format_frequency
 from ..holder import show_percent
-from ..measurement import named_pieces
+from ..measurement import Shown, named_pieces
 from ..slab_scan import valleys
 from .readings import SheetReadings, show_angle
 from .sheet import Sheet
@@ -89,6 +90,18 @@ class Magnitudes(SheetReadings):
     def misfit_of(self, s: Complexes, knobs: Knobs, at: Floats) -> Floats:
         level = np.exp(knobs.get("level", 0.0))
         return (level * self._size(s, at) - self.amplitude[at])[..., None]
+
+    def shown(self) -> Shown:
+        powers, angle = self.powers, np.degrees(self.incidence)
+        by_angle = len(set(angle)) >= len(set(powers.frequency))
+        held = map(format_frequency, powers.frequency) if by_angle else map("{:g}°".format, angle)
+        kinds = np.where(powers.tm, "TM", "TE"), np.where(powers.transmitted, "through", "back")
+        return Shown(
+            ["Amplitude over the incident"],
+            self.amplitude[:, None],
+            against=("Incidence (°)", angle) if by_angle else None,
+            details=[", ".join(each) for each in zip(held, *kinds, strict=True)],
+        )
 
     def starts(self, eps_max: float, magnetic: bool) -> list[Starts]:
         at = spread_out(len(self.rows), _SCANNED_ROWS)

@@ -16,8 +16,9 @@ from ...options import Options
 from ...result import Result
 from ..analyser import analyser_inputs, as_readings, independent_points, sweep_rows
 from ..holder import show_length, show_percent
-from ..measurement import Piece
+from ..measurement import Piece, Shown
 from ..two_port.faces import Faces
+from ..two_port.readings import shown_at_faces
 from ..two_port.starts import find_starts
 from .readings import SheetReadings
 from .references import Divided
@@ -29,6 +30,9 @@ _HORN_MATCH, _RESIDUAL_MATCH = 0.03, 0.01
 # and from echoes too close to gate. These have a mean, a slope, and bends across the band.
 _LEVEL_THROUGH, _LEVEL_BACK = 0.006, 0.012
 _TRENDS = np.array([0.7, 1.0, 0.7, 0.5])
+# This share of what a sheet takes from the beam, in nepers down to the faintest amplitude, is
+# scattered by its grains and round its edges, and part of that arrives.
+_SPECKLE, _FAINTEST = 0.015, 1e-3
 # A sheet bows, so its face lies this far (m) from where the plate's did.
 _BOW = 30e-6
 _DISTANCE_DOUBTS = ((5.0, 0.03), (15.0, 0.01))
@@ -88,6 +92,9 @@ class SheetSweep(SheetReadings):
             found["gate"] = as_readings(np.array([self._clipped(*x)[at] for x in materials]))
         return found
 
+    def shown(self) -> Shown:
+        return shown_at_faces(self.faces)
+
     def starts(self, eps_max: float, magnetic: bool) -> list[Starts]:
         if not (magnetic and self.sheet.tm):
             return find_starts(self.faces, eps_max, magnetic)
@@ -142,14 +149,18 @@ class SheetSweep(SheetReadings):
         trends = np.polynomial.legendre.legvander(place, len(_TRENDS) - 1) * _TRENDS
         trends = np.hstack([trends, 1j * trends]).T[..., None]
         for own, wave in zip(np.eye(len(faces.waves)), faces.waves, strict=True):
-            u = uncertainty.allowance(options, "level", _LEVEL_THROUGH if wave else _LEVEL_BACK)
+            lost = -math.log(max(float(np.median(abs(faces.s[:, -1]))), _FAINTEST))
+            usual = math.hypot(_LEVEL_THROUGH, _SPECKLE * lost) if wave else _LEVEL_BACK
+            u = uncertainty.allowance(options, "level", usual)
             effect = np.moveaxis(as_readings(trends * faces.s * own), 0, -1)
             if wave or len(faces.waves) == 1:
                 yield Input("level", (piece, wave), u, effect, show_percent, doubts=self.doubts)
                 continue
             doubts = _REFLECTION_DOUBTS * uncertainty.is_ordinary(options)
             yield Input("reflection", piece, u, effect, show_percent, doubts=doubts)
-            stray = partial(Input, "reflection", u=u, show=show_percent, doubts=doubts, dormant=True)
+            stray = partial(
+                Input, "reflection", u=u, show=show_percent, doubts=doubts, dormant=True
+            )
             effect = np.moveaxis(as_readings(trends * own), 0, -1)
             yield stray(piece, acts_on=effect, part="stray")
             looks = independent_points(faces.frequency) / repeats

@@ -74,16 +74,7 @@ class SweepReadings(SlabReadings):
         return as_readings(model - faces.s[at])
 
     def shown(self) -> Shown:
-        names = [
-            "S21" if trace.transmitted else "S22" if trace.passes == (0, 2) else "S11"
-            for trace in self.faces.traces
-        ]
-        return Shown(
-            [f"{part} {name} at the faces" for name in names for part in ("Re", "Im")],
-            as_readings(self.faces.s),
-            reflection=None if names[0] == "S21" else lambda x: x[:, 0] + 1j * x[:, 1],
-            plane="the sample's face",
-        )
+        return shown_at_faces(self.faces)
 
     def starts(self, eps_max: float, magnetic: bool) -> list[Starts]:
         return find_starts(self.faces, eps_max, magnetic)
@@ -128,6 +119,19 @@ class SweepReadings(SlabReadings):
                     doubts=_POSITION_DOUBTS,
                     searched=True,
                 )
+
+
+def shown_at_faces(faces: Faces) -> Shown:
+    names = [
+        "S21" if trace.transmitted else "S22" if trace.passes == (0, 2) else "S11"
+        for trace in faces.traces
+    ]
+    return Shown(
+        [f"{part} {name} at the faces" for name in names for part in ("Re", "Im")],
+        as_readings(faces.s),
+        reflection=None if names[0] == "S21" else lambda x: x[:, 0] + 1j * x[:, 1],
+        plane="the sample's face",
+    )
 
 
 def _show_loss(nepers: float) -> str:
