@@ -8,11 +8,12 @@ import argparse
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from tandelta.analysis import AngleScan, Fixture, NetworkSweep, Options, invert
+from tandelta.analysis import AngleScan, Fixture, NetworkSweep, Options
 from tandelta.simulators.free_space import Horn, SheetInBeam, between
 
 from .harness import Row
@@ -64,7 +65,7 @@ def swept(random: Generator, eps: complex, use: str, gate: float | None) -> Benc
     bowed = np.exp(-4j * np.pi * frequency / 3e8 * about(random, BOW) * np.cos(angle))
     s[:, 0, 0], s[:, 1, 1] = s[:, 0, 0] * bowed, s[:, 1, 1] / bowed
 
-    def read(name: str, s: np.ndarray, **labels) -> NetworkSweep:
+    def read(name: str, s: np.ndarray, **labels: Any) -> NetworkSweep:
         drift = about(random, GAIN) + 1j * about(random, PHASE) * frequency / frequency[-1]
         s = between(horns, frequency, s) * np.exp(drift)[:, None, None]
         s += NOISE * (random.normal(size=s.shape) + 1j * random.normal(size=s.shape))

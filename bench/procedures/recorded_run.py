@@ -110,8 +110,10 @@ class RecordedRun(ABC):
         logged = self._log.run(run)
         if logged.kind != "bench":
             raise InputError(f"Run {run} was imported from files, so it cannot be resumed.")
-        # Read and written again, an older fixture gains the defaults of the fields added since.
-        before = {**logged.setup, "fixture": to_json(from_json(Fixture, logged.setup["fixture"]))}
+        before = dict(logged.setup)
+        if "fixture" in before:
+            # Read and written again, an older one gains the defaults of the fields added since.
+            before["fixture"] = to_json(from_json(Fixture, before["fixture"]))
         if found := list(_differences("", before, self._setup)):
             unlisted = len(found) - _LISTED_CHANGES
             more = [f"and {unlisted} more"] if unlisted > 0 else []
