@@ -17,7 +17,7 @@ from tandelta.db import Log
 from tandelta.db.migrations import configuration
 from tandelta.db.schema import FORMAT, Base
 
-FIRST = DATA / "formats" / "0001"
+FIRST, SECOND = (DATA / "formats" / name for name in ("0001", "0002"))
 
 
 @pytest.fixture
@@ -94,10 +94,15 @@ def test_bench_files_are_read_and_an_interrupted_run_resumes(log):
 
 
 def test_the_second_log_has_its_labels_amendments_and_sweeps(tmp_path):
-    with Log(shutil.copy(DATA / "formats" / "0002" / "lab.sqlite", tmp_path)) as log:
+    with Log(shutil.copy(SECOND / "lab.sqlite", tmp_path)) as log:
         assert [(run.readings, run.labels.material) for run in log.runs()] == [
             (140, "KRS-5"),
             (12, "FR-4"),
+            (11, "synthetic Debye"),
+            (18, "synthetic Debye"),
+            (2, "synthetic rod"),
+            (55, "synthetic FR-4"),
+            (841, "synthetic rods"),
         ]
         assert [(a.what, a.undone) for a in log.amendments(1)] == [
             ("temperature_c", False),
@@ -111,3 +116,33 @@ def test_the_second_log_has_its_labels_amendments_and_sweeps(tmp_path):
         assert (sweep.length, sweep.gap, sweep.remarks[0].code) == (3e-3, 0.0, "synthetic")
         assert (raw.name, raw.s.shape, raw.details) == ("thru", (11, 2, 2), {"repeat": 1})
         assert [analysis.stale for analysis in log.analyses(2)] == [True, False]
+        joint = log.current_analysis(4)
+        assert (joint.together_with, joint.options.law) == ((3,), "debye")
+        assert joint.result.law.permittivity(1e6) == pytest.approx(8.6, rel=1e-3)
+        assert log.current_analysis(5).result.eps == pytest.approx(1.672, abs=1e-3)
+
+
+def test_its_calibration_is_solved_again_from_the_raw_sweeps(tmp_path):
+    path = shutil.copy(SECOND / "lab.sqlite", tmp_path)
+    again = tandelta_json("recalibrate", 6, SECOND / "calibrated.toml", "--db", path)
+    assert (again["eps"], again["tan_delta"]) == pytest.approx((4.4, 0.02), abs=2e-3)
+    with Log(path) as log:
+        for old, new in zip(log.records(6), log.records(again["run"]), strict=True):
+            assert new.s == pytest.approx(old.s, abs=1e-9)
+
+
+def test_its_swept_resonances_give_the_true_material(tmp_path):
+    found = tandelta_json("analyze", 7, "--db", shutil.copy(SECOND / "lab.sqlite", tmp_path))
+    assert (found["eps"], found["tan_delta"]) == pytest.approx((4.4, 0.002), abs=1e-3)
+
+
+def test_the_second_formats_exports_and_bench_files_are_read(tmp_path):
+    with Log(shutil.copy(SECOND / "lab.sqlite", tmp_path)) as log:
+        for name, run in (("hand.csv", 4), ("hand.json", 4), ("resonances.csv", 5)):
+            assert contents(read_records(SECOND / name)) == contents(log.records(run))
+        for name in ("sweep.csv", "sweep.s2p"):
+            assert read_records(SECOND / name)[0].s == pytest.approx(log.records(3)[0].s, abs=1e-12)
+        minima = [pytest.approx(each.minima) for each in log.records(4)]
+    assert [each.minima for each in read_records(SECOND / "hand.xlsx")] == minima
+    for name in ("automated-w-band.toml", "analyser-x-band.toml", "cavity.toml"):
+        assert len(read_bench(SECOND / name)[0].samples) > 0
