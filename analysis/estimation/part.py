@@ -119,7 +119,8 @@ class Part:
         counts = np.divide(own.sum(axis=0), shared, out=np.ones_like(shared), where=shared > 0)
         used = self.used_in_blocks
         self.counts = np.sum(self.in_blocks(counts) * used, 1) / np.maximum(used.sum(axis=1), 1)
-        self.counts[self.counts == 0] = 1
+        # Exactly 1 marks readings that stand alone, and must not be lost to rounding.
+        self.counts[(self.counts == 0) | np.isclose(self.counts, 1)] = 1
         self.independent_readings = float(self.counts @ used.sum(axis=1))
 
     def split(self, frozen: Mapping[str, Floats]) -> tuple[dict[str, Floats], dict[str, Floats]]:

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from support.data import SCANS, csv_rows, measured
+from support.data import DATA, SCANS, csv_rows, measured
 from support.synthetic import Bench, Sample, pieces
 from tandelta.analysis import Fixture, Options, Result, Uncertainties, invert
 from tandelta.analysis.readers import read_records
@@ -268,6 +268,12 @@ def test_a_vswr_out_by_ten_is_named():
     result = invert(readings, X.fixture())
     assert_covers(result, 3.03, 0.011)
     assert warns(result, "'s2' at 9.45 GHz is about ten times")
+
+
+def test_a_width_out_by_ten_is_named():
+    result = invert(DATA / "sheets" / "width-times-ten.csv", Fixture("WR90", mount="insert"))
+    assert_covers(result, 3.03, 0.011)
+    assert warns(result, "width of 'B' at 9.45 GHz is about ten times too large")
 
 
 def test_a_sample_of_another_material_is_named():
