@@ -8,8 +8,8 @@ from matplotlib import pyplot
 
 from support.data import ROOT
 
-# These solve hundreds of finite-element problems, so only their imports are tried.
-SLOW = {"rect_dispersion", "wedge_heuristic_error"}
+# These solve hundreds of finite-element problems or start a browser: only their imports are tried.
+SLOW = {"rect_dispersion", "wedge_heuristic_error", "view_screenshot"}
 PRINTS = {"fiber_verdict": ("0.1708 mm", "0.5649 mm", "No radius meets")}
 
 
