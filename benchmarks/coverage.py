@@ -11,6 +11,7 @@ import numpy as np
 from tandelta.analysis import Options, Result, Scan, Uncertainties, classical_route, invert
 from tandelta.analysis.result import Estimate
 from tandelta.models import Guide, InputError
+from tandelta.simulators import Flaws
 
 from .harness import Row
 
@@ -19,6 +20,7 @@ from support import benches
 from support.benches import Case, Truth
 from support.synthetic import Bench, Sample
 
+IDEAL = Options(assume="ideal")
 GUIDES = ("WR90", "WR62", "WR42", "WR28", "WR15", "WR10")
 
 
@@ -75,8 +77,15 @@ def run() -> list[Row]:
         *_two_ports(score(benches.two_port, 300)),
         *_honesty("one-port files", score(benches.one_port, 200)),
         *_honesty("Fabry–Perot sets", score(benches.fabry_perot, 100)),
+        *_honesty("flawless two-port files, assumed ideal", score(_flawless_two_port, 100, IDEAL))[
+            ::2
+        ],
         *_flawless(),
     ]
+
+
+def _flawless_two_port(seed: int) -> Case:
+    return benches.two_port(seed, flaws=Flaws(), guide="WR90")
 
 
 def _honesty(name: str, found: Score, least: float = 0.92) -> list[Row]:

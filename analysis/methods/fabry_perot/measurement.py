@@ -21,7 +21,9 @@ class FabryPerot(Measurement):
     method = "fabry-perot"
     checks = "Check `guide`, the lengths, the incident power, and which wave each reading is of."
 
-    def __init__(self, records: Sequence[PowerReadings], fixture: Fixture, options: Options) -> None:
+    def __init__(
+        self, records: Sequence[PowerReadings], fixture: Fixture, options: Options
+    ) -> None:
         self.options, self._fringes = options, Fringes(records, fixture, options)
         self.terms = [self._fringes]
         self.findings = list(unused_findings(fixture, options, "offset", "drift", "cable"))

@@ -235,8 +235,10 @@ def test_air_gap_models():
     result = invert([record], replace(fixture, gap=gap))
     assert per_point(result) == pytest.approx(ALUMINA, rel=1e-5)
     assert result.corrections[0].eps_change > 0.2
-    capacitor = invert([record], replace(fixture, gap=gap, gap_model="capacitor"))
-    assert capacitor.eps > 9.85
+    filled = sweep(WR90, frequency, 9.0, 7.3e-3, noise=0)
+    capacitor = invert([filled], replace(fixture, gap=gap, gap_model="capacitor"))
+    # Eq. 27 of Schweig (1982).
+    assert capacitor.eps == pytest.approx(9 * (WR90.height - gap) / (WR90.height - 9 * gap))
     assert "outside its range" in said(capacitor)
 
 
