@@ -169,9 +169,15 @@ class Result(Estimate):
 
 
 def with_findings(result: Result, *after: Finding, before: Iterable[Finding] = ()) -> Result:
-    """The `result` with further findings, each once."""
-    old = [warning("x", x) for x in result.warnings] + [note("x", x) for x in result.notes]
-    found = tuple(dict.fromkeys((*before, *(result.findings or old), *after)))
+    """The `result` with further findings, each once.
+
+    One that was logged before findings had codes has only messages, which must not be lost.
+    """
+    own = result.findings or (
+        *(warning("uncoded", message) for message in result.warnings),
+        *(note("uncoded", message) for message in result.notes),
+    )
+    found = tuple(dict.fromkeys((*before, *own, *after)))
     return replace(
         result,
         findings=found,
