@@ -10,7 +10,6 @@ from .methods.conclusion import conclude
 from .methods.fabry_perot.measurement import FabryPerot
 from .methods.free_space.measurement import free_space_measurement
 from .methods.measurement import Measurement
-from .methods.resonator.measurement import ResonatorMeasurement, check_resonator
 from .methods.shorted.one_port import OnePort
 from .methods.shorted.slotted_line import SlottedLine
 from .methods.two_port.measurement import TwoPort
@@ -59,6 +58,9 @@ def measurement_of(records: list[Record], fixture: Fixture, options: Options) ->
         return free_space_measurement(records, fixture, options)
     method = check_records(records, fixture, options)
     if fixture.resonator:
+        # Slow to load, and only a resonator needs it.
+        from .methods.resonator.measurement import ResonatorMeasurement
+
         return ResonatorMeasurement(records, fixture, options)
     if method == "slotted-line":
         loads = [r for r in records if isinstance(r, Scan | HandReadings)]
@@ -81,6 +83,8 @@ def check_records(records: list[Record], fixture: Fixture, options: Options) -> 
     if any(isinstance(record, NetworkSweep) and record.is_plate for record in records):
         raise InputError("`plate` needs `guide=free-space`.")
     if fixture.resonator or any(isinstance(record, Resonance) for record in records):
+        from .methods.resonator.measurement import check_resonator
+
         return check_resonator(records, fixture, options)
     methods: set[Method] = {_method_for(record) for record in records}
     if not methods:

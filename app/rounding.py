@@ -17,6 +17,10 @@ def figure(row: Mapping[str, Any], key: str, digits: int = 6) -> str:
     return interval_text(row[key], row.get(f"u_{key}"), row.get(f"interval_{key}"), digits)
 
 
+def temperature_text(degrees: float | None) -> str:
+    return "" if degrees is None else f"{degrees:.5g} °C"
+
+
 def interval_text(
     value: float | None, u: float | None, interval: Sequence[float] | None, digits: int = 6
 ) -> str:

@@ -21,12 +21,6 @@ MAY_USE = {
     "models": set(),
     "simulators": set(),
 }
-# Paths that still name flags. Nothing may join them.
-FLAGS_LEFT = (
-    *("analysis/planning/", "analysis/shorted/", "analysis/standing_wave/"),
-    *("analysis/transmission/", "analysis/inversion.py", "analysis/options.py"),
-    "analysis/remarks.py",
-)
 
 
 def imported_names(path):
@@ -105,10 +99,9 @@ def test_only_app_names_a_flag(subpackage):
     # Also the start of one that an f-string completes.
     flag = re.compile(r"(?<![\w-])--[a-z{][\w-]*")
     named = {
-        name: found
+        path.relative_to(ROOT): found
         for path in (ROOT / subpackage).rglob("*.py")
-        if not (name := path.relative_to(ROOT).as_posix()).startswith(FLAGS_LEFT)
-        and (found := flag.findall(path.read_text(encoding="utf-8")))
+        if (found := flag.findall(path.read_text(encoding="utf-8")))
     }
     assert named == {}
 
@@ -132,6 +125,7 @@ def test_the_product_imports_nothing_posix_only_at_start():
     [
         ("from tandelta.app import main; main(['--help'])", "numpy scipy pydantic rich"),
         ("import tandelta.analysis, tandelta.models.fiber", ""),
+        ("import tandelta.analysis.inversion, tandelta.app.results.text", "scipy.optimize"),
     ],
 )
 def test_slow_libraries_load_only_when_needed(statement, unwanted):

@@ -6,8 +6,7 @@ from ...analysis.findings import Finding
 from ...analysis.result import Result, with_findings
 from ..parameters import for_user
 from ..results import tables
-from ..results.notebook import temperature_text
-from ..rounding import COVERAGE_FACTOR
+from ..rounding import COVERAGE_FACTOR, temperature_text
 from .document import Summary, Text
 from .subject import Subject
 

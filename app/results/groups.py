@@ -4,10 +4,9 @@ from typing import Any
 
 from ...analysis.groups import condition_of
 from ...analysis.result import Result
-from ..rounding import UNKNOWN
+from ..rounding import UNKNOWN, temperature_text
 from ..terminal.output import Table, print_titled, print_warnings, say
 from . import tables
-from .notebook import temperature_text
 
 _CONSTANTS = ("eps", "tan_delta", "mu", "mu_tan_delta")
 

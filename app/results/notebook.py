@@ -11,7 +11,7 @@ from ...analysis.quantities import format_length, parse_temperature
 from ...analysis.serialization import to_json
 from ...db import Amendment, Analysis, Labels, Log, Run, Sample
 from ..options import LabelOptions
-from ..rounding import UNKNOWN, plus_minus
+from ..rounding import UNKNOWN, plus_minus, temperature_text
 from ..terminal.characters import printable
 from ..terminal.output import Table, command_line, time_text
 
@@ -46,10 +46,6 @@ def overlaid(labels: Labels, newer: Labels) -> Labels:
 def run_json(run: Run) -> dict[str, Any]:
     keys = ("id", "status", "readings", "name", "kind", "started", "ended")
     return {key: getattr(run, key) for key in keys} | asdict(run.labels)
-
-
-def temperature_text(degrees: float | None) -> str:
-    return "" if degrees is None else f"{degrees:.5g} °C"
 
 
 def label_rows(labels: Labels) -> list[list[str]]:

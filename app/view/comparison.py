@@ -12,8 +12,7 @@ from ..plots.result import SYMBOLS
 from ..plots.style import band_text
 from ..report.document import Picture, Text
 from ..results.logged import NOT_STORED
-from ..results.notebook import temperature_text
-from ..rounding import COVERAGE_FACTOR
+from ..rounding import COVERAGE_FACTOR, temperature_text
 from .comparison_plots import Labelled, against_frequency, against_temperature
 from .listing import brief_answer, cautions
 

@@ -7,8 +7,7 @@ from ...analysis.result import Result
 from ...db import Run
 from ...db.watched import Headline, WatchedLog
 from ..results import tables
-from ..results.notebook import temperature_text
-from ..rounding import COVERAGE_FACTOR
+from ..rounding import COVERAGE_FACTOR, temperature_text
 from ..terminal.output import time_text
 
 PAGE_ROWS = 1000  # A browser lays out this many in a fraction of a second.
