@@ -9,23 +9,23 @@ from typing import Annotated, Any
 
 import typer
 
+from . import help_layout
 from .options import with_groups
 from .parameters import Spellings, for_user, spelled_by
 from .terminal.characters import printable, survive_any_encoding
 
 BAD_INPUT, AMBIGUOUS, INSTRUMENT_FAULT, INTERRUPTED = 2, 3, 4, 130
 
-COMMANDS = (
-    *("demo", "simulate", "init", "check", "measure", "recalibrate"),
-    *("runs", "show", "amend", "backup", "view"),
-    *("template", "import", "analyze", "invert", "reflection", "resonance", "export", "report"),
-    *("plan", "fiber", "rect", "wedge"),
-)
+COMMANDS = tuple(name for names in help_layout.COMMANDS.values() for name in names)
+# A shell sets this to ask for completions.
+_COMPLETING = "_TANDELTA_COMPLETE"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command in `arguments`, by default the process's, and return its exit status."""
     survive_any_encoding()
+    if arguments is None and os.environ.get(_COMPLETING):
+        _application("")(prog_name="tandelta")  # Prints them, and exits.
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     name = arguments[0]
     with spelled_by(lambda: _spellings(name)):
@@ -59,12 +59,12 @@ def _run(application: typer.Typer, arguments: list[str]) -> int:
 
 
 def _application(first_argument: str) -> typer.Typer:
-    application = typer.Typer(add_completion=False, rich_markup_mode=None)
+    application = typer.Typer(cls=help_layout.Commands, rich_markup_mode=None)
     application.callback(context_settings={"help_option_names": ["-h", "--help"]})(_root)
     for name in [first_argument] if first_argument in COMMANDS else COMMANDS:
         identifier = "import_files" if name == "import" else name
         module = import_module(f".commands.{identifier}", __package__)
-        application.command(name)(with_groups(getattr(module, identifier)))
+        application.command(name, cls=help_layout.Command)(with_groups(getattr(module, identifier)))
     return application
 
 
@@ -101,7 +101,7 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Measure ε′ and tan δ in waveguide, with uncertainties, and predict loss and scattering.
+    """Measure ε′ and tan δ with their uncertainties, and predict loss and scattering.
 
     Start with 'tandelta demo'. Quantities carry their unit: 94.75GHz, 0.942mm, 20deg.
 

@@ -14,8 +14,10 @@ import typer
 
 
 def option(metavar: str, text: str, *names: str) -> Any:
-    """An option whose value is shown in the help as `metavar`."""
-    return typer.Option(*names, metavar=metavar, help=text)
+    """An option whose value is shown in the help as `metavar`. A shell completes a|b as a or b."""
+    words = metavar.split("|")
+    complete = (lambda: words) if len(words) > 1 else None
+    return typer.Option(*names, metavar=metavar, help=text, autocompletion=complete)
 
 
 def with_groups(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -42,6 +44,9 @@ def with_groups(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object at full precision.")]
+Details = Annotated[
+    bool, typer.Option("--details", help="Print every table and note, not just one screen.")
+]
 Db = Annotated[Path, option("FILE", "The SQLite log.", "--db")]
 RunId = Annotated[int, typer.Argument(metavar="RUN", help="The run's id, as 'runs' lists it.")]
 Files = Annotated[
@@ -71,6 +76,13 @@ class OutputOptions:
     plot: Annotated[Path | None, option("FILE", "Save a plot: .png, .svg or .pdf.")] = None
     csv: Annotated[Path | None, option("FILE", "Save the result as CSV.")] = None
     as_json: Json = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResultOptions(OutputOptions):
+    """Where a measured result goes, and how much of it is printed."""
+
+    details: Details = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +134,7 @@ class FileOptions:
         option("MAP", "Lage=minimum_mm,frequency=9.4GHz; or with no header, such as Hz,DB."),
     ] = None
     encoding: Annotated[str | None, option("NAME", "The text encoding, such as cp1251.")] = None
-    decimal: Annotated[str | None, option("MARK", "The decimal mark: point or comma.")] = None
+    decimal: Annotated[str | None, option("point|comma", "The decimal mark.")] = None
     sheet: Annotated[str | None, option("NAME", "The worksheet of an xlsx file.")] = None
 
 
@@ -130,42 +142,38 @@ class FileOptions:
 class UncertaintyOptions:
     """Standard uncertainties of the inputs; the budget shows the defaults."""
 
-    u_length: Annotated[
-        str | None, option("LENGTH", "Standard uncertainty of each sample's length, such as 2um.")
-    ] = None
-    u_backing: Annotated[str | None, option("LENGTH", "... of each backing.")] = None
+    u_length: Annotated[str | None, option("LENGTH", "Of each sample's length, such as 2um.")] = (
+        None
+    )
+    u_backing: Annotated[str | None, option("LENGTH", "Of each backing.")] = None
     u_offset: Annotated[
-        str | None, option("LENGTH", "... of each of --offsets, or of how a sample seats.")
+        str | None, option("LENGTH", "Of each of --offsets, or of how a sample seats.")
     ] = None
-    u_guide: Annotated[str | None, option("LENGTH", "... of the guide's width and height.")] = None
-    u_frequency: Annotated[str | None, option("FREQ", "... of the frequency, such as 1MHz.")] = None
-    u_scale: Annotated[
-        str | None, option("FRACTION", "... of the position scale, such as 0.01%.")
-    ] = None
-    u_gap: Annotated[str | None, option("LENGTH", "... of the air gap.")] = None
-    u_walls: Annotated[str | None, option("FRACTION", "... of the conductivity, such as 30%.")] = (
+    u_guide: Annotated[str | None, option("LENGTH", "Of the guide's width and height.")] = None
+    u_frequency: Annotated[str | None, option("FREQ", "Of the frequency, such as 1MHz.")] = None
+    u_scale: Annotated[str | None, option("FRACTION", "Of the position scale, such as 0.01%.")] = (
         None
     )
-    u_detector: Annotated[str | None, option("X", "... of the detector law's exponent.")] = None
-    u_position: Annotated[str | None, option("LENGTH", "... of a position read by hand.")] = None
-    u_vswr: Annotated[str | None, option("FRACTION", "... of a VSWR read by hand, such as 5%.")] = (
-        None
-    )
-    u_s: Annotated[str | None, option("X", "... of each part of an S-parameter.")] = None
-    u_standoff: Annotated[str | None, option("LENGTH", "... of air behind a sample.")] = None
-    u_short: Annotated[str | None, option("X", "... of the short's resistance, over Z₀.")] = None
-    u_mismatch: Annotated[str | None, option("X", "... of the line's own reflection.")] = None
-    u_drift: Annotated[str | None, option("ANGLE", "... of the phase, between loads.")] = None
-    u_slot: Annotated[str | None, option("FRACTION", "... of the wavelength in the slot.")] = None
-    u_linearity: Annotated[str | None, option("X", "... of |Γ|, from the detector.")] = None
-    u_scatter: Annotated[str | None, option("X", "... of each Γ, from other causes.")] = None
-    u_cable: Annotated[str | None, option("ANGLE", "... of an analyser cable's phase.")] = None
-    u_q: Annotated[str | None, option("FRACTION", "... of each Q, such as 1%.")] = None
-    u_diameter: Annotated[str | None, option("LENGTH", "... of each rod's diameter.")] = None
-    u_holes: Annotated[str | None, option("FRACTION", "... of ε − 1, from a rod's ends.")] = None
-    u_incidence: Annotated[str | None, option("ANGLE", "... of the angle of incidence.")] = None
-    u_beam: Annotated[str | None, option("ANGLE", "... as a beam's rms divergence.")] = None
-    u_level: Annotated[str | None, option("FRACTION", "... of a free-space amplitude.")] = None
+    u_gap: Annotated[str | None, option("LENGTH", "Of the air gap.")] = None
+    u_walls: Annotated[str | None, option("FRACTION", "Of the conductivity, such as 30%.")] = None
+    u_detector: Annotated[str | None, option("X", "Of the detector law's exponent.")] = None
+    u_position: Annotated[str | None, option("LENGTH", "Of a position read by hand.")] = None
+    u_vswr: Annotated[str | None, option("FRACTION", "Of a VSWR read by hand, such as 5%.")] = None
+    u_s: Annotated[str | None, option("X", "Of each part of an S-parameter.")] = None
+    u_standoff: Annotated[str | None, option("LENGTH", "Of air behind a sample.")] = None
+    u_short: Annotated[str | None, option("X", "Of the short's resistance, over Z₀.")] = None
+    u_mismatch: Annotated[str | None, option("X", "Of the line's own reflection.")] = None
+    u_drift: Annotated[str | None, option("ANGLE", "Of the phase, between loads.")] = None
+    u_slot: Annotated[str | None, option("FRACTION", "Of the wavelength in the slot.")] = None
+    u_linearity: Annotated[str | None, option("X", "Of |Γ|, from the detector.")] = None
+    u_scatter: Annotated[str | None, option("X", "Of each Γ, from other causes.")] = None
+    u_cable: Annotated[str | None, option("ANGLE", "Of an analyser cable's phase.")] = None
+    u_q: Annotated[str | None, option("FRACTION", "Of each Q, such as 1%.")] = None
+    u_diameter: Annotated[str | None, option("LENGTH", "Of each rod's diameter.")] = None
+    u_holes: Annotated[str | None, option("FRACTION", "Of ε − 1, from a rod's ends.")] = None
+    u_incidence: Annotated[str | None, option("ANGLE", "Of the angle of incidence.")] = None
+    u_beam: Annotated[str | None, option("ANGLE", "As a beam's rms divergence.")] = None
+    u_level: Annotated[str | None, option("FRACTION", "Of a free-space amplitude.")] = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -198,7 +206,7 @@ class FixtureOptions:
     ] = None
     scale: Annotated[
         str | None,
-        option("WAY", "The position scale rises toward-source (default) or toward-short."),
+        option("toward-source|toward-short", "Which way the scale rises (default toward-source)."),
     ] = None
     walls: Annotated[
         str | None,
@@ -215,7 +223,9 @@ class FixtureOptions:
             "On the inner and the outer conductor: 10um/30um.",
         ),
     ] = None
-    gap_model: Annotated[str | None, option("MODEL", "full-wave (default) or capacitor.")] = None
+    gap_model: Annotated[
+        str | None, option("full-wave|capacitor", "How the gap is modelled (default full-wave).")
+    ] = None
     length: Annotated[
         list[str] | None,
         option(
@@ -241,23 +251,21 @@ class FixtureOptions:
     resonance_type: ResonanceType = None
     thru: Thru = None
     coupling: Coupling = None
-    incidence: Annotated[
-        str | None, option("ANGLE", "Free space: from the sheet's normal (default 0deg).")
-    ] = None
+    incidence: Annotated[str | None, option("ANGLE", "From the sheet's normal (default 0deg).")] = (
+        None
+    )
     polarization: Annotated[
-        str | None, option("te|tm", "Free space: E along the sheet (te), or tilted to it (tm).")
+        str | None, option("te|tm", "E along the sheet (te), or tilted to it (tm).")
     ] = None
-    waist: Annotated[
-        str | None, option("LENGTH", "Free space: a focused beam's radius at the sheet.")
-    ] = None
+    waist: Annotated[str | None, option("LENGTH", "A focused beam's radius at the sheet.")] = None
     gate: Annotated[
-        str | None, option("TIME", "Free space: the width of a time gate, such as 6ns; or none.")
+        str | None, option("TIME", "The width of a time gate, such as 6ns; or none.")
     ] = None
     empty: Annotated[
         Path | None, option("FILE", "A sweep of the empty two-port holder, path or resonator.")
     ] = None
     plate: Annotated[
-        Path | None, option("FILE", "Free space: a sweep of a metal plate at the sheet's face.")
+        Path | None, option("FILE", "A sweep of a metal plate at the sheet's face.")
     ] = None
     magnetic: Annotated[
         bool | None,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..options import Db, FileOptions, FixtureOptions, OutputOptions, UncertaintyOptions
+from ..options import Db, FileOptions, FixtureOptions, ResultOptions, UncertaintyOptions
 
 
 def analyze(
@@ -15,7 +15,7 @@ def analyze(
     given: FixtureOptions,
     uncertainties: UncertaintyOptions,
     how: FileOptions,
-    output: OutputOptions,
+    output: ResultOptions,
     trial: Annotated[bool, typer.Option("--trial", help="A what-if: store nothing.")] = False,
 ) -> None:
     """Reanalyse a logged run, or fit several together, and store the result.

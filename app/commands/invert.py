@@ -1,6 +1,6 @@
 """tandelta invert"""
 
-from ..options import FileOptions, Files, FixtureOptions, OutputOptions, UncertaintyOptions
+from ..options import FileOptions, Files, FixtureOptions, ResultOptions, UncertaintyOptions
 
 
 def invert(
@@ -8,7 +8,7 @@ def invert(
     given: FixtureOptions,
     uncertainties: UncertaintyOptions,
     how: FileOptions,
-    output: OutputOptions,
+    output: ResultOptions,
 ) -> None:
     """Find ε′ and tan δ straight from files.
 

@@ -6,14 +6,14 @@ from typing import Annotated
 
 import typer
 
-from ..options import Db, LabelOptions, OutputOptions, option
+from ..options import Db, LabelOptions, ResultOptions, option
 
 
 def measure(
     bench: Annotated[Path, typer.Argument(metavar="BENCH.toml", help="The bench file.")],
     db: Db,
     labels: LabelOptions,
-    output: OutputOptions,
+    output: ResultOptions,
     resume: Annotated[int | None, option("RUN", "Finish this run, as 'runs' lists it.")] = None,
 ) -> None:
     """Measure on a bench, log the readings and analyse them.
@@ -29,7 +29,7 @@ def measure(
     from ..live.measuring import acquire_file
     from ..results.logged import analyse_run
     from ..results.notebook import labels_from, open_log, overlaid
-    from ..results.text import show_result
+    from ..results.text import details_command, show_result
     from ..terminal.output import command_line
 
     check_destinations([output.csv], [output.plot], inputs=[bench])
@@ -51,4 +51,4 @@ def measure(
         command = command_line("analyze", run, "--db", db)
         error.add_note(f"The run is complete and logged. Analyse it with: {command}")
         raise
-    show_result(result, logged.fixture, output, run=run)
+    show_result(result, logged.fixture, output, details=details_command(run, db), run=run)

@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from ..options import Db, OutputOptions
+from ..options import Db, ResultOptions
 
 
 def recalibrate(
     run: Annotated[int, typer.Argument(metavar="RUN", help="A run on a network analyser.")],
     bench: Annotated[Path, typer.Argument(metavar="BENCH.toml", help="Its bench file, edited.")],
     db: Db,
-    output: OutputOptions,
+    output: ResultOptions,
 ) -> None:
     """Correct an analyser run's raw sweeps anew, as a new run.
 
@@ -30,7 +30,7 @@ def recalibrate(
     from ..live.keyboard import read_line, tell
     from ..results.logged import analyse_run
     from ..results.notebook import open_log
-    from ..results.text import show_result
+    from ..results.text import details_command, show_result
 
     check_destinations([output.csv], [output.plot], inputs=[bench])
     plan, _ = read_bench_file(bench, Operator(read_line, tell))
@@ -42,4 +42,4 @@ def recalibrate(
         except InstrumentError as error:
             raise InputError(str(error)) from error
         result = analyse_run(log, new)
-    show_result(result, plan.fixture, output, run=new)
+    show_result(result, plan.fixture, output, details=details_command(new, db), run=new)

@@ -5,12 +5,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
-from numpy.typing import ArrayLike
 
-from ...analysis.quantities import format_frequency
 from ...analysis.records import EMPTY, REFERENCE
 from ...analysis.result import Result
 from ...models.arrays import Floats
+from ..rounding import band_text
 from .axes import literal
 
 # Okabe and Ito's, which the colour-blind can tell apart. Markers and dashes do so in greyscale.
@@ -51,20 +50,6 @@ def sample_styles(result: Result | None, more: Iterable[str] = ()) -> Styles:
     names = [name for name in dict.fromkeys((*own, *more)) if name not in (REFERENCE, EMPTY)]
     styles = {name: nth_style(index) for index, name in enumerate(names)}
     return styles | dict.fromkeys((REFERENCE, EMPTY), _OF_REFERENCES)
-
-
-def band_text(frequencies: ArrayLike) -> str:
-    """Such as "8.2–12.4 GHz"."""
-    values = np.asarray(frequencies)
-    if not values.size:
-        return ""
-    for digits in (4, 7):
-        low, high = (
-            format_frequency(float(f"{x:.{digits}g}")) for x in np.percentile(values, (0, 100))
-        )
-        if low != high:
-            return f"{low.removesuffix(high[-4:])}–{high}"
-    return format_frequency(float(values.flat[0]))
 
 
 def conditions(material: str | None, temperature_c: float | None, *more: str | None) -> str:

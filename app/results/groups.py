@@ -1,11 +1,13 @@
 """Showing the results of several materials or temperatures."""
 
+from dataclasses import replace
 from typing import Any
 
+from ...analysis.findings import Finding
 from ...analysis.groups import condition_of
-from ...analysis.result import Result
+from ...analysis.result import Result, with_findings
 from ..rounding import UNKNOWN, temperature_text
-from ..terminal.output import Table, print_titled, print_warnings, say
+from ..terminal.output import Table
 from . import tables
 
 _CONSTANTS = ("eps", "tan_delta", "mu", "mu_tan_delta")
@@ -27,7 +29,8 @@ def groups_table(result: Result) -> Table:
     headlines = [
         {"ε′": "several fit"}
         if group.ambiguous
-        else dict(tables.headline(group)) | {row[0]: row[1] for row in tables.law_table(group).rows}
+        else {symbol: text.partition(" (upper")[0] for symbol, text in tables.headline(group)}
+        | {row[0]: row[1] for row in tables.law_table(group).rows}
         for group in result.groups
     ]
     symbols = list(dict.fromkeys(symbol for headline in headlines for symbol in headline))
@@ -41,16 +44,14 @@ def groups_table(result: Result) -> Table:
     return Table("Each analysed apart", ["material", "temperature", *symbols], rows)
 
 
-def print_groups(result: Result) -> None:
-    print_titled(groups_table(result))
-    say("\n± is one standard uncertainty. --json has each group's points and budget.")
-    for key, label in (("warnings", "Warning"), ("notes", "Note")):
-        said = [(str(condition_of(group)), getattr(group, key)) for group in result.groups]
-        print_warnings(
-            (
-                text if all(text in others for _, others in said) else f"For {name}: {text}"
-                for name, texts in said
-                for text in texts
-            ),
-            label,
-        )
+def findings(result: Result) -> list[Finding]:
+    """Those of all the groups. One that is not common to all names its group."""
+    said = [(condition_of(group), with_findings(group).findings) for group in result.groups]
+    named = (
+        each
+        if all(each in others for _, others in said)
+        else replace(each, message=f"For {name}: {each.message}")
+        for name, found in said
+        for each in found
+    )
+    return list(dict.fromkeys(named))

@@ -63,7 +63,7 @@ def headline_caption(result: Result, k: int = 1) -> str:
     if result.correlation is not None and result.loss == "measured":
         caption += f"; ε′ and tan δ have a correlation of {round(result.correlation, 2) + 0.0:+.2f}"
     if result.dispersive:
-        caption += ". No constant material fits, so these only sum up the points below"
+        caption += ". No constant material fits, so these only sum up its values across the band"
     return caption + "."
 
 
@@ -167,6 +167,11 @@ def points_table(result: Result) -> Table:
         for point in points
     ]
     return Table(title, header, rows)
+
+
+def band_table(result: Result, points: Sequence[Point]) -> Table:
+    rows = [[format_frequency(point.frequency), *_constants(result, point)] for point in points]
+    return Table("", ["frequency", *_constant_names(result)], rows, left=0)
 
 
 def classical_table(result: Result) -> Table:

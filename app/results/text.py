@@ -1,27 +1,42 @@
 """Saving and showing a result, as `invert`, `analyze`, `measure` and `demo` do."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from ...analysis.fixture import Fixture
+from ...analysis.groups import condition_of
 from ...analysis.prediction import AmbiguousResultError
 from ...analysis.result import Result
 from ...analysis.serialization import to_json
 from ..files import save_figure, write_csv
-from ..options import OutputOptions
-from ..terminal.output import print_json, print_titled, print_warnings, say
+from ..options import ResultOptions
+from ..terminal.output import (
+    command_line,
+    paragraph,
+    print_json,
+    print_paragraphs,
+    print_table,
+    print_titled,
+    say,
+)
 from . import tables
-from .groups import group_rows, print_groups
+from .groups import group_rows, groups_table
+from .screen import Remarks, answer_lines, screen
 
 
 def show_result(
     result: Result,
     fixture: Fixture,
-    output: OutputOptions,
+    output: ResultOptions,
     heading: str | None = None,
+    details: str = "add --details",
     **extra: Any,
 ) -> None:
-    """Save and print the result, with `extra` keys in its JSON. If it is ambiguous, then raise."""
+    """Save and print the result, with `extra` keys in its JSON. If it is ambiguous, then raise.
+
+    `details` says how to see the tables afterwards.
+    """
     heading = heading or tables.fixture_text(fixture, result)
     if output.csv and result.groups:
         write_csv(output.csv, group_rows(result))
@@ -37,11 +52,10 @@ def show_result(
         save_figure(draw(result, " and ".join(names)), output.plot)
     if output.as_json:
         print_json({**extra, **result_json(result, fixture)})
-    elif result.groups:
-        say(heading)
-        print_groups(result)
+    elif output.details:
+        print_details(result, heading)
     else:
-        _print_result(result, heading)
+        say("\n".join(screen(heading, result, details)))
     require_single_answer(result)
 
 
@@ -67,12 +81,29 @@ def result_json(result: Result, fixture: Fixture) -> dict[str, Any]:
     return {**to_json(result), "fixture": to_json(fixture)}
 
 
-def _print_result(result: Result, heading: str) -> None:
-    say(f"{heading}\n")
-    if not result.ambiguous:
-        say("".join(f"  {symbol:<7}{value}\n" for symbol, value in tables.headline(result)))
-    say(tables.headline_caption(result))
-    print_warnings(result.warnings)
+def details_command(run: int, db: Path) -> str:
+    """What shows a new run's tables without measuring it again."""
+    return command_line("analyze", run, "--db", db, "--trial", "--details")
+
+
+def print_details(result: Result, heading: str) -> None:
+    """Every table and finding. The answer comes last, where it stays on the screen."""
+    say("\n".join(line for text in heading.splitlines() for line in paragraph(text)))
+    for group in result.groups:
+        say(f"\n── {condition_of(group)} ──")
+        _print_tables(group)
+    if not result.groups:
+        _print_tables(result)
+    remarks = Remarks.of(result)
+    print_paragraphs(remarks.notes)
+    say("\n".join(("", *answer_lines(result))))
+    if result.groups:
+        table = groups_table(result)
+        print_table(table.header, table.rows)
+    print_paragraphs(remarks.warnings)
+
+
+def _print_tables(result: Result) -> None:
     if len(result.candidates) > 1:
         print_titled(tables.candidates_table(result))
     print_titled(tables.law_table(result))
@@ -80,6 +111,6 @@ def _print_result(result: Result, heading: str) -> None:
     print_titled(tables.classical_table(result))
     print_titled(tables.perturbation_table(result))
     print_titled(tables.corrections_table(result))
-    print_titled(tables.budget_table(result.budget))
     print_titled(tables.monte_carlo_table(result))
-    print_warnings(result.notes, "Note")
+    print_titled(tables.budget_table(result.budget))
+    print_paragraphs(Remarks.of(result).advice)

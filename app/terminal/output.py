@@ -13,7 +13,7 @@ from ...analysis.serialization import to_json
 from ..parameters import for_user, json_for_user
 from .characters import printable
 
-_WIDTH = 100
+WIDTH = 79  # Some consoles add a blank line after one that fills their 80 columns.
 
 
 @dataclass(frozen=True)
@@ -41,14 +41,33 @@ def print_json(payload: Any) -> None:
     print(json_text(payload), end="")
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> None:
-    """Print aligned columns: the first `left` flush left and the others flush right."""
+def table_lines(
+    header: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1
+) -> list[str]:
+    """Aligned columns: the first `left` flush left and the others flush right."""
     lines = [[printable(cell).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        cells = zip(line, widths, strict=True)
-        aligned = (c.ljust(w) if i < left else c.rjust(w) for i, (c, w) in enumerate(cells))
-        print("  ".join(aligned).rstrip())
+    aligners = [str.ljust if i < left else str.rjust for i in range(len(widths))]
+    return [
+        "  ".join(align(c, w) for align, c, w in zip(aligners, line, widths, strict=True)).rstrip()
+        for line in lines
+    ]
+
+
+def paragraph(text: str, indent: str = "  ") -> list[str]:
+    """`text` as lines that fit the terminal, with a hanging `indent`."""
+    return textwrap.wrap(printable(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 1) -> None:
+    """Print `table_lines`."""
+    print(*table_lines(header, rows, left=left), sep="\n")
+
+
+def print_paragraphs(texts: Iterable[str]) -> None:
+    """Print them after a blank line, if there are any."""
+    if lines := [line for text in texts for line in paragraph(text)]:
+        print("", *lines, sep="\n")
 
 
 def print_titled(table: Table) -> None:
@@ -60,15 +79,7 @@ def print_titled(table: Table) -> None:
 
 def print_warnings(warnings: Iterable[str], label: str = "Warning") -> None:
     """Print each distinct warning as a paragraph. They go with the result, to standard output."""
-    distinct = dict.fromkeys(map(for_user, warnings))
-    if distinct:
-        say()
-    for warning in distinct:
-        say(
-            textwrap.fill(
-                f"{label}: {warning}", _WIDTH, subsequent_indent="  ", break_on_hyphens=False
-            )
-        )
+    print_paragraphs(f"{label}: {text}" for text in dict.fromkeys(map(for_user, warnings)))
 
 
 def time_text(time: str) -> str:

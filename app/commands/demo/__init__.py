@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from ...options import Json, option
+from ...options import Details, Json, option
 
 
 def demo(
@@ -13,6 +13,7 @@ def demo(
     analyser: Annotated[
         str | None, option("MODEL", "Calibrate and measure on this analyser, as for 'simulate'.")
     ] = None,
+    details: Details = False,
     as_json: Json = False,
 ) -> None:
     """Run the whole chain on a simulated bench.
@@ -22,4 +23,4 @@ def demo(
     """
     from .chain import demonstrate
 
-    demonstrate(out, analyser, as_json=as_json)
+    demonstrate(out, analyser, details=details, as_json=as_json)

@@ -16,16 +16,10 @@ from ...report.outlook import Geometry, outlook
 from ...report.page import run_page
 from ...report.saving import save_report
 from ...results.logged import current_analysis
-from ...results.tables import headline, headline_caption
-from ...results.text import result_json
-from ...terminal.output import (
-    command_line,
-    print_json,
-    print_table,
-    print_titled,
-    print_warnings,
-    say,
-)
+from ...results.screen import screen
+from ...results.tables import headline
+from ...results.text import details_command, print_details, result_json
+from ...terminal.output import paragraph, print_json, print_warnings, say, table_lines
 
 # Three of the wafers in Table I of Schweig (1982).
 _WAFERS = tuple(
@@ -36,7 +30,7 @@ _NAME = "Three KRS-5 wafers on the simulated bench"
 _FREQUENCIES = (94.75e9,)
 
 
-def demonstrate(folder: Path, analyser: str | None, *, as_json: bool) -> None:
+def demonstrate(folder: Path, analyser: str | None, *, details: bool, as_json: bool) -> None:
     """Run the demo, adding its run to the log in `folder`."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give --out a folder.")
@@ -60,10 +54,18 @@ def demonstrate(folder: Path, analyser: str | None, *, as_json: bool) -> None:
         }
         print_json({"run": run, **result_json(analysis.result, analysis.fixture), **extra})
         return
-    _print_beside_truth(analysis.result, truth)
-    print_titled(predicted.table)
-    print_warnings((*analysis.result.warnings, *predicted.warnings))
-    say(f"\nReport: {page}\nLog:    {db}\nNext:   {command_line('analyze', run, '--db', db)}")
+    result, table = analysis.result, predicted.table
+    answer = [*_beside_truth(result, truth), "", f"{table.title}:"]
+    answer += [line for row in table.rows for line in paragraph(f"  {': '.join(row)}", " " * 4)]
+    last = [f"Report: {page}"]
+    if details:
+        print_details(result, _name(truth))
+        say("\n".join(("", *answer)))
+        print_warnings(predicted.warnings)
+        say("\n".join(("", f"Log:    {db}", *last)))
+        return
+    more = {"answer": answer, "warnings": predicted.warnings, "last": last}
+    say("\n".join(screen(_name(truth), result, details_command(run, db), **more)))
 
 
 def _measure(truth: Setup | AnalyserSetup, db: Path) -> int:
@@ -89,9 +91,7 @@ def _name(truth: Setup | AnalyserSetup) -> str:
     return f"Two pieces of KRS-5 on the simulated {truth.model}"
 
 
-def _print_beside_truth(result: Result, truth: Setup | AnalyserSetup) -> None:
-    say(f"\n{_name(truth)}\n")
+def _beside_truth(result: Result, truth: Setup | AnalyserSetup) -> list[str]:
     known = (truth.eps, truth.tan_delta)
     rows = [[*line, f"{value:g}"] for line, value in zip(headline(result), known, strict=True)]
-    print_table(["", "measured", "simulator's truth"], rows)
-    say(f"\n{headline_caption(result)}")
+    return table_lines(["", "measured ± u", "simulator's truth"], rows)

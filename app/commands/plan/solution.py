@@ -17,6 +17,7 @@ from ....models.metal_guide import Guide
 from ...files import check_destinations, save_figure, write_csv
 from ...options import FixtureOptions, MaterialOptions, OutputOptions, UncertaintyOptions
 from ...prediction.material import open_material
+from ...rounding import band_text
 from ...settings import fixture_from, uncertainties_from
 from ...sweep import Row, require_few_points, rows_of
 from ...terminal.output import print_json
@@ -61,7 +62,6 @@ def run(
         write_csv(output.csv, _rows(plan))
     if output.plot:
         from ...plots.plan import plan_figure
-        from ...plots.style import band_text
 
         about = f"Plan in {fixture.name}, {band_text(frequencies)}"
         save_figure(plan_figure(plan, source.describe(middle), about), output.plot)

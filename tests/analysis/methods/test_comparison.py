@@ -44,7 +44,7 @@ def test_the_model_of_powers_is_the_noiseless_curve():
 
 def test_twin_loads_that_read_differently_have_one_model():
     bench = Bench(mount="insert")
-    short, first, other = bench.hand_readings(pieces(4, 0.05, 5e-3, 7e-3), [10e9])
+    short, first, other = bench.hand(pieces(4, 0.05, 5e-3, 7e-3), [10e9])
     moved = {"minima": [x + 2e-5 for x in first.minima], "vswr": [x * 1.02 for x in first.vswr]}
     twin = replace(first, load=replace(first.load, sample="twin"), **moved)
     found = compared([short, first, twin, other], bench.fixture(), 4)

@@ -14,7 +14,7 @@ def test_the_demo_recovers_the_material_and_its_log_gives_the_same_numbers(tmp_p
     assert abs(demo["tan_delta"] - demo["truth"]["tan_delta"]) < 3 * demo["u_tan_delta"]
     assert demo["warnings"] == []
     assert demo["predictions"].keys() == {"frequency_hz", "fiber", "rect", "wedge"}
-    assert "synthetic" in (tmp_path / "a" / "b" / "report.html").read_text(encoding="utf-8")
+    assert "Synthetic." in (tmp_path / "a" / "b" / "report.html").read_text(encoding="utf-8")
     again = tandelta_json("analyze", demo["run"], "--db", tmp_path / "a" / "b" / "lab.sqlite")
     assert again == {key: demo[key] for key in again}
 

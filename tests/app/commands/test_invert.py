@@ -41,7 +41,8 @@ def test_several_branches_exit_3_and_are_listed():
     outcome = tandelta("invert", *ONE_LENGTH, "--json")
     assert (outcome.status, outcome.json["eps"], outcome.json["u_eps"]) == (3, None, None)
     assert "--eps-near" in outcome.err
-    assert "Branches that fit" in tandelta("invert", *ONE_LENGTH).out
+    shown = tandelta("invert", *ONE_LENGTH).text
+    assert all(f"{each['probability']:.3g}" in shown for each in outcome.json["candidates"])
     assert tandelta_json("invert", *ONE_LENGTH, "--eps-near", 30)["eps"] == pytest.approx(
         31.6, rel=2e-3
     )
@@ -89,3 +90,14 @@ def test_a_vswr_below_one_is_refused(tmp_path):
     outcome = tandelta("invert", tmp_path / "hand.csv", "--guide", "WR90", "--mount", "insert")
     assert outcome.status == 2
     assert "below 1" in outcome.err
+
+
+def test_the_tables_need_details_and_the_next_step_follows_the_budget():
+    short, full = (tandelta("invert", *KRS5, *more) for more in ((), ("--details",)))
+    assert "Uncertainty budget" not in short.out
+    assert short.out.endswith("For the tables: add --details\n")
+    parts = ("Classical route", "Uncertainty budget", "Gap: ", "Next: ", "  ε′     31.")
+    assert sorted(parts, key=full.out.index) == list(parts)
+    for outcome in (short, full):
+        assert "would change ε′ by +0.9" in outcome.text
+        assert "measure the air gap, and give --gap and --u-gap" in outcome.text

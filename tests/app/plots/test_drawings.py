@@ -7,7 +7,7 @@ from tandelta.analysis.result import Point
 from tandelta.app.plots.axes import new_figure
 from tandelta.app.plots.fixture import Placement, draw_fixture
 from tandelta.app.plots.result import plot_branches, plot_constant
-from tandelta.app.plots.style import band_text
+from tandelta.app.rounding import band_text
 
 
 def drawn(fixture, method, **placement):
