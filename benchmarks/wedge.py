@@ -1,5 +1,8 @@
 """Speed and accuracy of the full-wave wedge. No other package solves it, so there is no peer."""
 
+import csv
+from pathlib import Path
+
 import numpy as np
 
 from tandelta.models import Material
@@ -9,8 +12,9 @@ from .harness import Row, best_seconds
 
 KRS5 = Material(31.7, 0.017)
 METAL = Material(1, 1e16)
+REFERENCE = Path(__file__).parents[1] / "tests" / "data" / "reference" / "wedge-all-angles.csv"
 ANGLE = np.radians(20)
-DIRECTIONS = np.radians(np.linspace(1, 69, 181))
+DIRECTIONS = np.radians(np.linspace(0.5, 159.1, 181))
 
 
 def run() -> list[Row]:
@@ -18,9 +22,9 @@ def run() -> list[Row]:
     bistatic = best_seconds(lambda: diffraction(KRS5, ANGLE, DIRECTIONS[:, None], DIRECTIONS))
     result = diffraction(KRS5, ANGLE, DIRECTIONS[:, None], DIRECTIONS)
     estimate = float(np.max(result.d_error / abs(result.d)))
-    keller = _error_against_keller()
+    keller, table = _error_against_keller(), _error_against_table()
     return [
-        Row("Wedge pattern, 181 angles", f"{pattern * 1e3:.0f} ms", "about 0.5 s", pattern < 0.5),
+        Row("Wedge pattern, 181 angles over all the air", f"{pattern * 1e3:.0f} ms", "about 0.5 s", pattern < 0.5),
         Row(
             "Wedge bistatic map, 181 × 181",
             f"{bistatic * 1e3:.0f} ms, {bistatic / pattern:.2f} × the pattern",
@@ -29,18 +33,31 @@ def run() -> list[Row]:
         ),
         Row("Largest error estimate in that map", f"{estimate:.0e}", "1e-4", estimate < 1e-4),
         Row("Metal wedges of 1° to 80°, against Keller", f"{keller:.0e}", "1e-4", keller < 1e-4),
+        Row("70 reference values beyond 90° − α", f"{table:.0e}", "1e-4", table < 1e-4),
     ]
 
 
 def _error_against_keller() -> float:
-    """The largest relative error, in both polarisations, to 1° from either end of the range."""
+    """The largest relative error over all the air, in both polarisations."""
     angle = np.radians([1, 5, 20, 45, 80])[:, None, None]
-    one_degree = np.radians(1)
-    directions = one_degree + np.linspace(0, 1, 31) * (np.pi / 2 - angle - 2 * one_degree)
+    directions = np.linspace(0.011, 0.987, 31) * (np.pi - angle)
     angles = (angle, directions, directions.swapaxes(1, 2))
     ratios = [
         diffraction(METAL, *angles, polarization=polarization).d
         / conducting_wedge(*angles, polarization=polarization).d
         for polarization in ("hard", "soft")
     ]
-    return float(np.max(abs(np.array(ratios) - 1)))
+    return max(float(abs(ratio - 1).max()) for ratio in ratios)
+
+
+def _error_against_table() -> float:
+    errors = []
+    with REFERENCE.open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            constants = (float(row[key]) for key in ("eps", "tan_delta", "mu", "mu_tan_delta"))
+            angles = (float(row[f"{key}_deg"]) for key in ("angle", "incidence", "observation"))
+            found = diffraction(
+                Material(*constants), *np.radians([*angles]), polarization=row["polarization"]
+            )
+            errors.append(abs(found.d / complex(float(row["d_re"]), float(row["d_im"])) - 1))
+    return float(max(errors))

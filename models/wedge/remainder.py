@@ -18,6 +18,8 @@ from .sectors import Sectors
 _FEWEST_DOUBLINGS = 7
 # The means need to halve the fastest mode's error this much further, to settle on its operator.
 _SETTLING = 20
+# A wave that has decayed this far is zero, which spares the slow arithmetic of subnormal numbers.
+_LOG_NEGLIGIBLE = -100
 
 
 class Remainder:
@@ -53,7 +55,9 @@ class Remainder:
             medium = waves.sectors.medium(side)
             distance = self._gamma * medium.index * radii
             for wave in ending:
-                values = wave.amplitude * np.exp(-distance * np.sin(wave.tilt))
+                exponent = -distance * np.sin(wave.tilt)
+                alive = exponent.real > _LOG_NEGLIGIBLE
+                values = wave.amplitude * np.exp(exponent, out=np.zeros_like(exponent), where=alive)
                 field[side][:, wave.source] += values
                 flux[side][:, wave.source] -= values * np.cos(wave.tilt)
             if ending:
