@@ -1,9 +1,10 @@
-"""The fiber's bend against the cylindrical solver of `rect`, which is given a stepped core."""
+"""The fiber's bend against Marcuse, and against `rect`'s cylindrical solver on a stepped core."""
 
 import math
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.special import k1
 
 from tandelta.models import Material
 from tandelta.models.fiber import fiber_bend, fiber_mode
@@ -19,7 +20,23 @@ CASES = ((2.06, 1.4, (160, 300)), (2.06, 2.3, (13, 24)), (10, 2.3, (5, 10)), (32
 
 
 def run() -> list[Row]:
-    return [row for case in CASES for row in compare(*case)]
+    return [_against_marcuse(), *(row for case in CASES for row in compare(*case))]
+
+
+def _against_marcuse() -> Row:
+    """His formula is the limit of weak guidance and a gentle bend, so its exponent is −200."""
+    contrast, exponent, errors = 1e-6, 200, []
+    for v in (0.9, 1.4, 1.8, 2.2):
+        radius = v / (K0 * math.sqrt(contrast))
+        fiber = (Material(1 + contrast), radius, FREQUENCY)
+        mode = fiber_mode(*fiber)
+        u, w, beta = v * math.sqrt(1 - mode.b), v * math.sqrt(mode.b), K0 * radius * mode.n_eff
+        bend = 1.5 * exponent * beta**2 / w**3
+        nepers = math.sqrt(math.pi / (bend * w**3)) * (u / (2 * v * k1(w))) ** 2
+        found = fiber_bend(*fiber, bend * radius).loss_db_per_m * radius * math.log(10) / 20
+        errors.append(abs(found * math.exp(exponent) / nepers - 1))
+    what = "Gentle bends at a contrast of 10⁻⁶, V = 0.9 to 2.2, against Marcuse's formula"
+    return Row(what, f"{max(errors):.1%}", "2 %", bool(max(errors) < 0.02))
 
 
 def compare(eps: float, v: float, bends: tuple[float, ...]) -> list[Row]:

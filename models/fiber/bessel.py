@@ -24,6 +24,18 @@ def j_pair(order: Floats, u: Complexes) -> Complexes:
     return _j_pair(order, u)
 
 
+def j_pair_along_tangent(
+    order: Floats, u: Complexes, pair: Complexes, step: Complexes
+) -> Complexes:
+    """`j_pair` at u + `step`, to first order, from the `pair` at `u`."""
+    return pair + step * _slope_of_pair(order, u, pair)
+
+
+def k0_ratio_along_tangent(log_w: Complexes, ratio: Complexes, step: Complexes) -> Complexes:
+    """`k0_ratio` at ln w + `step`, to first order, from the `ratio` at `log_w`."""
+    return ratio + step * (ratio**2 - np.exp(2 * log_w))
+
+
 def k_ratio(order: Floats, log_w: Complexes) -> Complexes:
     """w K(order − 1)/K(order), from ln w, so that w itself may underflow."""
     return raised(k0_ratio(log_w), order, np.exp(2 * log_w))
@@ -89,7 +101,11 @@ def _j_pair(order: Floats, u: Complexes) -> Complexes:
 
 
 def _j_pair_slope(order: Floats, u: Complexes) -> Complexes:
-    below, at = _j_pair(order, u)
+    return _slope_of_pair(order, u, _j_pair(order, u))
+
+
+def _slope_of_pair(order: Floats, u: Complexes, pair: Complexes) -> Complexes:
+    below, at = pair
     return np.stack(((order - 1) * below / u - at, below - order * at / u))
 
 

@@ -57,10 +57,10 @@ def polish(equation: Equation, guess: Complexes, radical: Complexes | None) -> C
     """The roots beside a good `guess`, by the secant method. NaN where it is slow to settle."""
     roots, index = np.full_like(guess, np.nan), np.arange(len(guess))
     change = _PROBE * (1 + np.abs(guess))
-    z, value = guess, equation.at(guess - change, radical).residual
+    z, first = guess, equation.at(guess, radical)
+    value, previous = first.residual, equation.at(guess - change, radical, first).residual
     for _ in range(_MOST_POLISHING):
-        value, previous, last = equation.at(z, radical).residual, value, change
-        change = change * value / (previous - value)
+        change, last = change * value / (previous - value), change
         z = z + change
         settled = np.abs(change * last) < _SETTLED * (1 + np.abs(z))
         roots[index[settled]] = z[settled]
@@ -68,6 +68,7 @@ def polish(equation: Equation, guess: Complexes, radical: Complexes | None) -> C
             break
         index, z, value, change = (each[~settled] for each in (index, z, value, change))
         equation, radical = equation[~settled], None if radical is None else radical[~settled]
+        value, previous = equation.at(z, radical).residual, value
     return roots
 
 

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from .bessel import j_pair, k0_ratio, raised
+from .bessel import j_pair, j_pair_along_tangent, k0_ratio, k0_ratio_along_tangent, raised
 from .labels import EH, HE, TE, Labels
 
 
@@ -52,10 +52,13 @@ class Equation:
             self.labels[index], self.v[index], self.eps_ratio[index], self.mu_ratio[index]
         )
 
-    def at(self, z: Complexes, radical_near: Complexes | None = None) -> Point:
+    def at(
+        self, z: Complexes, radical_near: Complexes | None = None, beside: Point | None = None
+    ) -> Point:
         """Eq. 17 with its 1/w⁴ terms cancelled by hand, so that it holds down to w = 0.
 
-        With loss, the square root takes the sign that keeps it nearest `radical_near`.
+        With loss, the square root takes the sign that keeps it nearest `radical_near`. For a
+        derivative, the costly Bessel functions may follow their tangents from the point `beside`.
         """
         family, m = self.labels.family, self.labels.order
         e, g = self.eps_ratio, self.mu_ratio
@@ -63,7 +66,11 @@ class Equation:
         u = self.v / np.sqrt(1 + t)
         log_w = np.log(u) + z / 2
         w2 = t * u**2
-        ratio = k0_ratio(log_w)
+        if beside is None:
+            pair, ratio = j_pair(m, u), k0_ratio(log_w)
+        else:
+            pair = j_pair_along_tangent(m, beside.u, beside.j, u - beside.u)
+            ratio = k0_ratio_along_tangent(beside.log_w, beside.k0_ratio, log_w - beside.log_w)
         kappa = 1 / (raised(ratio, m - 1, w2) + 2 * (m - 1))  # K(m − 1)/(w K(m))
         outside = m + w2 * kappa  # −w K′/K
         radical = np.sqrt(((e - g) * outside) ** 2 + 4 * e * g * m**2 * (1 + e * g * t) * (1 + t))
@@ -76,7 +83,7 @@ class Equation:
         symmetric = -np.where(family == TE, g, e) * u * t * kappa
         top = np.where(family == EH, 1, np.where(family == HE, hybrid, symmetric))
         bottom = np.where(family == EH, 2 * e * g * t * u / (linear + radical), 1)
-        return Point(z, u, log_w, radical, top, bottom, j_pair(m, u), ratio)
+        return Point(z, u, log_w, radical, top, bottom, pair, ratio)
 
     def log_w(self, z: Complexes) -> Complexes:
         """ln w alone, which needs no Bessel function."""

@@ -69,7 +69,7 @@ def _fraction_and_slope(root: Root) -> tuple[Complexes, Complexes]:
 
     def over_b(z: Complexes, step: Floats) -> Complexes:
         moved = replace(equation, v=equation.v * np.exp(step))
-        return confinement(*regions(moved, moved.at(z, point.radical), conjugate=False), z)
+        return confinement(*regions(moved, moved.at(z, point.radical, point), conjugate=False), z)
 
     here = confinement(*regions(equation, point, conjugate=False), point.z)
     tangent = 2 * (here - 1) * (1 + np.exp(point.z))
