@@ -24,11 +24,14 @@ class Labelled:
     """What any record may carry beside its readings.
 
     material, temperature_c: as the file gives them. A short with neither serves every sample.
+    operator, note: likewise. They play no part in an analysis, and an import labels the run so.
     remarks: from the reader, for the result to repeat.
     """
 
     material: str | None = field(default=None, repr=False)
     temperature_c: float | None = field(default=None, repr=False)
+    operator: str | None = field(default=None, repr=False, compare=False)
+    note: str | None = field(default=None, repr=False, compare=False)
     remarks: tuple[Finding, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:

@@ -1,7 +1,7 @@
 """A run's amendments, and what they come to. Nothing that was entered is ever changed."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from itertools import cycle
 from typing import Any
 
@@ -112,9 +112,9 @@ class History:
     def labelled(self, record: Record, labels: Labels) -> Record:
         """`record` with the run's `labels`, where they were amended or it has none of its own."""
         changes = {
-            name: value
-            for name, value in asdict(labels).items()
-            if hasattr(record, name) and (name in self.labels or getattr(record, name) is None)
+            name: getattr(labels, name)
+            for name in ("material", "temperature_c")
+            if name in self.labels or getattr(record, name) is None
         }
         same = all(getattr(record, name) == value for name, value in changes.items())
         return record if same else replace(record, **changes)

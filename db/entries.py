@@ -131,7 +131,8 @@ class Analysis:
     """A stored result. `empty_holder` is a sweep given for this analysis alone.
 
     together_with: the other runs that were fitted with this one.
-    stale: a length has been amended since, or a sample left out or put back.
+    stale: a length has been amended since, or a sample left out or put back; or the runs that were
+        fitted together are now of different materials or temperatures.
     """
 
     id: int

@@ -424,8 +424,22 @@ class Log:
             result=from_json(Result, row.result),
             together_with=tuple(run for run in basis if run != row.run_id),
             adopted=self._history(row.run_id).adopted == row.id,
-            stale=any(self._history(run).corrections != seen for run, seen in basis.items()),
+            stale=any(self._history(run).corrections != seen for run, seen in basis.items())
+            or self._relabelled_apart(list(basis)),
         )
+
+    def _relabelled_apart(self, runs: list[int]) -> bool:
+        """Whether amendments have made `runs` that were fitted as one unfit to be pooled."""
+        if len(runs) < 2:
+            return False
+        from ..analysis.groups import by_condition
+
+        labels, amended = [], set()
+        for run in runs:
+            with self._reading(run) as (_, row):
+                labels.append(_labels(row, history := self._history(run)))
+                amended |= history.labels.keys()
+        return bool(amended & {"material", "temperature_c"}) and len(by_condition(labels)) > 1
 
     def _entries(
         self, kind: type[Entry], table: type[NoteRow | InstrumentRow], run: int

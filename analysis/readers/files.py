@@ -14,24 +14,22 @@ from ...models.errors import InputError
 from ...models.metal_guide import Guide
 from ..quantities import parse_guide
 from ..records import EMPTY, Record
+from .account import account_for_columns
 from .angle_scans import angle_records, with_angles_named
 from .delimited import read_table, split_lines
 from .fabry_perot import WAVES, fabry_perot_records
-from .guesses import is_set_aside
-from .headings import MINIMA, UNNAMED, Column, Match
+from .headings import MINIMA, UNNAMED
 from .layout import Row, build_table, find_layout
-from .lexicon import LEVEL_RATIO
 from .mapping import ColumnMap
 from .names import guard
-from .numerals import BLANKS, Stored, parse_decimal, split_numeral
+from .numerals import Stored, parse_decimal
 from .resonances import resonance_records
 from .slotted_line import slotted_line_records
-from .split_sweeps import joined
+from .split_sweeps import joined, with_halves_joined
 from .sweep_tables import parameters_in, sweep_records
-from .table import Cells, Table, listed
+from .table import Table
 from .text import decode, read_bytes
 from .touchstone import is_touchstone, read_touchstone
-from .vocabulary import fold
 from .workbook import is_workbook, read_workbook
 
 
@@ -65,21 +63,24 @@ def read_records(
     mark, mapping = parse_decimal(decimal), ColumnMap.of(columns)
     headings = columns if isinstance(columns, str) and not mapping.pairs else None
 
-    def read(path: Path) -> list[Record]:
+    def read(path: Path) -> Table | Record:
         source, data = str(path), read_bytes(path)
         if is_workbook(data):
             table = read_workbook(source, data, sheet, headings, mapping)
-            return _records(replace(table, decimal=mark, path=source), guide)
+            return replace(table, decimal=mark, path=source)
         text, guessed = decode(data, source, encoding)
         if re.match(r'\s*\{\s*"', text):
-            return _records(_table_of(source, _json_rows(source, text), mapping), guide)
+            return _table_of(source, _json_rows(source, text), mapping)
         lines = split_lines(source, text)
         if is_touchstone(source, lines):
-            return [read_touchstone(source, lines, mark)]
+            return read_touchstone(source, lines, mark)
         table = read_table(source, lines, headings, mapping)
-        return _records(replace(table, decimal=mark, guessed_encoding=guessed, path=source), guide)
+        return replace(table, decimal=mark, guessed_encoding=guessed, path=source)
 
-    return joined([(path, read(path)) for path in paths])
+    files = with_halves_joined({path: read(path) for path in paths})
+    return joined(
+        [(p, _records(x, guide) if isinstance(x, Table) else [x]) for p, x in files.items()]
+    )
 
 
 def read_rows(
@@ -116,7 +117,7 @@ def _records(table: Table, guide: Guide | str | None) -> list[Record]:
         records = slotted_line_records(
             table, parse_guide(guide) if isinstance(guide, str) else guide
         )
-    _account_for_columns(table)
+    account_for_columns(table)
     return [replace(record, remarks=tuple(table.remarks)) for record in records]
 
 
@@ -124,59 +125,6 @@ def _has_only_frequencies(table: Table) -> bool:
     """Whether a table with no other reading has a row for an empty resonator."""
     names = (name for cells in table.find("sample") for name in cells.texts)
     return table.has("frequency") and any(name.strip().casefold() == EMPTY for name in names)
-
-
-def _account_for_columns(table: Table) -> None:
-    """Name every column that was read on the strength of other words than ours, or not at all."""
-    said = " ".join(remark.message for remark in table.remarks)
-    read = [column for _, column in sorted(table.used.items()) if not column.parameter]
-    if known := [
-        c for c in read if Match.GUESS < c.match < Match.NAME and repr(c.title) not in said
-    ]:
-        table.remark("columns-recognised", f"Read {_as_roles(known)}.")
-    if guessed := [column for column in read if column.match == Match.GUESS]:
-        root = any(c.role == "vswr" and re.search(LEVEL_RATIO, fold(c.title)) for c in guessed)
-        text = (
-            f"For want of a plainer heading, read {_as_roles(guessed)}. "
-            + "A ratio of square-law readings needs its square root taken first. " * root
-            + "Confirm or correct that with `columns`."
-        )
-        table.remark("columns-guessed", text, "warning")
-    unused = [
-        cells
-        for cells in table.cells
-        if cells.column.index not in (-1, *table.used)
-        and (cells.column.title or any(x.strip().casefold() not in BLANKS for x in cells.texts))
-    ]
-    if unused:
-        names = [
-            repr(c.column.title) if c.column.title else f"column {c.column.index + 1}"
-            for c in unused
-        ]
-        numeric = any(map(_may_be_readings, unused))
-        remedy = (
-            " To use one, pair it with a heading of ours, like `columns=HEADING=vswr`." * numeric
-        )
-        text = f"Not used: {listed(names)}.{remedy}"
-        table.remark("columns-unused", text, "warning" if numeric else "note")
-
-
-def _as_roles(columns: list[Column]) -> str:
-    return listed([f"{c.title!r} as the {c.role.replace('vswr', 'VSWR')}" for c in columns])
-
-
-def _may_be_readings(cells: Cells) -> bool:
-    """Whether a column holds numbers that are not a row's own, another form of S, or set aside."""
-    column = cells.column
-    if (
-        column.parameter not in (None, UNNAMED)
-        or column.role == "wavelength"
-        or is_set_aside(column)
-    ):
-        return False
-    first = int(cells.texts[0].strip() != "0")
-    counts_rows = all(text.strip() == str(n) for n, text in enumerate(cells.texts, first))
-    return any(map(split_numeral, cells.texts)) and not (counts_rows and len(cells.texts) > 1)
 
 
 def _table_of(source: str, rows: list[Row], mapping: ColumnMap) -> Table:

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from .headings import (
+    DEPTHS,
     LONGEST_HEADING,
     MINIMA,
     UNNAMED,
@@ -35,8 +36,6 @@ from .vocabulary import (
     words_of,
 )
 
-_DEPTHS = ("vswr", "width", "vmin", "vmax")
-
 
 def with_headings_guessed(columns: Sequence[Column]) -> list[Column]:
     """`columns`, with roles from the known words and the units of the unknown headings."""
@@ -48,7 +47,7 @@ def with_headings_guessed(columns: Sequence[Column]) -> list[Column]:
     wanted = {"frequency", "position"}
     if not present & {*MINIMA, "load"} and not {"position", "voltage"} <= present:
         wanted.update(MINIMA)
-    if not roles.intersection(MINIMA) and not present & {"power", "load", *_DEPTHS}:
+    if not roles.intersection(MINIMA) and not present & {"power", "load", *DEPTHS}:
         wanted.add("voltage")
     elif not present & {"vswr", "width", "load"}:
         wanted.update(("vmin", "vmax") if {"vmin", "vmax"} <= roles else ("vswr",))

@@ -143,7 +143,11 @@ def _vswr_from_levels(table: Table) -> Floats:
         table.refuse((lowest > highest).any(axis=1), "vmin", "is above the maximum. Correct it.")
         vswr = np.sqrt(highest / np.where(lowest > 0, lowest, np.nan))
         how = "as the square root of their ratio, which assumes a square-law detector"
-    table.remark("square-law-assumed", f"The VSWR is taken from {titles} {how}.")
+    text, severity = f"The VSWR is taken from {titles} {how}.", "note"
+    if not columns[0].unit and columns[0].name.startswith("e"):
+        text += " If they are already field strengths, give their ratio under 'vswr' instead."
+        severity = "warning"
+    table.remark("square-law-assumed", text, severity)
     if (lost := alone | (lowest <= 0).any(axis=1)).any():
         table.remark(
             "vswr-unread",

@@ -8,6 +8,7 @@ from enum import IntEnum
 
 from ...models.errors import InputError
 from .lexicon import PARTS
+from .numerals import without_tolerance
 from .vocabulary import (
     EXACT_NAMES,
     LEVELS,
@@ -24,9 +25,10 @@ UNNAMED = "s00"
 """The parameter of a trace whose headings do not say which it is."""
 LABELS = ("material", "temperature", "gap")
 MINIMA = ("minimum", "maximum", "left", "right", "left_3db", "right_3db")
+DEPTHS = ("vswr", "width", "vmin", "vmax")
 
 # A row may hold several readings of these.
-_REPEATABLE = (*MINIMA, "vswr", "width", "vmin", "vmax")
+_REPEATABLE = (*MINIMA, *DEPTHS)
 _EXAMPLE_UNITS = {"length": "_mm", "frequency": "_GHz", "voltage": "_V", "angle": "_deg"}
 _PART_OF = {word: part for part, words in PARTS.items() for word in fold(words).split()}
 _S_PARAMETER = re.compile(r"(?<![a-z])(re|im|db|mag|ang)?s[\s_(\[]*(\d)[\s,_]*(\d)(?!\d)")
@@ -96,7 +98,7 @@ def parse_headings(titles: Sequence[str]) -> list[Column]:
 
 def parse_heading(index: int, title: str, unit: str = "") -> Column:
     """The column headed `title`, in the `unit` of a second row if the title has none."""
-    plain = fold(title[:LONGEST_HEADING])
+    plain = fold(without_tolerance(title[:LONGEST_HEADING]))
     # The first heading may begin with the mark that makes the header a comment to other programs.
     if plain.startswith("#") and index:
         return Column(index, title)

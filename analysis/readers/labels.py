@@ -1,7 +1,8 @@
-"""What a table says of each reading's piece: its name, material, temperature and air gap."""
+"""What a table says of each reading's piece: its material, temperature, air gap and notes."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,11 @@ from numpy.typing import NDArray
 from ...models.arrays import Floats
 from ...models.errors import InputError
 from ..quantities import parse_temperature
+from .lexicon import DITTOS, RUN_LABELS
+from .names import unguarded
 from .numerals import BLANKS, exact_value, split_numeral
-from .table import Table
+from .table import Table, listed
+from .vocabulary import fold
 
 # A thermometer read on every row wanders by this much (K) with no change of setting.
 _CREEP = 1.0
@@ -23,12 +27,16 @@ _WIDEST_GAP = 1e-3
 
 @dataclass(frozen=True)
 class Labels:
-    """For each reading, its index among `materials`, its `temperature` and its `gap`, or NaN."""
+    """For each reading, its index among `materials`, its `temperature` and its `gap`, or NaN.
+
+    `written` has the operator and the note of each reading's piece, if the table has them.
+    """
 
     materials: list[str]
     material: Floats
     temperature: Floats
     gap: Floats
+    written: dict[str, NDArray[np.object_]] = field(default_factory=dict)
 
     @property
     def keys(self) -> list[Floats]:
@@ -38,7 +46,8 @@ class Labels:
     def of(self, row: int) -> dict[str, Any]:
         """The keywords that label a record."""
         material = None if math.isnan(code := self.material[row]) else self.materials[int(code)]
-        return {"material": material, "temperature_c": or_none(self.temperature[row])}
+        written = {label: texts[row] for label, texts in self.written.items()}
+        return {"material": material, "temperature_c": or_none(self.temperature[row]), **written}
 
 
 def read_labels(
@@ -57,12 +66,37 @@ def read_labels(
         for values in columns:
             if len(given := np.unique(values[rows][~np.isnan(values[rows])])) == 1:
                 values[rows] = given[0]
-    return Labels(materials, *columns)
+    labels = Labels(materials, *columns)
+    return replace(labels, written=dict(_written(table, pieces, labels)))
 
 
 def or_none(value: Any) -> float | None:
     """`value`, or None for a blank."""
     return None if math.isnan(value) else float(value)
+
+
+def _written(
+    table: Table, pieces: list[Floats], labels: Labels
+) -> Iterator[tuple[str, NDArray[np.object_]]]:
+    """The operator and the note, each as all that the rows of one piece and condition say."""
+    for label, names in RUN_LABELS.items():
+        known = fold(names).split()
+        found = [c for c in table.cells if not c.column.role and c.column.name in known]
+        if not found:
+            continue
+        piece, texts = np.zeros(len(table.rows)), np.full(len(table.rows), None, object)
+        for number, rows in enumerate(pieces):
+            piece[rows] = number
+        for rows in table.groups([piece, *labels.keys]):
+            cells = (c.texts[code] for c in found for code in np.unique(c.codes[rows]).tolist())
+            said = (unguarded(x) for x in cells if x.strip().casefold() not in (*BLANKS, *DITTOS))
+            texts[rows] = "; ".join(dict.fromkeys(said)) or None
+        table.used.update((cells.column.index, cells.column) for cells in found)
+        titles = listed([repr(cells.column.title) for cells in found])
+        table.remark(
+            "run-label", f"Read {titles} as the {label}, which is no part of the analysis."
+        )
+        yield label, texts
 
 
 def _gaps(table: Table) -> Floats:

@@ -78,7 +78,7 @@ PHRASES = {
     r"|(relacion|razon|razao|rapporto|coeficiente|taxa) d[ei'’] ?ond[ae]s? e?sta[cz]ionari[ae]s?"
     r"|коэффициент стоячеи волны|matching factor|\b(r\.o\.[es]|t\.o\.s|(v\.)?s\.w\.r)\b"
     rf"|(?<=[sv]wr)\^?[-−]1|(sqrt|√) ?{LEVEL_RATIO}",
-    "plunger": r"court.circuit mobile|back.short"
+    "plunger": r"court.circuit mobile|back.short|tun(ing|able) short"
     r"|\bshort (?:circuit )?(?=position|offset|setting|travel|distance)|position of (the )?short",
     "backing": r"air (gap )?behind( the)?( sample)?|air backing",
     "antinode": r"anti.node",
@@ -90,8 +90,10 @@ PHRASES = {
     "x": r"^[mnp] ?(?=\d\b)|^(?=side [12ab]\b)",
     "of": r"\bfrom (the )?(load|sample|short)\b",
     "3": rf"{_AFTER_MINIMUM}c{_BEFORE_UNIT}",
-    "2": rf"{_AFTER_MINIMUM}b{_BEFORE_UNIT}|(?<=\b[xzdl])(''|′′|\x22|\+)|(?<=side )b\b",
-    "1": rf"{_AFTER_MINIMUM}[ai]{_BEFORE_UNIT}|(?<=\b[xzdl])('|′|[-−](?= ?[(\[/]))|(?<=side )a\b",
+    "2": rf"{_AFTER_MINIMUM}b{_BEFORE_UNIT}|(?<=\b[xzdl])(''|′′|\x22|\+)|(?<=side )b\b"
+    rf"|(?<=\b[xzd] )b{_BEFORE_UNIT}",
+    "1": rf"{_AFTER_MINIMUM}[ai]{_BEFORE_UNIT}|(?<=\b[xzdl])('|′|[-−](?= ?[(\[/]))|(?<=side )a\b"
+    rf"|(?<=\b[xzd] )a{_BEFORE_UNIT}",
 }
 # Of a complex number.
 PARTS = {
@@ -119,3 +121,12 @@ UNITS = {
 }
 EMPTY = """empty, empty cavity, empty resonator, no sample, without sample, reference, ref, vide,
     à vide, leer, ohne probe, vacío, vacía, sin muestra, vazio, vuoto, пустой, без образца, 空腔"""
+# Whole headings of the columns that label a run.
+RUN_LABELS = {
+    "operator": """operator user observer student measuredby opérateur bediener prüfer bearbeiter
+        operador operatore оператор 操作员""",
+    "note": """note notes comment comments remark remarks remarque remarques commentaire notiz
+        notizen bemerkung bemerkungen anmerkung kommentar nota notas comentario comentarios
+        observaciones observações примечание 备注 備考""",
+}
+DITTOS = ('"', "”", "“", "„", "″", "〃", "do", "-do-", "ditto", "dito", "idem", "-//-", '-"-')

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
-from .headings import LONGEST_HEADING, MINIMA, Column, Match, kind_for
+from .headings import DEPTHS, LONGEST_HEADING, MINIMA, Column, Match, kind_for
 from .vocabulary import (
     LEVELS,
     fold,
@@ -15,11 +16,14 @@ from .vocabulary import (
     words_of,
 )
 
+SHORT_BESIDE = "short's minimum"
 _PIECE = re.compile(r"(?:\b[ldt] ?= ?)?(?<![^\W_])(\d+(?:[.,]\d+)?)[ _]?([^\W\d_]+)", re.I)
 
 
 def load_columns(columns: Sequence[Column]) -> list[Column]:
     """The columns, as loads where they hold one load each, which one headed "short" shows."""
+    if beside := _with_short_beside(columns):
+        return beside
     if any(column.role == "sample" and column.match >= Match.NAME for column in columns):
         return list(columns)
     loads = {c.index: (*load_in(c.title), c.unit) for c in columns if c.title[:1] != "#"}
@@ -49,6 +53,26 @@ def load_columns(columns: Sequence[Column]) -> list[Column]:
         return Column(column.index, column.title, "", "load", kind, unit, str(column.index))
 
     return [as_load(column) for column in columns]
+
+
+def _with_short_beside(columns: Sequence[Column]) -> list[Column]:
+    """The columns, if each row is a piece's and has the minima without it and with it."""
+    names = {
+        c.index: re.sub(r"\b\d+\b", "", load_in(c.title)[0]).strip()
+        for c in columns
+        if c.role in ("", "minimum") and kind_of(c.unit) == "length" and c.match < Match.USER
+        if _names_minima(c.title)
+    }
+    others = {fold(name) for name in names.values() if not means_short(name)}
+    of_a_piece = any(c.role in ("sample", "length", *DEPTHS) for c in columns)
+    if not (of_a_piece and len(others) == 1 and any(map(means_short, names.values()))):
+        return []
+
+    def placed(column: Column) -> Column:
+        role = SHORT_BESIDE if means_short(names[column.index]) else "minimum"
+        return replace(column, role=role, kind="length", order=str(column.index), match=Match.WORDS)
+
+    return [placed(column) if column.index in names else column for column in columns]
 
 
 def load_in(title: str) -> tuple[str, str, str]:

@@ -5,6 +5,7 @@ import unicodedata
 from pathlib import PurePath
 
 from ..records import REFERENCE
+from .lexicon import DITTOS
 
 # A formula, a comment, or the apostrophe itself.
 _OPENING = re.compile(r"[=+\-@#!%']|//|\Z")
@@ -22,7 +23,12 @@ def guard(text: str) -> str:
 
 def sample_name(cell: str) -> str:
     """The name in a `cell`: what `guard` was given, or else tidied, with "Short" as "short"."""
-    return cell[1:] if cell.startswith("'") and _needs_guard(cell[1:]) else _tidy(cell)
+    return cell[1:] if _is_guarded(cell) else _tidy(cell)
+
+
+def unguarded(cell: str) -> str:
+    """The free text in a `cell`."""
+    return cell[1:] if _is_guarded(cell) else cell.strip()
 
 
 def file_sample(path: str) -> str:
@@ -35,11 +41,15 @@ def is_summary(cell: str) -> bool:
     return bool(_SUMMARY.fullmatch(cell))
 
 
+def _is_guarded(cell: str) -> bool:
+    return cell.startswith("'") and _needs_guard(cell[1:])
+
+
 def _needs_guard(text: str) -> bool:
     if _NUMERIC.fullmatch(text):
         return not _KEPT_NUMBER.fullmatch(text)
     opening = _OPENING.match(unicodedata.normalize("NFKC", text))
-    return bool(opening) or _tidy(text) != text or is_summary(text)
+    return bool(opening) or _tidy(text) != text or is_summary(text) or text in DITTOS
 
 
 def _tidy(cell: str) -> str:

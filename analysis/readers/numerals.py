@@ -19,6 +19,11 @@ _NUMERAL = re.compile(r"([-+]?[.,]?\d[\d.,' ]*?)([eEdD][-+]?\d{1,4})? *([^\d\s.,
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
 _UNGROUPED = re.compile(r"[-+]?\d*[.,]?\d*")
+_SIZE = r"(?:±|\+ ?/ ?[-−]|\+-) ?(\d*[.,]?\d+(?:[eE]-?\d+)?)"
+_TOLERANCE = re.compile(rf"{_SIZE}( ?%)?|(?<=\d)\(\d\d?\)")
+_TOLERATED = re.compile(
+    rf"\(?([^±()]*\d) ?([^\d\s±()+]*) ?(?:{_SIZE}|(?<=\d)\(\d\d?\)) ?(%?)\)? ?([^\d\s±()]*)"
+)
 _PLAIN = b"0123456789eE+-. \t\r\n"
 _LONGEST = 100
 _REAL = r"(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?"
@@ -50,10 +55,38 @@ def split_numeral(text: str) -> tuple[str, str, str] | None:
         text = "".join(
             c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text
         )
-    match = _NUMERAL.fullmatch(text.strip().removeprefix("'"))
+    text = text.strip().removeprefix("'")
+    match = _NUMERAL.fullmatch(text) or _NUMERAL.fullmatch(_nominal(text))
     if not match or not (_UNGROUPED.fullmatch(match[1]) or _GROUPED.fullmatch(match[1])):
         return None
     return match[1], "e" + (match[2] or "e0")[1:], match[3]
+
+
+def has_tolerance(text: str) -> bool:
+    """Whether a cell or a heading states an uncertainty, as in "6.00 ± 0.02" or "6.00(2)"."""
+    return any(sign in text for sign in ("±", "+/", "+-", "(")) and bool(_TOLERANCE.search(text))
+
+
+def without_tolerance(heading: str) -> str:
+    """Such as "Length (mm)" from "Length (± 0.02 mm)" or "Length (mm) ± 0.02 mm"."""
+    if not (match := re.search(rf"{_SIZE}( ?%| ?[^\W\d]+)?", heading)):
+        return heading
+    before, after = heading[: match.start()], heading[match.end() :]
+    has_own_unit = re.search(r"[(\[/_] ?[^\W\d]+[)\]]?[ ,(\[]*$", before)
+    return f"{before} {'' if has_own_unit or '%' in match[0] else match[2] or ''} {after}"
+
+
+def _nominal(text: str) -> str:
+    """The number and its unit in a cell with a tolerance, or else nothing."""
+    if not (match := _TOLERATED.fullmatch(text)):
+        return ""
+    digits, own_unit, size, _, unit = match.groups()
+    # In "6 ± 20 µm" the unit is the tolerance's alone.
+    if unit and not own_unit and size and _NUMERAL.fullmatch(digits):
+        value = exact_value(*(split_numeral(digits) or ("0", "e0"))[:2], grouped=False)
+        if abs(value) < Decimal(size.replace(",", ".")):
+            return ""
+    return f"{digits} {own_unit or unit}"
 
 
 def is_number(text: str) -> bool:

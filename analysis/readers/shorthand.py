@@ -1,6 +1,7 @@
 """Slotted-line tables as people abbreviate them, written out with every cell of every reading."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,22 +10,26 @@ from numpy.typing import NDArray
 from ..quantities import format_length
 from ..records import REFERENCE
 from .guesses import with_cells_guessed
-from .headings import MINIMA, Column, Match
-from .load_headings import load_in
+from .headings import DEPTHS, MINIMA, Column, Match
+from .lexicon import DITTOS
+from .load_headings import SHORT_BESIDE, load_in
 from .names import file_sample, guard
 from .statements import stated_frequency, stated_length
 from .table import Cells, Table, Uncalculated, listed
 from .vocabulary import means_short
 
 _OF_A_LOAD = ("sample", "record", "length", "backing", "plunger", "gap", "material", "temperature")
+_OF_THE_LINE = ("frequency", "wavelength", "temperature")
 _OFF_SCALE = re.compile(r"\s*(inf\w*|∞|>.*|#div/0!|very high|high)\s*", re.IGNORECASE)
 _TO_ONE = re.compile(r" *: *1 *$")
 
 
 def written_out(table: Table) -> Table:
     """`table`, with a row for each reading and its sample's name in each row."""
+    table = _without_dittos(table)
     table = _with_a_row_for_each_reading(table) if table.has("load") else table
-    table = _with_names(_filled_down(with_cells_guessed(_with_usual_roles(table))))
+    table = _filled_down(with_cells_guessed(_with_usual_roles(table)))
+    table = _with_names(_with_rows_for_the_short(table) if table.has(SHORT_BESIDE) else table)
     return _with_plain_vswrs(with_stated_above(_with_lengths_from_names(table)))
 
 
@@ -46,6 +51,51 @@ def _with_a_row_for_each_reading(table: Table) -> Table:
     if not any(lengths):
         return table
     return table.with_cells(Cells(Column(-1, "length", "", "length", "length"), [*lengths], load))
+
+
+def _with_rows_for_the_short(table: Table) -> Table:
+    """A table that has the short's minima beside each piece's, in the usual form."""
+    minima = table.across(SHORT_BESIDE)
+    row, column = np.nonzero(~np.isnan(minima))
+    shared = [cells for cells in table.cells if cells.column.role in _OF_THE_LINE]
+    # One reading is often copied into every piece's row.
+    keys = np.column_stack([*(cells.codes[row] for cells in shared), minima[row, column]])
+    once = np.sort(np.unique(keys, axis=0, return_index=True)[1])
+    own = ~np.all([_blank(c) for role in ("minimum", *DEPTHS) for c in table.find(role)], axis=0)
+    table.remark(
+        "short-beside",
+        f"{table.titles(SHORT_BESIDE)} is taken as the reference short's, and all else in its row "
+        "as the sample's.",
+    )
+    if not (table.has("sample") or table.has("length")):
+        table = table.with_constant("sample", "sample")
+    # Whole picometres have no decimal mark that could disagree with the table's.
+    texts = {"minimum": [f"{x * 1e12:.0f}e-12 m" for x in minima[row, column][once]]}
+    texts["sample"] = [REFERENCE] * len(once)
+    table = table.take(np.append(row[once], np.flatnonzero(own)))
+
+    def of_the_short(cells: Cells) -> Cells:
+        role = cells.column.role
+        if role in _OF_THE_LINE or (cells.column.index < 0 and role != "sample"):
+            return cells
+        added = texts.pop(role, [""] * len(once))
+        codes = np.append(len(cells.texts) + np.arange(len(once)), cells.codes[len(once) :])
+        return _compact(cells.column, [*cells.texts, *added], codes)
+
+    return replace(table, cells=[of_the_short(cells) for cells in table.cells])
+
+
+def _without_dittos(table: Table) -> Table:
+    filled = []
+    for cells in table.cells:
+        ditto = np.array([x.strip() in DITTOS for x in cells.texts])
+        if cells.column.role and ditto.any() and not ditto[cells.codes[0]]:
+            table.remark(
+                "filled-down", f"Dittos under {cells.column.title!r} repeat the row above."
+            )
+            cells = _repeated(cells, ditto[cells.codes])
+        filled.append(cells)
+    return replace(table, cells=filled)
 
 
 def _with_usual_roles(table: Table) -> Table:
@@ -140,8 +190,13 @@ def _is_written_once(cells: Cells) -> bool:
 def _repeated(cells: Cells, rows: NDArray[np.bool_]) -> Cells:
     """`cells`, with each of the `rows` as the last one above that is not among them."""
     codes = cells.codes[np.maximum.accumulate(np.where(rows, 0, np.arange(len(rows))))]
+    return _compact(cells.column, cells.texts, codes)
+
+
+def _compact(column: Column, texts: Sequence[str], codes: NDArray[np.intp]) -> Cells:
+    """With only those of the `texts` that the `codes` still use."""
     kept, codes = np.unique(codes, return_inverse=True)
-    return Cells(cells.column, [cells.texts[code] for code in kept.tolist()], codes)
+    return Cells(column, [texts[code] for code in kept.tolist()], codes)
 
 
 def _with_plain_vswrs(table: Table) -> Table:

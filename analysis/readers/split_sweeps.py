@@ -1,5 +1,6 @@
-"""Sweeps that were saved as one file for each parameter."""
+"""Sweeps that were saved as one file for each parameter, or for each part of one."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
@@ -7,16 +8,85 @@ from typing import Any
 
 import numpy as np
 
+from ...models.arrays import Floats
 from ...models.errors import InputError
 from ..findings import Finding
 from ..records import NetworkSweep, Record, remarks_of
+from .lexicon import PARTS
 from .names import file_sample
-from .sweep_tables import TWO_PORT, parameter_of_file, without_parameter
-from .table import listed
+from .sweep_tables import TWO_PORT, parameter_of_file, with_evident_units, without_parameter
+from .table import Table, listed
 
 # Files of one sweep may round its frequencies differently, by this share.
 _SAME_FREQUENCY = 1e-7
+# The part of a trace that cannot stand alone, and the one that it completes.
+_COMPLETES = {"phase": "mag", "im": "re"}
+_PART_WORDS = "|".join(word for part in PARTS if part for word in PARTS[part].split())
+_PART = re.compile(rf"(?<![^\W\d_])(?:{_PART_WORDS}|db|deg|rad)(?![^\W\d_])", re.IGNORECASE)
 _STATED = ("length", "offsets", "backing", "empty", "gap", "material", "temperature_c")
+_WRITTEN = ("operator", "note")
+
+
+def with_halves_joined(files: dict[Path, Table | Record]) -> dict[Path, Table | Record]:
+    """`files`, with a table of phases or imaginary parts laid beside the one that it completes.
+
+    Those are in one folder, and their names differ only by words such as "mag" and "phase".
+    """
+    found, tables = dict(files), {p: x for p, x in files.items() if isinstance(x, Table)}
+    for path, half in tables.items():
+        parts = _parts(half)
+        if not parts or any(part not in _COMPLETES for _, part in parts):
+            continue
+        wanted = {(parameter, _COMPLETES[part]) for parameter, part in parts}
+        partners = [
+            other
+            for other, table in tables.items()
+            if other in found
+            and _whole_path(other) == _whole_path(path)
+            and _parts(table) == wanted
+        ]
+        if len(partners) == 1 and _whole_path(path) not in found.keys() - {*partners}:
+            whole = _beside(tables[partners[0]], half, _whole_path(path))
+            kept = (each for each in found.items() if each[0] != path)
+            found = dict((Path(whole.path), whole) if p == partners[0] else (p, t) for p, t in kept)
+    return found
+
+
+def _parts(table: Table) -> set[tuple[str, str]]:
+    return {(c.column.parameter, c.column.role[4:]) for c in table.cells if c.column.parameter}
+
+
+def _whole_path(path: Path) -> Path:
+    stem = re.sub(r"([-_. ])[-_. ]+", r"\1", _PART.sub("", path.stem)).strip("-_. ")
+    return path.with_stem(stem or path.resolve().parent.name or "sample")
+
+
+def _beside(first: Table, second: Table, path: Path) -> Table:
+    files = listed([Path(table.path).name for table in (first, second)])
+    axes = []
+    for table in (first, second):
+        table.require("frequency")
+        axes.append(with_evident_units(table).required("frequency"))
+    _require_one_axis(files, axes)
+    shift = 1 + max(cells.column.index for cells in first.cells)
+    added = [
+        replace(cells, column=replace(cells.column, index=cells.column.index + shift))
+        for cells in second.cells
+        if cells.column.role not in first.roles - {""}
+    ]
+    for role in (first.roles & second.roles) - {"", "frequency"}:
+        own, other = ([c.texts[i] for c in t.find(role) for i in c.codes] for t in (first, second))
+        if own != other:
+            raise InputError(f"{files} are parts of one sweep, but differ in their {role}.")
+    whole = replace(first, source=files, cells=[*first.cells, *added], path=str(path))
+    whole.remarks.append(Finding("files-joined", f"{files} are taken as parts of one sweep."))
+    return whole
+
+
+def _require_one_axis(files: str, axes: list[Floats]) -> None:
+    for axis in axes:
+        if axis.shape != axes[0].shape or not np.allclose(axis, axes[0], _SAME_FREQUENCY, 0):
+            raise InputError(f"{files} are parts of one sweep, but their frequencies differ.")
 
 
 def joined(files: list[tuple[Path, list[Record]]]) -> list[Record]:
@@ -46,10 +116,7 @@ def _parameters(path: Path, sweep: NetworkSweep) -> tuple[str, ...]:
 def _join(family: dict[Path, NetworkSweep]) -> NetworkSweep:
     (path, first), sweeps = next(iter(family.items())), list(family.values())
     files = listed([path.name for path in family])
-    for sweep in sweeps:
-        alike = sweep.frequency.shape == first.frequency.shape
-        if not (alike and np.allclose(sweep.frequency, first.frequency, _SAME_FREQUENCY, 0)):
-            raise InputError(f"{files} are parts of one sweep, but their frequencies differ.")
+    _require_one_axis(files, [sweep.frequency for sweep in sweeps])
     if len({sweep.magnitude_only for sweep in sweeps}) > 1:
         raise InputError(f"{files} are parts of one sweep, but only some have a phase.")
     stated: dict[str, Any] = {}
@@ -58,6 +125,9 @@ def _join(family: dict[Path, NetworkSweep]) -> NetworkSweep:
         if len(values) > 1:
             raise InputError(f"{files} are parts of one sweep, but differ in their {name}.")
         stated |= dict.fromkeys([name] * len(values), next(iter(values), None))
+    for name in _WRITTEN:
+        texts = dict.fromkeys(getattr(sweep, name) for sweep in sweeps)
+        stated[name] = "; ".join(filter(None, texts)) or None
     for name in ("s", "u_s", "u_magnitude"):
         if all(getattr(sweep, name) is not None for sweep in sweeps):
             stated[name] = sum(_as_two_port(*pair, name) for pair in family.items())

@@ -61,7 +61,7 @@ def _with_waves_as_parameters(name: str) -> str:
 def sweep_records(table: Table) -> list[Record]:
     """One sweep for each sample in `table`, or one named after its file."""
     table.require("frequency")
-    table = _with_evident_units(_with_trace_named(table))
+    table = with_evident_units(_with_trace_named(table))
     parameters = [name for name in parameters_in(table) if name != UNNAMED]
     if not set(parameters) <= set(TWO_PORT):
         raise InputError(
@@ -212,7 +212,8 @@ def _parameter(table: Table, name: str) -> Complexes:
     else:
         raise InputError(
             f"{table.source} has only half of {name.upper()}. It needs columns like {name}_re "
-            f"and {name}_im, or {name}_dB and {name}_deg."
+            f"and {name}_im, or {name}_dB and {name}_deg. If the other half is in a file of its "
+            "own, give both, named alike: a-mag.csv and a-phase.csv."
         )
     return s
 
@@ -236,7 +237,7 @@ def _if_complete(values: Floats) -> Floats | None:
     return None if np.isnan(values).any() else values
 
 
-def _with_evident_units(table: Table) -> Table:
+def with_evident_units(table: Table) -> Table:
     """Analysers leave out "Hz" and "deg". Take them where the numbers allow no other unit."""
     evident = {}
     for kind, unit, at_least in (("frequency", "hz", ONLY_HERTZ), ("angle", "deg", ONLY_DEGREES)):

@@ -14,6 +14,7 @@ from ..options import (
 )
 
 if TYPE_CHECKING:
+    from ...analysis.groups import Group
     from ...analysis.records import Record
     from ...db import Labels
 
@@ -38,7 +39,7 @@ def import_files(
     from ...analysis.groups import split_groups
     from ...analysis.inversion import check_records
     from ...analysis.records import remarks_of
-    from ..results.notebook import labels_from, open_log
+    from ..results.notebook import labels_from, open_log, overlaid
     from ..settings import fixture_from, options_from, read_files
     from ..terminal.output import command_line, print_json, print_warnings, say
 
@@ -60,7 +61,7 @@ def import_files(
                     group.records,
                     group.fixture,
                     options,
-                    labels=replace(stated, **vars(group.condition)),
+                    labels=replace(overlaid(_written(group), stated), **vars(group.condition)),
                     **about,
                 )
                 for group in groups
@@ -83,6 +84,23 @@ def import_files(
     say(f"Analyse {them} with: {command_line('analyze', *made, '--db', db)}")
     print_warnings(warnings)
     print_warnings(notes, "Note")
+
+
+def _written(group: "Group") -> "Labels":
+    """The operators and notes in the files, with its sample before a note that is not of all."""
+    from ...analysis.records import HandReadings, Scan
+    from ...db import Labels
+
+    def sample(record: "Record") -> str:
+        return record.load.sample if isinstance(record, Scan | HandReadings) else record.sample
+
+    records = group.records
+    notes = [record.note for record in records]
+    if len(set(notes)) > 1:
+        notes = [f"{sample(record)}: {record.note}" for record in records if record.note]
+    operators = (name for record in records for name in (record.operator or "").split("; "))
+    operator, note = ("; ".join(filter(None, dict.fromkeys(each))) for each in (operators, notes))
+    return Labels(operator=operator or None, note=note or None)
 
 
 def _labelled(records: "list[Record]", labels: "Labels") -> "list[Record]":

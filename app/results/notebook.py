@@ -99,9 +99,10 @@ def amendment_text(amendment: Amendment) -> str:
 def stale_warning(log: Log, run: int, analysis: Analysis) -> str:
     redo = command_line("analyze", *sorted((run, *analysis.together_with)), "--db", log.path)
     then = ", and adopt the new one" if analysis.adopted else ""
+    what = "a length, a material or a temperature" if analysis.together_with else "a length"
     return (
-        f"Analysis {analysis.id} is stale: it was made before a length was amended, or a sample "
-        f"excluded or included. Analyse again{then}: {redo}"
+        f"Analysis {analysis.id} is stale: it was made before {what} was amended, or a sample "
+        f"excluded or included. Analyse again, with any flags that it had{then}: {redo}"
     )
 
 

@@ -146,3 +146,11 @@ def test_filters_see_amendments_and_take_text_as_text(log):
     hour = timedelta(hours=1)
     assert found(since=datetime.now() - hour) == [1, 2]
     assert found(since=datetime.now(UTC) + hour) == []
+
+
+def test_a_joint_analysis_is_stale_while_its_runs_are_labelled_apart(log):
+    other = log.import_run(RECORDS, FIXTURE, labels=Labels(temperature_c=23))
+    log.add_analysis(1, FIXTURE, Options(), RESULT, together_with=[other])
+    for degrees, stale in ((23.4, False), (80, True), (23, False)):
+        log.amend(1, labels=Labels(temperature_c=degrees))
+        assert log.current_analysis(1).stale == stale

@@ -133,3 +133,52 @@ def test_other_sheets_with_no_frequency(read, text):
 def test_a_forgotten_cell_or_unknown_headings_are_refused(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        *(("length_mm", x) for x in ("6.00±0.02", "6 +/- .02", "6.00(2)", "6 ± 1 %", "6.0+-0.1")),
+        *(("length", x) for x in ("(0.6 ± 0.002) cm", "6 mm ± 20 µm", "6.00 ± 0.02 mm")),
+        *((x, "6") for x in ("L (mm ± 0.02)", "Length (±0.02 mm)", "Length (mm) ± 20 µm")),
+    ],
+)
+def test_a_tolerance_leaves_the_value_and_is_said_to_be_unused(read, heading, cell):
+    records = read(PLAIN.replace("length_mm", heading).replace("A,6,", f"A,{cell},"))
+    assert numbers(records) == numbers(read(PLAIN))
+    (remark,) = (x for x in remarks_of(records) if x.code == "tolerance-unused")
+    assert (remark.severity, "`uncertainties.length`" in remark.message) == ("warning", True)
+
+
+def test_a_tolerances_own_unit_is_not_the_values(read):
+    with pytest.raises(InputError, match=r"row 4.*is not a number"):
+        read(PLAIN.replace("A,6,", "A,6 ± 20 µm,"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "L (mm),f (GHz),Minimum without sample (mm),Minimum with sample (mm),SWR\n"
+        "6,9.4,46.7,54.9,4\n6,9.4,68.9,77.1,4\n",
+        "Sample;Length (mm);f (GHz);Short minimum (cm);Sample minimum (mm);SWR\n"
+        "A;6;9,4;4,67;54,9;4\nA;6;9,4;4,67;77,1;4\nA;6;9,4;6,89;;\n",
+        "Thickness: 6 mm\nf = 9.4 GHz\n"
+        "Short min 1 (mm),Short min 2 (mm),Min 1 (mm),Min 2 (mm),VSWR\n46.7,68.9,54.9,77.1,4\n",
+    ],
+    ids=range(3),
+)
+def test_the_shorts_minima_may_stand_beside_the_samples(read, text):
+    records = read(text)
+    assert numbers(records) == numbers(read(PLAIN))
+    assert said(records)["short-beside"] == "note"
+
+
+@pytest.mark.parametrize("ditto", ['""""', "-do-", "〃"])
+def test_a_ditto_repeats_the_row_above(read, ditto):
+    text = PLAIN.replace("A,6,9.4,77.1", "D,D,D,77.1").replace("short,,9.4,68.9", "D,,D,68.9")
+    assert read(text.replace("D", ditto)) == read(PLAIN)
+
+
+def test_levels_that_may_be_field_strengths_are_warned_of(read):
+    records = read(f"{HEADER}minimum_mm,Emax,Emin\n{LEVELS}")
+    assert said(records)["square-law-assumed"] == "warning"

@@ -108,7 +108,7 @@ VARIANTS = {
     "row commented out": lambda t: after_row_2(t, "#" + t.splitlines()[1]),
     "repeated header": lambda t: after_row_2(t, t.splitlines()[0]),
     "own columns": lambda t: in_header(
-        each_line(t, lambda line: line + ',"a, b",21.5,Ann'), '"a, b".*', "notes,humidity,name"
+        each_line(t, lambda line: line + ',"a, b",21.5,Ann'), '"a, b".*', "batch,humidity,name"
     ),
     "Short": lambda t: t.replace("short", "Short", 1).replace("short", "SHORT "),
     "short of no length": lambda t: t.replace("short,,", "short,0,"),

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tandelta.analysis import read_records
+from tandelta.models import InputError
 
 # 0.5∠90° is 0.5j, and 0.1∠180° is −0.1, which are −6.0206 dB and −20 dB.
 POLAR, PARTS = "-6.0206,90,-20,180", "0,0.5,-0.1,0"
@@ -67,3 +68,37 @@ def test_files_are_joined_by_their_names(tmp_path, names):
 def test_thickness_in_a_comment(tmp_path, comment, length):
     path = write(tmp_path / "a.s1p", f"! {comment}\n# GHz S RI R 50", "F 0 0.5")
     assert read_records(path)[0].length == length
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {
+            "ptfe-phase": ("S11 (deg),S21 (deg)", "90,180"),
+            "ptfe-mag": ("S11 (dB),S21 (dB)", "-6.0206,-20"),
+        },
+        {
+            "ptfe_S11_Re": ("Real", "0"),
+            "ptfe_S21_dB": ("Magnitude (dB)", "-20"),
+            "ptfe_S11_Im": ("Imaginary", "0.5"),
+            "ptfe_S21_deg": ("Phase (°)", "180"),
+        },
+    ],
+    ids=range(2),
+)
+def test_the_parts_of_a_trace_may_have_a_file_each(tmp_path, files):
+    paths = [write(tmp_path / f"{n}.csv", f"f (GHz),{h}", f"F,{c}") for n, (h, c) in files.items()]
+    (sweep,) = read_records(paths)
+    check(sweep)
+    assert sweep.sample == "ptfe"
+
+
+@pytest.mark.parametrize(
+    ("name", "top", "words"),
+    [("nylon-phase", "8.3", "only half of S11"), ("ptfe-phase", "8.4", "frequencies differ")],
+)
+def test_a_phase_is_not_joined_to_another_sweep(tmp_path, name, top, words):
+    magnitude = write(tmp_path / "ptfe-mag.csv", "f (GHz),S11 (dB)", "F,-6")
+    phase = write(tmp_path / f"{name}.csv", "f (GHz),S11 (deg)", "F,90", ("8.2", top))
+    with pytest.raises(InputError, match=words):
+        read_records([magnitude, phase])

@@ -135,3 +135,20 @@ def test_an_older_log_is_read_as_it_lies_until_something_is_stored(tmp_path):
     assert (tmp_path / "lab.sqlite").read_bytes() == original.read_bytes()
     assert "lab.format-0001.sqlite" in tandelta("amend", 2, *db, "--material", "PTFE").err
     assert tandelta_json("show", 1, *db) == before
+
+
+def test_columns_give_a_run_its_operator_and_notes(tmp_path):
+    table, db = tmp_path / "sheet.csv", ("--db", tmp_path / "lab.sqlite")
+    table.write_text(
+        "sample,length_mm,frequency_GHz,minimum_mm,temperature_C,Operator,Remarks\n"
+        "short,,9.4,46.7,,Ann,\nA,6,9.4,54.9,23,Ann,\nA,6,9.4,77.1,23,,'=chipped\n"
+        "A,6,9.4,55.2,80,Bo,\n"
+    )
+    assert "'Remarks' as the note" in tandelta("import", table, *db, *LINE).text
+    tandelta_json("import", table, *db, *LINE, "--operator", "Cy")
+    assert [(run["operator"], run["note"]) for run in tandelta_json("runs", *db)["runs"]] == [
+        ("Ann", "A: =chipped"),
+        ("Ann; Bo", None),
+        ("Cy", "A: =chipped"),
+        ("Cy", None),
+    ]
