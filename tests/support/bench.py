@@ -168,7 +168,7 @@ def points(log, run):
 def virtual(path, *, timeout=None, retries=3, frequencies=(94.75e9,), uniform=False, **setup):
     """The virtual bench with no delays, and at `path` a bench file of two samples."""
     from tandelta.app.live.simulation import simulated_bench
-    from tandelta.simulators import Setup
+    from tandelta.simulators import Flaws, Setup
 
     scan = replace(SCAN, method="uniform") if uniform else SCAN
     setup = Setup(**{"realtime": False, **setup})
@@ -176,6 +176,8 @@ def virtual(path, *, timeout=None, retries=3, frequencies=(94.75e9,), uniform=Fa
         text = (
             path.read_text(encoding="utf-8") + f'\n[run]\nretries = {retries}\nretry_wait = "0s"\n'
         )
+        if setup.flaws == Flaws():
+            text += '[analysis]\nassume = "ideal"\n'
         if timeout:
             text = re.sub(r"(?m)^resource = .*$", rf'\g<0>\ntimeout = "{timeout}s"', text)
         path.write_text(text, encoding="utf-8")
