@@ -21,6 +21,8 @@ MARK = "# EDIT"
 
 # A guide's usual band, in cutoff frequencies, and one for a line that has no cutoff (Hz).
 _BAND, _TEM_BAND = (1.3, 1.85), (2e9, 6e9)
+# The analysers of one path are NanoVNAs, which all cover this.
+_ONE_PATH_BAND = (0.3e9, 0.9e9)
 # In guide wavelengths. The lengths share no resonance, so together they leave one branch.
 _SCAN_SPAN, _LENGTHS, _HOLDER = 1.5, (0.11, 0.27), 0.5
 _SHORTS = 5  # Positions of the short, spread over one turn of its phase.
@@ -109,7 +111,8 @@ points = 101
 
 [calibration]
 method = "{{method}}"  # "trl", "solt", "one-path", "sol", or "instrument" for the analyser's own.
-{{standard}} = {{quarter}}  {MARK}: the length of that standard."""
+{{standard}} = {{length}}  {MARK}: the length of that standard, from the flange.
+# reuse = 1  # An earlier run, whose sweeps of the standards serve again."""
 
 
 def bench_template(drivers: Mapping[str, str], guide_name: str) -> str:
@@ -119,7 +122,10 @@ def bench_template(drivers: Mapping[str, str], guide_name: str) -> str:
         role: spelled_as(name, _known(role), f"{role} model") for role, name in drivers.items()
     }
     cutoff = guide.cutoff_frequency
-    low, high = (_rounded(cutoff * factor) for factor in _BAND) if cutoff else _TEM_BAND
+    one_path = "analyser" in names and _known("analyser")[names["analyser"]].one_path
+    low, high = _ONE_PATH_BAND if one_path else _TEM_BAND
+    if cutoff:
+        low, high = (_rounded(cutoff * factor) for factor in _BAND)
     band = {"low": low, "middle": _rounded((low + high) / 2), "high": high}
     longest, middle, shortest = map(float, guide.wavelength(list(band.values())))
     values: dict[str, object] = {key: toml_value(hertz, "frequency") for key, hertz in band.items()}
@@ -127,12 +133,13 @@ def bench_template(drivers: Mapping[str, str], guide_name: str) -> str:
     values["slides"] = toml_value(slides, "length")
     place = '# backing = "0mm"  # The air between the sample and the short.'
     if "analyser" in names:
-        one_path = _known("analyser")[names["analyser"]].one_path
         method, standard = ("one-path", "offset_short") if one_path else ("trl", "line")
-        quarter = _length(longest * shortest / (longest + shortest) / 2)
+        length = _length(longest * shortest / (longest + shortest) / 2)
+        if one_path and not cutoff:
+            standard, length = "open", _length(0)
         fixture = f"holder = {_length(_HOLDER * middle)}  {MARK}: its length."
         place = '# offset = "0mm"  # The air between port 1 and the sample.'
-        procedure = _SWEEP.format(**values, method=method, standard=standard, quarter=quarter)
+        procedure = _SWEEP.format(**values, method=method, standard=standard, length=length)
     elif names["carriage"] == names["readout"] == "manual":
         fixture, procedure = _SLOTTED_FIXTURE, _MINIMA.format(**values)
     else:

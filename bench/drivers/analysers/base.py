@@ -93,7 +93,7 @@ class SettableAnalyser(AnalyserDriver):
         self._moved = any(not _same(found[n], wanted[n]) for n in AXIS if n in wanted)
         self._points, bandwidth = int(float(self._get("points"))), float(self._get("bandwidth"))
         self._sweep_seconds = self._points * (_PERIODS / bandwidth + _RETUNING)
-        return {"bandwidth_hz": bandwidth, "power": self._get("power")}
+        return {"bandwidth_hz": bandwidth, "power": round(float(self._get("power")), 1)}
 
     def restore(self, found: Mapping[str, str]) -> None:
         """Put back what `remember` has `found`."""

@@ -10,7 +10,7 @@ from ...drivers.operator.manual_roles import Manual
 from ...roles import Sweep
 from ...signals import StopSignals
 from ..observer import Observer
-from .analyser_control import AnalyserBench
+from .analyser_control import AnalyserBench, unasked_axis
 from .analyser_plan import AnalyserPlan
 from .analyser_run import AnalyserRun
 from .ledger import Ledger, RawSweeps, as_sweep, require_alike
@@ -46,13 +46,16 @@ def recalibrate(
     """Correct the raw sweeps of `run` anew as `plan` says, in a new run, and return its id."""
     if plan.calibration.method == "instrument":
         raise InputError("The analyser's own calibration leaves no raw sweeps to correct anew.")
-    both_ways = len(plan.settings(one_path=False).parameters) == _ALL_PARAMETERS
+    settings = plan.settings(one_path=False)
+    both_ways = len(settings.parameters) == _ALL_PARAMETERS
     steps, own = steps_of(plan, both_ways=both_ways), RawSweeps(log, run)
     own.require([step for step in steps if step.purpose != "standard"], plan.ports)
     source = run if plan.calibration.reuse is None else plan.calibration.reuse
     standards = _standards(plan, log, source, _identity(log, run), both_ways=both_ways)
     assert own.last and standards.last
     require_alike(as_sweep(standards.last), as_sweep(own.last))
+    if problem := unasked_axis(settings, own.last.frequency):
+        raise InputError(f"Run {run} has {problem}. Give the sweep as it was measured.")
     earlier = log.run(run)
     setup = {**earlier.setup, **_setup(plan), "recalibrates": run}
     if log.amendments(run):
@@ -61,6 +64,8 @@ def recalibrate(
         plan.fixture, plan.options, name=earlier.name, setup=setup, labels=earlier.labels
     ) as recorder:
         recorder.add_note(f"The sweeps of run {run}, with the standards of run {source}.")
+        if _PAUSED in [note.text for note in log.notes(run)]:
+            recorder.add_note(_PAUSED, warning=True)
         for seen in log.instruments(run):
             recorder.add_instrument(seen.role, seen.driver, seen.identity, seen.settings)
         show(f"Logging run {recorder.id}.")

@@ -147,16 +147,13 @@ class AnalyserControl(Control):
         return sweep
 
     def _axis_problem(self, hertz: Floats) -> str | None:
-        settings, wanted = self._settings, self.first.frequency if self.first else hertz
+        if self.first and np.array_equal(hertz, self.first.frequency):
+            return None
         if not (np.isfinite(hertz).all() and hertz[0] > 0 and (np.diff(hertz) > 0).all()):
             return "its frequencies do not rise. Set a linear or logarithmic sweep."
-        if settings.start and settings.stop and settings.points and not self.first:
-            wanted = np.linspace(settings.start, settings.stop, settings.points)
-            if len(hertz) == len(wanted) and np.allclose(hertz, wanted, rtol=_AXIS_TOLERANCE):
-                return None
-        if np.array_equal(hertz, wanted):
-            return None
-        return f"it swept {describe_axis(hertz)}, not evenly {describe_axis(wanted)}."
+        if self.first:
+            return f"it swept {describe_axis(hertz)}, not {describe_axis(self.first.frequency)}."
+        return (problem := unasked_axis(self._settings, hertz)) and f"it swept {problem}."
 
     def _data_problem(self, s: Complexes, last: Complexes | None) -> str | None:
         for name in self._settings.parameters:
@@ -171,6 +168,16 @@ class AnalyserControl(Control):
                 if same.any() and np.convolve(same, np.ones(run), "valid").max() == run:
                     return f"{name} still holds the sweep before: this one did not finish."
         return None
+
+
+def unasked_axis(settings: SweepSettings, hertz: Floats) -> str | None:
+    """How the frequencies `hertz` differ from those that `settings` ask for, if they do."""
+    if not (settings.start and settings.stop and settings.points):
+        return None
+    wanted = np.linspace(settings.start, settings.stop, settings.points)
+    if len(hertz) == len(wanted) and np.allclose(hertz, wanted, rtol=_AXIS_TOLERANCE):
+        return None
+    return f"{describe_axis(hertz)}, not evenly {describe_axis(wanted)}"
 
 
 def describe_axis(hertz: Floats) -> str:

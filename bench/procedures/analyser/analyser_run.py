@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 
 from ....db import Log, Recorder
+from ....models.errors import InputError
 from ..observer import Observer
 from ..recorded_run import RecordedRun
+from ..supervision import Station
 from .analyser_control import FOUND, ROLES, AnalyserBench, AnalyserControl
 from .analyser_plan import SweptPlan
 
@@ -33,6 +35,18 @@ class AnalyserRun(RecordedRun):
         for seen in [] if resume is None else self._log.instruments(resume):
             self._analyser.found = seen.settings.get(FOUND, self._analyser.found)
         return super().run(resume)
+
+    def _snapshot(self, station: Station, settings: Mapping[str, object]) -> None:
+        # A power that the plan leaves open may have been changed by hand, or by a restart. Another
+        # attenuator then spoils the calibration, after its verification.
+        if station.role == "analyser" and (now := settings.get("power")) is not None:
+            for seen in self._log.instruments(self._recorder.id):
+                if seen.role == station.role and (was := seen.settings.get("power", now)) != now:
+                    raise InputError(
+                        f"The analyser's power was {was} in this run, and is now {now}. "
+                        "Put it back to resume, or start a new run."
+                    )
+        super()._snapshot(station, settings)
 
     def _start(self) -> Recorder:
         plan = self._swept

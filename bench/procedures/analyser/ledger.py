@@ -37,7 +37,8 @@ class RawSweeps:
     """Those of `run`, by step. Of the attempts at a calibration, only the last counts."""
 
     def __init__(self, log: Log, run: int) -> None:
-        self.run, logged = run, log.raw_sweeps(run)
+        # A resonator's sweeps belong to no calibration.
+        self.run, logged = run, [raw for raw in log.raw_sweeps(run) if "attempt" in raw.details]
         self.attempt = max((raw.details["attempt"] for raw in logged), default=0)
         self.last = logged[-1] if logged else None
         self._by_step: dict[tuple, list[RawSweep]] = defaultdict(list)
@@ -176,8 +177,8 @@ class Ledger:
         if not self._passed:
             cause = (
                 f"more than {self._plan.calibration.tolerance:g} is left, so a standard was wrong "
-                "or loose, a length is wrong, or the calibration has aged. If the kit can do no "
-                "better, raise `calibration.tolerance`."
+                "or loose, a length or the guide is wrong, or the calibration has aged. If the kit "
+                "can do no better, raise `calibration.tolerance`."
             )
             raise InstrumentError("calibration", "verification", cause, retry=False)
         assert self.raw.last

@@ -55,9 +55,10 @@ class Verification:
         return verified(stated, Uncertainties(**found))
 
     def __str__(self) -> str:
+        degrees = float(f"{np.degrees(self.delay):.2g}")
         text = (
             f"Verification: the empty holder is within {self.residual:.2g} rms of theory, "
-            f"and its phase within {np.degrees(self.delay):.2g}° ({1e6 * abs(self.excess):.0f} µm)."
+            f"and its phase within {degrees:g}° ({1e6 * abs(self.excess):.0f} µm)."
         )
         if self.independent:
             return text

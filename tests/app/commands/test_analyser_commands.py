@@ -2,6 +2,7 @@
 
 import pytest
 
+from support.analyser import MODELS
 from support.cli import tandelta, tandelta_json
 from support.data import ROOT
 from tandelta.app.bench_file import read_bench_file
@@ -10,7 +11,9 @@ from tandelta.bench import Operator
 from tandelta.simulators.analysers import AnalyserSetup
 
 
-@pytest.mark.parametrize(("model", "method"), [("zna", None), ("fieldfox", "sol")])
+@pytest.mark.parametrize(
+    ("model", "method"), [(model, "sol" if model == "fieldfox" else None) for model in MODELS]
+)
 def test_measure_analyze_and_recalibrate_agree_with_the_truth(model, method, tmp_path):
     bench, db = tmp_path / "bench.toml", ("--db", tmp_path / "lab.sqlite")
     setup = AnalyserSetup(model=model, eps=4.4, tan_delta=0.02)

@@ -32,7 +32,9 @@ def test_every_key_shown_is_one_that_the_driver_takes(path, role, name):
 
 
 @pytest.mark.parametrize("guide", ["WR3", "WR650", "coax", "22x10mm"])
-@pytest.mark.parametrize("drivers", [BY_HAND | {"carriage": "zaber"}, {"analyser": "pna"}])
+@pytest.mark.parametrize(
+    "drivers", [BY_HAND | {"carriage": "zaber"}, {"analyser": "pna"}, {"analyser": "nanovna-h"}]
+)
 def test_the_examples_suit_the_guide(path, guide, drivers):
     text = bench_template(drivers, guide).replace('resource = ""', 'resource = "ASRL1::INSTR"')
     path.write_text(text, encoding="utf-8")

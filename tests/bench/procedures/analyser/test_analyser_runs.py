@@ -1,16 +1,18 @@
 """Calibrating and measuring on a virtual analyser, whose physics is scikit-rf's and not ours."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support.analyser import Heard, analyser, largest_error, measure
+from support.analyser import Heard, analyser, bench_of, largest_error, measure
 from support.wire import opened
 from tandelta.analysis import Fixture, Options, Uncertainties
 from tandelta.bench import InstrumentError, ManualChanger, Operator
 from tandelta.bench.drivers import SimulatedChanger
+from tandelta.bench.procedures.analyser import acquisition
 from tandelta.bench.procedures.analyser.acquisition import recalibrate
 from tandelta.bench.procedures.analyser.analyser_plan import (
     AnalyserPlan,
@@ -22,6 +24,12 @@ from tandelta.models import Guide, InputError
 from tandelta.simulators import Fault, Flaws
 
 QUIET = {"noise": 0, "drift": 0}
+
+
+class Stopping(Heard):
+    def noted(self, text):
+        if ": sweep" in text:
+            raise KeyboardInterrupt
 
 
 def changer_that(sim, alter):
@@ -124,11 +132,6 @@ def test_a_sweep_beyond_the_analysers_own_calibration_is_refused(log):
 
 
 def test_a_run_stopped_after_every_sweep_loses_and_repeats_none(log):
-    class Stopping(Heard):
-        def noted(self, text):
-            if ": sweep" in text:
-                raise KeyboardInterrupt
-
     with analyser("nanovna-h", "instrument", **QUIET) as (sim, plan):
         plan = replace(plan, samples=plan.samples[:1], sweep=replace(plan.sweep, repeats=2))
         before = sim.panel
@@ -221,6 +224,38 @@ def test_a_mistyped_kit_is_mended_afterwards(log):
         mended = recalibrate(plan, log, run)
         assert largest_error(sim, plan, log.records(run)) > 0.01
         assert largest_error(sim, plan, log.records(mended)) < 5e-4
+
+
+def test_recalibrating_refuses_other_sweeps_and_keeps_the_warning_of_a_pause(log, monkeypatch):
+    monkeypatch.setattr(acquisition, "_LONGEST_PAUSE", timedelta(0))
+    with analyser("pna", "sol") as (sim, plan):
+        with pytest.raises(KeyboardInterrupt):
+            measure(sim, plan, log, observer=Stopping())
+        measure(sim, plan, log, resume=1)
+    assert any("long pause" in n.text for n in log.notes(recalibrate(plan, log, 1)) if n.warning)
+    with pytest.raises(InputError, match=r"has 21 points .* not evenly 51"):
+        recalibrate(replace(plan, sweep=replace(plan.sweep, points=51)), log, 1)
+    with log.start_run(plan.fixture, plan.options) as other_kind:
+        other_kind.add_raw_sweep(replace(log.raw_sweeps(1)[0], details={}))
+    with pytest.raises(InputError, match="has no 1-port sweep"):
+        recalibrate(plan, log, other_kind.id)
+
+
+def test_a_power_changed_by_hand_is_refused_until_it_is_back(log):
+    def set_power(dbm):
+        with opened(bench_of(sim).analyser) as panel:
+            panel.link.query(f"SOUR1:POW {dbm};*OPC?", "1")
+
+    with analyser("pna", "sol") as (sim, plan):
+        with pytest.raises(KeyboardInterrupt):
+            measure(sim, plan, log, observer=Stopping())
+        set_power(-30)
+        before = sim.panel
+        with pytest.raises(InputError, match=r"power was -5\.0 in this run, and is now -30\.0"):
+            measure(sim, plan, log, resume=1)
+        assert sim.panel == before
+        set_power(-5)
+        assert log.run(measure(sim, plan, log, resume=1)).status == "complete"
 
 
 def person_at(sim, answer, alter=lambda assembly: assembly):
