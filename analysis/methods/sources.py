@@ -27,7 +27,7 @@ ADVICE = {
     "gap": Advice(
         "the air gap beside {piece} is {size} more than assumed",
         "Measure the samples and the holder, and give `gap`; or fit the samples more tightly.",
-        "measure the air gap, and give `gap` and `u_gap`",
+        "measure the air gap closely, and give `gap` and `u_gap`",
     ),
     "standoff": Advice(
         "there is {size} of air between {piece} and the short",
