@@ -100,4 +100,4 @@ def test_the_tables_need_details_and_the_next_step_follows_the_budget():
     assert sorted(parts, key=full.out.index) == list(parts)
     for outcome in (short, full):
         assert "would change ε′ by +0.9" in outcome.text
-        assert "measure the air gap, and give --gap and --u-gap" in outcome.text
+        assert "measure the air gap closely, and give --gap and --u-gap" in outcome.text
