@@ -79,13 +79,17 @@ def cautions(result: Result) -> Iterator[str]:
         yield f"{count} warning{'s' * (count > 1)}"
 
 
+def readings_text(run: Run) -> str:
+    return f"{run.readings:,} reading{'s' * (run.readings != 1)}"
+
+
 def _line(run: Run) -> object:
     return run.fixture.resonator or run.fixture.guide
 
 
 def _answer(run: Run, headline: Headline | None) -> list[str]:
     if run.status == "running":
-        return [f"{run.readings:,} readings so far"]
+        return [f"{readings_text(run)} so far"]
     return brief_answer(headline.result) if headline else ["no stored analysis"]
 
 

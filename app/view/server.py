@@ -22,7 +22,7 @@ _LAST_PORT = 65535
 # Any other name is a web site that has pointed its own here. A tunnel may change the port.
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d+)?", re.IGNORECASE)
 _HEADERS = {
-    # The styles are for Matplotlib's SVG. No page has any in line.
+    # Matplotlib's SVG has its styles in line.
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self' data:; "
         "style-src 'self' 'unsafe-inline'; form-action 'self'; base-uri 'none'; "

@@ -18,6 +18,7 @@ from ..results.logged import NOT_STORED, current_analysis, stale_marked
 from ..results.notebook import analyses_table, that_counts
 from ..terminal.output import Table, command_line
 from .comparison import MOST_RUNS
+from .listing import readings_text
 from .progress import progress
 
 T = TypeVar("T")
@@ -119,7 +120,8 @@ def _outcome(log: WatchedLog, state: State) -> Analysis | str:
 def _readings_page(log: WatchedLog, state: State) -> Shown:
     run = state.run
     page = run_page(log, run.id, None)
-    basis = f"Being measured: {run.readings:,} readings so far" if state.live else "Analysing…"
+    count = readings_text(run)
+    basis = f"Being measured: {count} so far" if state.live else f"Analysing {count}…"
     sections, stamps = list(page.sections), {}
     if latest := progress(log, run):
         others = [x for x in sections if x.anchor != "readings" or not latest.has_scans]

@@ -111,7 +111,7 @@ def test_a_live_page_follows_readings_and_retractions_and_redraws_one_scan(log, 
         last = get("/runs/1", version_in(after))
         assert "7.654" not in last.text
     ended = get("/runs/1", version_in(last))
-    assert re.search("interrupted.*Analysing…", text_of(ended))
+    assert re.search("interrupted.*Analysing 2 readings…", text_of(ended))
     assert "It cannot be analysed" in get("/runs/1", version_in(ended)).text
 
 
