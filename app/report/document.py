@@ -3,13 +3,14 @@
 import io
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from ..plots.axes import new_figure
+from ..rounding import UNKNOWN
 from ..terminal.output import Table
 
 # In inches: narrow enough that the lettering can be read on a phone, or two abreast on paper.
@@ -68,9 +69,10 @@ class Section:
 
     @property
     def rows(self) -> list[list[Block]]:
-        """The blocks one or two abreast, less any empty table."""
+        """The blocks one or two abreast, less any empty table or column."""
         rows: list[list[Block]] = []
         for block in (x for x in self.blocks if not isinstance(x, Table) or x.rows):
+            block = _filled_columns(block) if isinstance(block, Table) else block
             if rows and len(rows[-1]) == 1 and _is_narrow(rows[-1][0]) and _is_narrow(block):
                 rows[-1].append(block)
             else:
@@ -111,6 +113,13 @@ class Page:
     def signatures(self) -> list[tuple[str, str]]:
         """Each line to sign, with the name if it is known."""
         return [("Measured by", self.operator), ("Checked by", "")]
+
+
+def _filled_columns(table: Table) -> Table:
+    columns = enumerate(zip(*table.rows, strict=True))
+    kept = [i for i, cells in columns if i == 0 or set(cells) - {"", UNKNOWN}]
+    header, *rows = ([row[i] for i in kept] for row in (table.header, *table.rows))
+    return replace(table, header=header, rows=rows, left=sum(i < table.left for i in kept))
 
 
 def _is_narrow(block: Block) -> bool:

@@ -36,8 +36,8 @@ from .subject import Subject
 T = TypeVar("T")
 
 _RESIDUALS = (
-    "The fit has the material and the set-up as fitted. A residual's u is all else that was "
-    "allowed for in that reading, such as noise, drift, calibration and a gap's higher modes."
+    "A residual is a reading less the fit. Its standard uncertainty, u, has all that was allowed "
+    "for in that reading, such as noise, drift and calibration. In tables, ± is one u."
 )
 _MOST_PICTURES = 8
 _TALL = 4.0  # In inches, for a plot above its residuals and for its neighbours.

@@ -17,7 +17,7 @@ from .document import PICTURE_WIDTH, Block, Page, Picture, Section, Summary, Tex
 from .typesetting import ACCENT, FLUSH, INK, RULE, TINT, grid_of, paragraph, passage
 
 _MARGIN, _GUTTER, _SPACE = 17 * mm, 7 * mm, 3.5 * mm
-_WIDTH = A4[0] - 2 * _MARGIN
+_WIDTH, _HEIGHT = (side - 2 * _MARGIN for side in A4)
 _HALF = (_WIDTH - _GUTTER) / 2
 _LONGEST_FOOTER = 100
 
@@ -66,16 +66,18 @@ def _typeset(page: Page, sheets: int) -> tuple[PdfWriter, list[_Placed]]:
             line.drawOn(canvas, _MARGIN, _MARGIN - 3 * mm - line.wrap(_WIDTH, _MARGIN)[1])
 
     text, placed = io.BytesIO(), []
-    frame = Frame(_MARGIN, _MARGIN, _WIDTH, A4[1] - 2 * _MARGIN, 0, 0, 0, 0)
+    frame = Frame(_MARGIN, _MARGIN, _WIDTH, _HEIGHT, 0, 0, 0, 0)
     template = PageTemplate(frames=[frame], onPage=footer)
     about = {"title": page.title, "author": page.operator, "subject": page.subject}
+    groups = [group for section in page.sections for group in _section(section, placed)]
+    # Nobody should sign a sheet that has nothing else on it.
+    groups[-1:] = [[*(groups[-1] if groups else ()), *_signatures(page)]]
     BaseDocTemplate(text, pagesize=A4, pageTemplates=[template], creator="tandelta", **about).build(
         [
             paragraph(page.subject, "quiet"),
             paragraph(page.title, "title"),
             *_summary(page.summary),
-            *(part for section in page.sections for part in _section(section, placed)),
-            _signatures(page),
+            *map(KeepTogether, groups),
         ]
     )
     return PdfWriter(clone_from=text), placed
@@ -90,27 +92,27 @@ def _summary(summary: Summary) -> Iterator[Flowable]:
     rows = [[paragraph(name, "name"), paragraph(value)] for name, value in summary.facts]
     lined = [*FLUSH, ("LINEBELOW", (0, 0), (-1, -1), 0.4, RULE)]
     lined += [(side, (0, 0), (-1, -1), 2.5) for side in ("TOPPADDING", "BOTTOMPADDING")]
-    facts = Grid(rows, [22 * mm, _HALF - 22 * mm], style=lined)
+    facts = Grid(rows, [24 * mm, _HALF - 24 * mm], style=lined, splitInRow=1)
     tinted = [("BACKGROUND", (0, 0), (0, 0), TINT), ("VALIGN", (0, 0), (0, 0), "MIDDLE")]
     tinted += [(f"{x}PADDING", (0, 0), (0, 0), 4 * mm) for x in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
-    yield _abreast([answer, [facts]], tinted)
+    yield from _abreast([answer, [facts]], tinted)
     yield Spacer(0, _SPACE)
     yield from (passage(remark, _WIDTH) for remark in summary.remarks)
 
 
-def _section(section: Section, placed: list[_Placed]) -> Iterator[Flowable]:
-    """The title, and any words that lead, stay with what they introduce."""
-    lead: list[Flowable] = [_title(section.title)]
-    for row in section.rows:
-        if lead and isinstance(row[0], Text) and row[0].style == "quiet":
-            lead.append(_row(row, placed))
-        else:
-            yield KeepTogether([*lead, _row(row, placed)])
-            lead = []
-    yield from lead
+def _section(section: Section, placed: list[_Placed]) -> Iterator[list[Flowable]]:
+    """In groups that stay together: the title, and any words that lead, with what follows."""
+    group: list[Flowable] = [_title(section.title)]
+    for index, row in enumerate(section.rows):
+        group += _row(row, placed)
+        if index or not (isinstance(row[0], Text) and row[0].style == "quiet"):
+            yield group
+            group = []
+    if group:
+        yield group
 
 
-def _row(blocks: Sequence[Block], placed: list[_Placed]) -> Flowable:
+def _row(blocks: Sequence[Block], placed: list[_Placed]) -> list[Flowable]:
     def cell(block: Block, width: float) -> list[Flowable]:
         if isinstance(block, Picture):
             return [_Slot(block, placed), paragraph(block.caption, "quiet")]
@@ -119,14 +121,15 @@ def _row(blocks: Sequence[Block], placed: list[_Placed]) -> Flowable:
     if len(blocks) > 1:
         return _abreast([cell(block, _HALF) for block in blocks])
     first, *caption = cell(blocks[0], _WIDTH)
-    return (
-        _abreast([[first], caption], [("VALIGN", (1, 0), (-1, 0), "MIDDLE")]) if caption else first
-    )
+    centred = [("VALIGN", (1, 0), (-1, 0), "MIDDLE")]
+    return _abreast([[first], caption], centred) if caption else [first]
 
 
-def _abreast(cells: Sequence[Sequence[Flowable]], style: Sequence[Any] = ()) -> Grid:
+def _abreast(cells: Sequence[Sequence[Flowable]], style: Sequence[Any] = ()) -> list[Flowable]:
+    """Two columns cannot run over a sheet, so those too long for one follow each other."""
     row, widths = [cells[0], "", cells[1]], [_HALF, _GUTTER, _HALF]
-    return Grid([row], widths, style=[*FLUSH, *style], spaceAfter=_SPACE)
+    pair = Grid([row], widths, style=[*FLUSH, *style], spaceAfter=_SPACE)
+    return [pair] if pair.wrap(_WIDTH, _HEIGHT)[1] < _HEIGHT else [*cells[0], *cells[1]]
 
 
 def _title(text: str) -> Grid:
@@ -135,7 +138,7 @@ def _title(text: str) -> Grid:
     return Grid(cells, [_WIDTH], style=style, spaceBefore=5 * mm, spaceAfter=2.5 * mm)
 
 
-def _signatures(page: Page) -> Flowable:
+def _signatures(page: Page) -> list[Flowable]:
     style = [*FLUSH, *(("LINEABOVE", (x, 0), (x, 0), 0.5, INK) for x in (0, 2))]
     lines = [
         Grid(
@@ -146,5 +149,4 @@ def _signatures(page: Page) -> Flowable:
         for role, name in page.signatures
     ]
     signed = _abreast([[line] for line in lines])
-    parts = [_title("Signatures"), Spacer(0, 11 * mm), signed, paragraph(page.provenance, "quiet")]
-    return KeepTogether(parts)
+    return [_title("Signatures"), Spacer(0, 11 * mm), *signed, paragraph(page.provenance, "quiet")]

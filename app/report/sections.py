@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ...analysis.findings import Finding
 from ...analysis.quantities import format_frequency
 from ...analysis.result import Result
 from ...db import Amendment, Note, Run
@@ -32,6 +33,7 @@ from .summary import BESIDE_THE_ANSWER, findings, remark
 
 # In inches: a bar or a row of a chart, and the rest of it.
 _ROW, _FRAME = 0.28, 1.2
+_OF_BRANCHES = {"branch-unchecked"}
 
 
 def branches(subject: Subject, result: Result) -> Section:
@@ -42,7 +44,8 @@ def branches(subject: Subject, result: Result) -> Section:
         height = min(_FRAME + 0.4 + _ROW * len(result.points), 4)
         blocks.append(subject.picture("branches", caption, lambda ax: plot(ax=ax), height))
     table = replace(tables.candidates_table(result), title="Branches that fit, each ± u")
-    return Section("branches", "Branches", [*blocks, table])
+    notes = [remark(each) for each in _notes(result) if each.code in _OF_BRANCHES]
+    return Section("branches", "Branches", [*blocks, table, *notes])
 
 
 def points(subject: Subject, result: Result) -> Section:
@@ -77,9 +80,7 @@ def points(subject: Subject, result: Result) -> Section:
 
 def budget(subject: Subject, result: Result) -> Section:
     blocks: list[Block] = []
-    notes = [
-        x for x in findings(result) if x.severity == "note" and x.code not in BESIDE_THE_ANSWER
-    ]
+    notes = [each for each in _notes(result) if each.code not in _OF_BRANCHES]
     if result.budget:
         caption = "Where the uncertainty comes from."
         height = _FRAME + _ROW * min(len(result.budget), MOST_BARS)
@@ -132,6 +133,11 @@ def settings(subject: Subject, db: str) -> Section:
         Table("Imported files", ["name", "SHA-256 begins"], files, left=2),
     ]
     return Section("settings", "To reproduce it" if analysis else "Settings", blocks)
+
+
+def _notes(result: Result) -> list[Finding]:
+    """Those that are not on the first screen."""
+    return [x for x in findings(result) if x.severity == "note" and x.code not in BESIDE_THE_ANSWER]
 
 
 def _reproduction(subject: Subject, db: str) -> Iterator[Text]:

@@ -11,7 +11,7 @@ from .document import Summary, Text
 from .subject import Subject
 
 # Notes of an error that the uncertainty may not cover, and so stand beside the answer.
-BESIDE_THE_ANSWER = {"gap-effect": "Air gap.", "holes-effect": "Holes."}
+BESIDE_THE_ANSWER = {"gap-effect": "Air gap.", "holes-effect": "Holes.", "hint-chose": "Branch."}
 _UNSTATED = "not stated"
 
 
@@ -64,12 +64,13 @@ def _facts(subject: Subject) -> Iterator[tuple[str, str]]:
 
 def _limits(result: Result) -> Iterator[Text]:
     """The largest source for each constant."""
-    said = []
+    shares: dict[str, list[str]] = {}
     for key, symbol in tables.budget_columns(result.budget).items():
         variances = [(getattr(line, key) or 0) ** 2 for line in result.budget]
         if any(variances):
             line = result.budget[variances.index(max(variances))]
-            share = f"{100 * max(variances) / sum(variances):.0f} % of the variance"
-            said.append(f"{symbol}: {line.source} ({line.assumed}), {share}.")
-    if said:
-        yield Text(" ".join(said), "note", "What limits it most.")
+            source = line.source + f" ({line.assumed})" * (line.source not in line.assumed)
+            share = f"{100 * max(variances) / sum(variances):.0f} % for {symbol}"
+            shares.setdefault(source, []).append(share)
+    if said := [f"{source}, {' and '.join(own)}" for source, own in shares.items()]:
+        yield Text(f"By share of the variance: {'; '.join(said)}.", "note", "What limits it most.")

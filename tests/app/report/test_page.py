@@ -75,6 +75,7 @@ def test_a_pdf_loses_no_text_however_long_or_strange():
     long = " ".join(f"w{i}" for i in range(2500))
     rows = [[f"row{i}", "<b>&amp;</b>"] for i in range(90)]
     parts = [Text(long, "note"), Table("T", ["a", "b"], rows), Table("U", ["a"], [[f"{long} z"]])]
+    parts += [Table("V", ["a"], [[f"abreast{i}"] for i in range(90)])] * 2
     summary = Summary([("Material", "試料 시료 \u0e01\x07")], [("ε′", "2 ± 1")], "", [])
     page = Page("Ω", "Run 1", summary, [Section("a", "A", parts)], "")
     wordy = replace(page, title=long[:3000], summary=replace(summary, facts=[("Material", long)]))
@@ -83,5 +84,6 @@ def test_a_pdf_loses_no_text_however_long_or_strange():
         for x in (page, wordy)
     )
     assert (text.count("w2499"), more.count("w2499"), text.count("<b>&amp;</b>")) == (2, 3, 90)
+    assert text.count("abreast89") == 2
     for each in ("試料", "[U+0E01][U+0007]", "ε′"):
         assert each in text
