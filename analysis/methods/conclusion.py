@@ -25,8 +25,6 @@ _Slipped: TypeAlias = tuple[Slip, Sequence[Measurement]]
 
 # The chance that ε′ lies above the top of the search, over and above the prior's own fall.
 _ABOVE_THE_TOP = 0.2
-# A slip that would be refused is mentioned from this probability.
-_MENTIONED = 0.5
 _MOST_SHOWN = 8
 
 
@@ -98,7 +96,9 @@ def _without_refused(
     rest = found.without(refused, options.eps_near)
     if not rest.branches or probability > DECIDED:
         raise InputError(finding.message)
-    return rest, [finding] * (probability > _MENTIONED)
+    # The slip that is named must itself be likelier than the set-up as stated.
+    named = sum(each.probability for each in refused if slipped[each] is slipped[refused[0]])
+    return rest, [finding] * (named > 1 - probability)
 
 
 def _tie(

@@ -260,6 +260,7 @@ def test_a_hint_outweighs_a_lucky_fit_and_pieces_may_differ():
     )
     assert result.eps == pytest.approx(1.96, abs=0.01)
     assert warns(result, "ε′ is 1.94 for 'A' and 1.98 for 'B'")
+    assert not warns(result, "mount")
 
 
 def test_a_vswr_out_by_ten_is_named():
