@@ -33,29 +33,28 @@ class SheetInBeam:
         nodes, weights = np.polynomial.legendre.leggauss(_RINGS)
         radii = _WIDEST * (nodes + 1) / 2
         weights = weights * radii * np.exp(-2 * radii**2)
-        total = np.zeros((len(k), 2, 2), complex)
-        for radius, weight in zip(radii, weights / weights.sum() / _SPOKES, strict=True):
-            off = np.arcsin(np.minimum(2 * radius / (k * self.waist), 1))
-            for turn in 2 * np.pi * (np.arange(_SPOKES) + 0.5) / _SPOKES:
-                outward = np.array([np.cos(turn), np.sin(turn), 0])
-                around, axis = np.cross([0, 0, 1], outward), np.array([0, 0, 1])
-                ray = np.outer(np.sin(off), outward) + np.outer(np.cos(off), axis)
-                # The horn's polarisation, carried from the axis to this ray without twisting.
-                own = 0 if self.tm else 1
-                field = outward[own] * np.cross(around, ray) + around[own] * around
-                level = np.cross(normal, ray)
-                te = (np.sum(field * level, 1) ** 2 / np.sum(level**2, 1))[:, None, None]
-                te_s, tm_s = (self._plane_wave(k, abs(ray @ normal), tm) for tm in (False, True))
-                total += weight * (te * te_s + (1 - te) * tm_s)
-        return total
+        # The axes are ring, spoke, frequency and then x, y, z.
+        off = np.arcsin(np.minimum(2 * radii[:, None] / (k * self.waist), 1))[:, None, :, None]
+        turn = 2 * np.pi * (np.arange(_SPOKES)[:, None] + 0.5) / _SPOKES
+        outward, axis = np.stack([np.cos(turn), np.sin(turn), 0 * turn], -1), np.array([0, 0, 1])
+        around, ray = np.cross(axis, outward), np.sin(off) * outward + np.cos(off) * axis
+        # The horn's polarisation, carried from the axis to each ray without twisting.
+        own = [0 if self.tm else 1]
+        field = outward[..., own] * np.cross(around, ray) + around[..., own] * around
+        level = np.cross(normal, ray)
+        te = (np.sum(field * level, -1) ** 2 / np.sum(level**2, -1))[..., None, None]
+        te_s, tm_s = (self._plane_wave(k, abs(ray @ normal), tm) for tm in (False, True))
+        return np.average(np.mean(te * te_s + (1 - te) * tm_s, axis=1), axis=0, weights=weights)
 
     def _plane_wave(self, k: Array, cosine: Array, tm: bool) -> Array:
         inside = np.sqrt(self.eps * self.mu - 1 + cosine**2 + 0j)
         z = inside / (self.eps * cosine) if tm else self.mu * cosine / inside
         phase = k * self.thickness * inside
         chain = [[np.cos(phase), 1j * z * np.sin(phase)], [1j * np.sin(phase) / z, np.cos(phase)]]
-        back = np.stack([np.ones_like(k), np.exp(1j * k * self.thickness * cosine)], axis=1)
-        return a2s(np.moveaxis(np.array(chain), -1, 0), 1) * back[:, :, None] * back[:, None, :]
+        matrices = np.moveaxis(np.array(chain), (0, 1), (-2, -1))
+        s = a2s(matrices.reshape(-1, 2, 2), 1).reshape(matrices.shape)
+        back = np.stack([np.ones_like(cosine), np.exp(1j * k * self.thickness * cosine)], axis=-1)
+        return s * back[..., :, None] * back[..., None, :]
 
 
 @dataclass(frozen=True)

@@ -113,7 +113,9 @@ def _place(term: Readings, rows: Floats, roots: list[tuple[float, ...]] | None) 
     frequency = term.rows.frequency
     has_length = term.length is not None and (one or np.ptp(term.length[rows]) == 0)
     return {
-        "sample": term.samples[first] if one or len({term.samples[i] for i in rows}) == 1 else "all samples",
+        "sample": term.samples[first]
+        if one or len({term.samples[i] for i in rows}) == 1
+        else "all samples",
         "frequency": float(frequency[first] if one else frequency[rows].mean()),
         "length": float(term.length[first]) if term.length is not None and has_length else None,
         "backing": 0.0 if term.backing is None else float(term.backing[first]),

@@ -17,7 +17,8 @@ from .. import uncertainty
 from ..estimation.terms import Input, Rows
 from ..options import Options
 
-CALIBRATION = "calibration"
+# Where references take the place of a calibration, its errors go by the second name.
+CALIBRATION, ECHOES = "calibration", "echoes"
 # Residual directivity and match; tracking; and leakage, at −90 dB.
 _MISMATCH, _TRACKING, _LEAKAGE = 0.005, 0.0025, 3e-5
 # These shares of a calibration's error are the same across the band, and ripple along it.
@@ -52,6 +53,7 @@ class Trace:
     passes: how often its wave runs through the cable of port 1, and of port 2.
     imbalance: half the difference of the two directions, if `s` is their mean.
     stated: the file's own uncertainties, of each part of `s`, and what its phase adds across it.
+    least_noise: what is known to be there, though smoothing has hidden it.
     """
 
     s: Complexes
@@ -59,6 +61,7 @@ class Trace:
     transmitted: bool = False
     imbalance: Complexes | None = None
     stated: tuple[Floats, Floats] | None = None
+    least_noise: float = 0.0
 
     @cached_property
     def noise(self) -> float:
@@ -67,7 +70,8 @@ class Trace:
         levels = [_roughness(self.s, _ORDER)] if enough else []
         if self.imbalance is not None and np.median(abs(self.imbalance)) > 1e-12:
             levels.append(_roughness(self.imbalance, 2 * enough))
-        return max(min((x for x in levels if x < _ROUGHEST_NOISE), default=0.0), _ROUNDING)
+        seen = min((x for x in levels if x < _ROUGHEST_NOISE), default=0.0)
+        return max(seen, self.least_noise, _ROUNDING)
 
     @cached_property
     def buried(self) -> Floats:

@@ -23,6 +23,8 @@ from .sources import ADVICE
 NAMED = 0.9
 # Rivals are named until they hold this much of the probability that any is a flaw, or are so many.
 _EXPLAINED, _MOST_RIVALS = 0.98, 3
+# A rival makes the readings likelier by so many nats at least.
+_SOME_EVIDENCE = 0.5
 _DISPERSIVE = (
     "One constant permittivity does not fit all the frequencies: the material is dispersive. Use "
     "the values at each frequency; the joint result is only their mean."
@@ -93,12 +95,20 @@ def _named(branch: Branch[Any]) -> Iterator[list[str]]:
     suspects = {source: each for source, each in suspects.items() if source not in silent}
     certain = [source for source, probability in suspects.items() if probability > _EXPLAINED]
     yield from ([source] for source in certain)
-    others = [source for source in suspects if source not in certain]
+    others = [x for x in suspects if x not in certain and _explains(branch, x)]
     total = branch.probability_of(others)
     if total > NAMED:
         counts = range(1, _MOST_RIVALS)
         enough = (n for n in counts if branch.probability_of(others[:n]) > _EXPLAINED * total)
         yield others[: next(enough, _MOST_RIVALS)]
+
+
+def _explains(branch: Branch[Any], source: str) -> bool:
+    """A flaw that adds no evidence keeps its prior chance beside the true one, but is no rival."""
+    _, hypothesis, flaw = branch.suspects[source]
+    outcomes = branch.mode.outcomes
+    without = outcomes.get(hypothesis - {flaw})
+    return not without or outcomes[hypothesis].log_evidence > without.log_evidence + _SOME_EVIDENCE
 
 
 def _finding(source: str, cause: str, others: str) -> Finding:

@@ -63,6 +63,11 @@ def _experiment(
     frequency = np.unique(np.asarray(frequency, float))
     if not frequency.size:
         raise InputError("A plan needs at least one frequency.")
+    if fixture.guide.free_space:
+        raise InputError(
+            "A plan is for samples in a `guide` or a `resonator`. In free space, take a flat sheet "
+            "that is one wavelength thick or more and three times as wide as the beam."
+        )
     fixture.guide.require_propagating(frequency)
     if material.is_magnetic or material.eps < 1:
         raise InputError("The shorted line is planned for a dielectric: μ = 1 and ε′ of 1 or more.")

@@ -48,15 +48,8 @@ _SLOTTED_LINE = ("fixture", "scan", "samples", "source", "carriage", "readout")
 _ANALYSER = ("fixture", "sweep", "calibration", "samples", "analyser")
 _OPTIONAL = ("changer", "analysis", "uncertainties", "run")
 # Fields that have no key: each sample says these for itself.
-_NOT_IN_FIXTURE = (
-    "lengths",
-    "offsets",
-    "backing",
-    "diameters",
-    "incidence",
-    "polarization",
-    "waist",
-)
+_NOT_IN_FIXTURE = ("lengths", "offsets", "backing", "diameters")
+_FREE_SPACE_ONLY = ("incidence", "polarization", "waist", "gate", "beam", "level")
 # Keys of only one kind of bench.
 _SLOTTED_LINE_ONLY = ("mount", "scale", "line_length")
 _RESONATOR_ONLY = ("resonator", "holes", "resonance_type", "thru", "coupling")
@@ -194,7 +187,11 @@ def _labels(run: Table) -> Labels:
 def _fixture(table: Table, omit: tuple[str, ...] = ()) -> Fixture:
     of_text = {"guide": parse_guide, "walls": parse_walls, "resonator": parse_resonator}
     parsers = {key: lambda x, parse=parse: parse(str(x)) for key, parse in of_text.items()}
-    return Fixture(**table.arguments(Fixture, omit=_NOT_IN_FIXTURE + omit, parsers=parsers))
+    omit += _NOT_IN_FIXTURE + _FREE_SPACE_ONLY
+    fixture = Fixture(**table.arguments(Fixture, omit=omit, parsers=parsers))
+    if fixture.guide.free_space:
+        raise InputError("A bench file cannot measure in free space. Save the sweeps, and import.")
+    return fixture
 
 
 def _scan(table: Table) -> ProbeScan | MinimaSearch:
@@ -213,6 +210,7 @@ def _samples(entries: object, kind: type[S]) -> tuple[S, ...]:
 
 def _options(tables: Mapping[str, Any], omit: tuple[str, ...]) -> Options:
     analysis, uncertainties = _table(tables, "analysis"), _table(tables, "uncertainties")
+    omit += _FREE_SPACE_ONLY
     # A key may be written as its flag is, u-length, or without the prefix.
     entries = {plain(key).removeprefix("u_"): v for key, v in uncertainties.entries.items()}
     if len(entries) < len(uncertainties.entries):

@@ -45,9 +45,12 @@ class Gate:
         self.frequency, self.width = frequency, width
         self.kept = slice(ends := math.ceil(_SPOILED * count), count - ends)
 
-    def ratio(self, trace: Complexes, reference: Complexes) -> Complexes:
+    def ratio(self, trace: Complexes, reference: Complexes, by_plate: bool = False) -> Complexes:
         """Of the two at the points `kept`, both gated alike about the peak of the `reference`."""
         response = abs(np.fft.ifft(reference, _PADDING * len(reference)))
+        if by_plate:
+            # A horn's own reflection may be the stronger peak, but it cancels in this sum.
+            response *= abs(np.fft.ifft(trace + reference, len(response)))
         delay = response.argmax() / len(response) / self._step
         advance = np.exp(1j * math.tau * self._even * delay)
         return self._gated(trace * advance) / self._gated(reference * advance)
@@ -58,3 +61,11 @@ class Gate:
         network = skrf.Network(frequency=skrf.Frequency.from_f(self._even, unit="Hz"), s=trace)
         gated = network.time_gate(center=0, span=self.width, t_unit="s", window=_WINDOW)
         return gated.s[self.kept, 0, 0]
+
+
+def noise_of(trace: Complexes) -> float:
+    """σ of each part, from the floor between the echoes. A gate hides noise, but leaves its
+    effect on a fit as it was."""
+    window = np.blackman(len(trace))
+    floor = np.median(abs(np.fft.fft(trace * window)))
+    return float(floor / np.sqrt(math.log(4) * np.sum(window**2)))

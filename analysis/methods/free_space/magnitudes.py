@@ -16,6 +16,7 @@ from ...estimation.terms import CATCH_ALL, Input, Knobs, Rows, Starts, spread_ou
 from ...fixture import Fixture
 from ...options import Options
 from ...quantities import format_frequency
+from ..analyser import ECHOES
 from ..holder import show_percent
 from ..measurement import Shown, named_pieces
 from ..slab_scan import valleys
@@ -145,7 +146,7 @@ class Magnitudes(SheetReadings):
             uncertainty.allowance(options, "mismatch", _ECHOES),
             _LOOKS * len({*self.samples}),
         )
-        yield Input("echoes", rows, u, size, show_percent, independent=looks)
+        yield Input(ECHOES, rows, u, size, show_percent, independent=looks)
         yield Input("incidence", rows, _SETTING * ordinary, "incidence", show_angle, part="setting")
         pairs = zip(self.powers.transmitted.tolist(), self.tm.tolist(), strict=True)
         levels = [(bench, *pair) for pair in pairs]

@@ -7,19 +7,30 @@ from typing import Any
 
 from ....models.constants import SPEED_OF_LIGHT
 from ....models.errors import InputError
+from ...estimation import budget
 from ...estimation.branches import Mode
-from ...findings import warning
+from ...estimation.solution import Branch
+from ...findings import note, warning
 from ...fixture import Fixture
 from ...options import Options
 from ...quantities import format_frequency, format_length
 from ...records import AngleScan, NetworkSweep, PowerReadings, Record
+from ...result import Result
 from ..measurement import Measurement, Slip
 from ..slab_readings import unused_findings
 from ..two_port import findings
 from ..two_port.faces import Faces, at_faces
 from ..two_port.measurement import TwoPort
-from .powers import POLARIZATIONS, PowerMeasurement, powers_of
-from .references import divided, how_taken, offsets_of_thru
+from .powers import PowerMeasurement, powers_of
+from .readings import POLARIZATIONS, polarization_slip
+from .references import (
+    as_reflection,
+    divided,
+    how_taken,
+    offsets_of_thru,
+    reflected_to_second_horn,
+    require_not_swapped,
+)
 from .sheet import Sheet
 from .sweeps import SheetSweep
 
@@ -29,6 +40,16 @@ _NARROWEST_WAIST = 0.7
 _ALREADY_DIVIDED = 0.2
 # Slips of a calibration, which a division by the references cancels.
 _CANCELLED = ("offsets-wrong", "sign-flipped", "length-wrong")
+# Sweeps that need a further error of this size in their level are of no sheet at all.
+_WILD_LEVEL = 0.4
+_NEED_REFERENCES = (
+    "Sweeps that are not calibrated at the sheet's faces need `empty_holder` for S21 and `plate` "
+    "for S11, and echoes a `gate`."
+)
+_PHASES_UNUSED = (
+    "Beside readings with no phase, only the magnitudes of the sweeps were fitted. To use their "
+    "phases, make them a run of their own and analyse the runs together."
+)
 
 
 def free_space_measurement(
@@ -56,11 +77,21 @@ def free_space_measurement(
         raise InputError("A sheet in free space has no gap and no backing. Leave them out.")
     _check_beam(ours, fixture)
     samples = fixture.place(samples) if samples else []
+    said = []
+    if fixture.incidence and options.use == "s11" and reflected_to_second_horn(samples, references):
+        samples, references = ([*map(as_reflection, x)] for x in (samples, references))
+        said.append("S21 was taken as the reflection, since it is strong with the plate in place.")
+    require_not_swapped(references)
+    found: Measurement
     if tables or any(each.magnitude_only for each in samples):
-        return PowerMeasurement(
-            powers_of(tables, samples, references, fixture, options), fixture, options
-        )
-    return FreeSpace(samples, references, fixture, options)
+        powers = powers_of(tables, samples, references, fixture, options)
+        found = PowerMeasurement(powers, fixture, options)
+        if not all(each.magnitude_only for each in samples):
+            said.append(_PHASES_UNUSED)
+    else:
+        found = FreeSpace(samples, references, fixture, options)
+    found.findings = [*found.findings, *(note("free-space-reference", text) for text in said)]
+    return found
 
 
 class FreeSpace(TwoPort):
@@ -68,10 +99,7 @@ class FreeSpace(TwoPort):
     two-port sample in a line, and so it has the same slips."""
 
     method = "free-space"
-    checks = (
-        "Check `lengths`, `incidence` and `polarization`. Sweeps that are not calibrated at the "
-        "sheet's faces need `empty_holder` for S21 and `plate` for S11, and echoes a `gate`."
-    )
+    checks = f"Check `lengths`, `incidence` and `polarization`. {_NEED_REFERENCES}"
     terms: Sequence[Any]
 
     def __init__(
@@ -85,9 +113,13 @@ class FreeSpace(TwoPort):
         angle = fixture.incidence or 0.0
         sheet = Sheet(fixture.guide, math.inf, incidence=angle, tm=fixture.polarization == "tm")
         self._divided = [divided(sample, references, sheet, options) for sample in samples]
-        all_faces = [at_faces(each.sweep, None, sheet, options) for each in self._divided]
-        for faces in all_faces:
-            findings.require_sample(faces, options.magnetic)
+        all_faces = [x.with_noise(at_faces(x.sweep, None, sheet, options)) for x in self._divided]
+        try:
+            for faces in all_faces:
+                findings.require_sample(faces, options.magnetic)
+        except InputError as error:
+            # The horns' own delay, left in a coarse sweep, looks like noise.
+            raise error if references else InputError(f"{error} {_NEED_REFERENCES}") from None
         self.terms = self._terms_of(all_faces)
         self.findings = [
             *unused_findings(fixture, options, "drift", "linearity", "scatter", "gap"),
@@ -100,6 +132,17 @@ class FreeSpace(TwoPort):
             if not by_empty or slip.finding(1.0).code not in _CANCELLED:
                 yield slip
         yield from self._already_divided()
+        if self.fixture.incidence:
+            other = replace(self.terms[0].sheet, tm=not self.terms[0].sheet.tm)
+            crossed = [replace(term.faces, slab=other) for term in self.terms]
+            yield polarization_slip(self._changed(crossed, self.options))
+
+    def complete(self, result: Result, branch: Branch[Any] | None) -> Result:
+        if branch and any(flaw.source == "level" for flaw in branch.mode.best):
+            sizes = budget.posterior(branch.mode, branch.mode.best).sizes("level")
+            if any(abs(x.value) > _WILD_LEVEL and not x.input.searched for x in sizes):
+                raise InputError(f"No sheet fits the readings. {self.checks}")
+        return super().complete(result, branch)
 
     def _already_divided(self) -> Iterator[Slip]:
         all_faces = [term.faces for term in self.terms]

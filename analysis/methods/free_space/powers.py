@@ -19,12 +19,9 @@ from ...result import Candidate, Result, with_findings
 from ..measurement import Measurement, Slip
 from ..slab_readings import unused_findings
 from .magnitudes import Magnitudes, Powers
+from .readings import POLARIZATIONS, polarization_slip
 from .references import divided_magnitudes
 
-POLARIZATIONS = (
-    "`polarization=te` if the electric field lies along the sheet, or `polarization=tm` if it "
-    "lies in the plane of incidence"
-)
 # The prior chance that powers are not shares of the incident one.
 _OTHER_UNITS = 0.05
 
@@ -97,6 +94,10 @@ class PowerMeasurement(Measurement):
             "transmission.",
         )
         yield Slip(changed, _OTHER_UNITS, lambda _: finding)
+        if term.incidence.any():
+            crossed, powers = copy(self), term.powers._replace(tm=~term.powers.tm)
+            crossed.terms = [Magnitudes(powers, term.fixture, self.options)]
+            yield polarization_slip(crossed)
 
     def how_to_decide(self, candidates: Sequence[Candidate]) -> str:
         return "more angles, the other polarisation or a sheet of another thickness"

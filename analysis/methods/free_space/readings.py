@@ -10,12 +10,17 @@ import numpy as np
 from ....models.arrays import Complexes, Floats
 from ... import uncertainty
 from ...estimation.terms import OUT_OF_TOLERANCE, Input, Knobs, Rows
+from ...findings import warning
 from ...fixture import Fixture
 from ...options import Options
 from ..holder import LENGTH_DOUBTS, show_length
-from ..measurement import Readings
+from ..measurement import Measurement, Readings, Slip
 from .sheet import Sheet, beam_spread
 
+POLARIZATIONS = (
+    "`polarization=te` if the electric field lies along the sheet, or `polarization=tm` if it "
+    "lies in the plane of incidence"
+)
 # A sheet's thickness varies under the beam by this (m), but by no less and no more than these
 # shares of it.
 _UNEVEN, _UNEVEN_SHARES = 5e-6, (1e-3, 0.02)
@@ -26,6 +31,10 @@ _DIVERGENCE = math.radians(5)
 _U_SPREAD = 0.3
 _BEAM_DOUBTS = ((3.0, 0.03), (7.0, 0.005))
 _SPREAD_STEP = 0.005
+# A trial thickness is at least this share of the stated one.
+_THINNEST = 0.01
+# The prior chance that TE and TM were mixed up.
+_CROSSED = 0.02
 
 
 class SheetReadings(Readings):
@@ -78,11 +87,15 @@ class SheetReadings(Readings):
         incidence = self.incidence[at] + knobs.get("incidence", 0.0)
         sheet = replace(self.sheet, incidence=incidence, tm=self.tm[at])
         frequency = self.rows.frequency[at] * np.exp(knobs.get("frequency", 0.0))
-        stated = self.thickness[at]
-        thickness = stated * np.exp(np.clip(knobs.get("length", 0.0) / stated, -5, 5))
+        thickness = self.thickness_with(knobs, at)
         if spread.any():
             return sheet.focused(frequency, thickness, eps, mu, spread, self.horns_stay)
         return sheet.filled(frequency, thickness, eps, mu)
+
+    def thickness_with(self, knobs: Knobs, at: Floats) -> Floats:
+        """It stays above zero however far the knob "length" turns."""
+        stated = self.thickness[at]
+        return np.maximum(stated + knobs.get("length", 0.0), _THINNEST * stated)
 
     def _sheet_inputs(self) -> Iterator[Input]:
         options, given, bench = self.options, self.options.uncertainties, self.fixture.guide
@@ -101,6 +114,15 @@ class SheetReadings(Readings):
         yield Input("beam", bench, u, "beam", _show_spread, doubts=doubts)
         u = (given.frequency or 0.0) / self.rows.frequency
         yield Input("frequency", bench, u, "frequency", lambda x: f"{1e6 * x:.2g} ppm")
+
+
+def polarization_slip(crossed: Measurement) -> Slip:
+    """Of a measurement that has TE for TM, and TM for TE."""
+    finding = warning(
+        "other-polarization",
+        f"The readings fit better with the other polarisation. Give {POLARIZATIONS}.",
+    )
+    return Slip(crossed, _CROSSED, lambda _: finding, refused=True)
 
 
 def show_angle(radians: float) -> str:

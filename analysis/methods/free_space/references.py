@@ -1,5 +1,6 @@
 """A sheet's sweep over those of the empty path and a metal plate, with the echoes gated out."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,13 +11,17 @@ from ...findings import Finding, note
 from ...options import Options
 from ...quantities import format_length
 from ...records import NetworkSweep
-from .gate import Gate
+from ..two_port.faces import Faces
+from .gate import Gate, noise_of
 from .sheet import Sheet
 
 # Files round their frequencies by up to this share.
 _SAME_FREQUENCY = 1e-6
 # A sheet sends back or on no more than this multiple of what its reference does.
 _BRIGHTEST = 1.5
+# A plate's S21 is a reflection, and no leak, from this share of its S11.
+_NO_LEAK = 0.01
+_SECOND_HORN = "If the second horn receives the reflection, give `use=s11` and `incidence`."
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +29,48 @@ class Divided:
     """A two-port `sweep` of a sheet, whose offsets lead to the faces.
 
     by_empty, by_plate: whether its transmission, and its reflection, had that reference.
+    noise: of the reflection and the transmission before the `gate`.
     """
 
     sweep: NetworkSweep
     by_empty: bool
     by_plate: bool
     gate: Gate | None
+    noise: tuple[float, float]
+
+    def with_noise(self, faces: Faces) -> Faces:
+        """The sweep's `faces`, with the noise that the gate has hidden."""
+        traces = (replace(x, least_noise=self.noise[x.transmitted]) for x in faces.traces)
+        return replace(faces, traces=tuple(traces))
+
+
+def reflected_to_second_horn(samples: list[NetworkSweep], references: list[NetworkSweep]) -> bool:
+    """Whether S21 is as strong with the plate as with the sheets, and so is a reflection."""
+    plate = next((x for x in references if x.is_plate), None)
+    if plate is None or not samples:
+        return False
+    brightest = max(_level(x, 1) for x in samples)
+    return _level(plate, 1) > max(brightest / _BRIGHTEST, _NO_LEAK * _level(plate, 0))
+
+
+def as_reflection(sweep: NetworkSweep) -> NetworkSweep:
+    """With its S21 as S11, and nothing else."""
+    s = np.zeros((len(sweep.frequency), 2, 2), complex)
+    s[:, 0, 0] = sweep.s[:, 1, 0] if sweep.ports == 2 else 0
+    return replace(sweep, s=s, u_s=None, u_magnitude=None)
+
+
+def require_not_swapped(references: list[NetworkSweep]) -> None:
+    if len(references) < 2:
+        return
+    empty, plate = sorted(references, key=lambda each: each.is_plate)
+    if _level(plate, 1) > _level(empty, 1) > 0 or (
+        not _level(empty, 1) and _level(empty, 0) > _BRIGHTEST * _level(plate, 0) > 0
+    ):
+        raise InputError(
+            "The plate passes more than the empty path, or reflects less. Check which files are "
+            f"`empty_holder` and `plate`. {_SECOND_HORN}"
+        )
 
 
 def divided(
@@ -60,7 +101,7 @@ def divided(
     known &= used
     gate = Gate(frequency, options.gate) if options.gate else None
     kept = gate.kept if gate else slice(None)
-    found = np.zeros_like(s[kept])
+    found, noise = np.zeros_like(s[kept]), [0.0, 0.0]
     for to, start in np.argwhere(used):
         trace, reference = (s - stray)[:, to, start], whole[:, to, start]
         if not known[to, start]:
@@ -70,7 +111,11 @@ def divided(
                 f"{sample.sample!r} gives more in S{to + 1}{start + 1} than its reference does. "
                 "Check which files are `empty_holder` and `plate`."
             )
-        ratio = gate.ratio(trace, reference) if gate else trace / reference
+        ratio = trace / reference
+        if gate:
+            ratio = gate.ratio(trace, reference, by_plate=to == start and known[to, start])
+            both = math.hypot(noise_of(trace), noise_of(reference) * np.median(abs(ratio)))
+            noise[int(to != start)] = both / float(np.median(abs(reference)))
         found[:, to, start] = ratio * (1 if known[to, start] else reference[kept])
     by_empty = bool(known[~reflected].any())
     offsets = first, -first - (sample.length or 0.0) if by_empty else second
@@ -80,7 +125,7 @@ def divided(
     u = {x: getattr(sample, x) for x in ("u_s", "u_magnitude")}
     u = {x: values[order] if as_read and values is not None else None for x, values in u.items()}
     sweep = replace(sample, frequency=frequency[kept], s=found, offsets=offsets, **u)
-    return Divided(sweep, by_empty, bool(known[0, 0]), gate)
+    return Divided(sweep, by_empty, bool(known[0, 0]), gate, (noise[0], noise[1]))
 
 
 def divided_magnitudes(
@@ -124,8 +169,13 @@ def offsets_of_thru(sweep: NetworkSweep) -> str:
 def _no_reference(sample: NetworkSweep) -> InputError:
     return InputError(
         f"No parameter of {sample.sample!r} has its reference. S21 needs the empty path's S21 as "
-        "`empty_holder`, and S11 a metal plate's S11 as `plate`."
+        "`empty_holder`, and S11 a metal plate's S11 as `plate`. " + _SECOND_HORN
     )
+
+
+def _level(sweep: NetworkSweep, to: int) -> float:
+    """The rms of S11 (0) or S21 (1)."""
+    return float(np.sqrt(np.mean(abs(_rising(sweep)[1][:, to, 0]) ** 2)))
 
 
 def _rising(sweep: NetworkSweep) -> tuple[Floats, Complexes]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +15,14 @@ from ...findings import Finding, warning
 from ...fixture import Fixture
 from ...options import Options
 from ...result import Result
-from ..analyser import analyser_inputs, as_readings, independent_points, sweep_rows
+from ..analyser import (
+    CALIBRATION,
+    ECHOES,
+    analyser_inputs,
+    as_readings,
+    independent_points,
+    sweep_rows,
+)
 from ..holder import show_length, show_percent
 from ..measurement import Piece, Shown
 from ..two_port.faces import Faces
@@ -30,6 +38,10 @@ _HORN_MATCH, _RESIDUAL_MATCH = 0.03, 0.01
 # and from echoes too close to gate. These have a mean, a slope, and bends across the band.
 _LEVEL_THROUGH, _LEVEL_BACK = 0.006, 0.012
 _TRENDS = np.array([0.7, 1.0, 0.7, 0.5])
+# A trace that is off by much more is of something else, and would fit any sheet.
+_LEVEL_DOUBTS = ((3.0, 0.02), (7.0, 0.003))
+# This share of the empty path's amplitude finds a way round the sheet.
+_LEAK = 1e-3
 # This share of what a sheet takes from the beam, in nepers down to the faintest amplitude, is
 # scattered by its grains and round its edges, and part of that arrives.
 _SPECKLE, _FAINTEST = 0.015, 1e-3
@@ -57,17 +69,23 @@ class SheetSweep(SheetReadings):
         twin: int,
         repeats: int,
     ) -> None:
+        faces = divided.with_noise(faces)
         assert isinstance(faces.slab, Sheet)
         frequency, piece = faces.frequency, Piece(fixture.guide, round(faces.length, 12), twin)
         rows = sweep_rows(frequency, piece, len(faces.traces))
         thickness, stay = np.full(len(rows), faces.length), sum(faces.sweep.offsets or ()) < 0
         super().__init__(rows, faces.slab, thickness, fixture, options, stay)
         self.faces, self.divided, self.samples = faces, divided, [faces.sweep.sample] * len(rows)
-        raw = (divided.by_empty or divided.by_plate) and not divided.gate
+        referred = divided.by_empty or divided.by_plate
+        raw = referred and not divided.gate
         match = uncertainty.allowance(options, "mismatch", _HORN_MATCH if raw else _RESIDUAL_MATCH)
         how = {"repeats": repeats, "raw_match": match, "normalised": divided.by_empty}
-        self.inputs += analyser_inputs(frequency, faces.traces, options, fixture.guide, **how)
-        self.inputs += (*self._distances(piece), *self._sizes(piece, repeats))
+        self.inputs += (
+            replace(each, source=ECHOES) if referred and each.source == CALIBRATION else each
+            for each in analyser_inputs(frequency, faces.traces, options, fixture.guide, **how)
+        )
+        self.inputs += self._distances(piece)
+        self.inputs += (*self._sizes(piece, repeats), *self._leak(piece, repeats))
         if divided.gate:
             self.linear = (*self.linear, "gate")
             self.inputs.append(Input("gate", piece, 1.0, "gate", lambda _: "its own distortion"))
@@ -79,7 +97,9 @@ class SheetSweep(SheetReadings):
         )
         # A sheet that is turned displaces other air, and so does a thicker one if the horns stay.
         through = knobs.get("offsets", zero) * cosine - faces.length * (turned - cosine)
-        through = through - knobs.get("length", zero) * turned * self.horns_stay
+        through = (
+            through - (self.thickness_with(knobs, at) - faces.length) * turned * self.horns_stay
+        )
         moved = (knobs.get("position", zero) * cosine)[..., None] * faces.sides
         path = np.where(faces.sides, moved, through[..., None])
         model = s[..., faces.waves] * np.exp(-1j * wavenumber(faces.frequency[at, None]) * path)
@@ -154,7 +174,8 @@ class SheetSweep(SheetReadings):
             u = uncertainty.allowance(options, "level", usual)
             effect = np.moveaxis(as_readings(trends * faces.s * own), 0, -1)
             if wave or len(faces.waves) == 1:
-                yield Input("level", (piece, wave), u, effect, show_percent, doubts=self.doubts)
+                doubts = _LEVEL_DOUBTS * uncertainty.is_ordinary(options)
+                yield Input("level", (piece, wave), u, effect, show_percent, doubts=doubts)
                 continue
             doubts = _REFLECTION_DOUBTS * uncertainty.is_ordinary(options)
             yield Input("reflection", piece, u, effect, show_percent, doubts=doubts)
@@ -165,3 +186,18 @@ class SheetSweep(SheetReadings):
             yield stray(piece, acts_on=effect, part="stray")
             looks = independent_points(faces.frequency) / repeats
             yield stray(np.arange(count), acts_on=effect[..., :: len(_TRENDS)], independent=looks)
+
+    def _leak(self, piece: Piece, repeats: int) -> Iterator[Input]:
+        faces, options = self.faces, self.options
+        if faces.waves[-1] and uncertainty.is_ordinary(options) and options.uncertainties.s is None:
+            along = np.exp(1j * np.angle(faces.s)) * faces.waves
+            effect = np.stack([as_readings(along), as_readings(1j * along)], axis=-1)
+            leak = partial(Input, "leakage", u=_LEAK, show=_show_leak, doubts=self.doubts)
+            looks = independent_points(faces.frequency) / repeats
+            yield leak(np.arange(len(effect)), acts_on=effect, independent=looks)
+            # If it is as late as the wave through the sheet, it does not ripple.
+            yield leak(piece, acts_on=effect, part="steady")
+
+
+def _show_leak(amplitude: float) -> str:
+    return f"{20 * math.log10(amplitude):.0f} dB"

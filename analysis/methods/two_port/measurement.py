@@ -15,7 +15,7 @@ from ...fixture import Fixture
 from ...options import Options
 from ...records import NetworkSweep
 from ...result import Candidate, Result, with_findings
-from ..analyser import CALIBRATION
+from ..analyser import CALIBRATION, ECHOES
 from ..holder import show_length
 from ..measurement import Measurement, Slip
 from ..slab import Slab
@@ -34,7 +34,7 @@ _RARER = 30.0
 _STRONGLY = 0.1
 # The prior chance that a material changes too erratically for a smooth curve, and the sources that
 # would otherwise take the blame.
-_RESTLESS, _BLAMED = 1e-4, {CALIBRATION, GLITCH}
+_RESTLESS, _BLAMED = 1e-4, {CALIBRATION, ECHOES, GLITCH}
 # A length that the readings gave is known beforehand to this share.
 _REFITTED_LENGTH = 0.03
 
@@ -163,7 +163,7 @@ def _looks_magnetic(_: float) -> Finding:
         "looks-magnetic",
         "The sample looks magnetic: no material with μ = 1 gives both its reflection and its "
         "transmission, so μ was fitted too. Give `magnetic=True` if that is right. If not, check "
-        "`guide`, `lengths` and `offsets`, as ε′ is then wrong too.",
+        "`guide`, `lengths`, `offsets` and any `incidence`, as ε′ is then wrong too.",
     )
 
 
