@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from tandelta.analysis import AngleScan, Fixture, NetworkSweep, Options
+from tandelta.analysis import AngleScan, Fixture, NetworkSweep, Options, invert
 from tandelta.simulators.free_space import Horn, SheetInBeam, between
 
 from .harness import Row
@@ -21,7 +21,7 @@ from .resonators import about, coverage_row
 
 MATERIALS = ((2.05, 2e-4), (2.6, 8e-3), (3.8, 6e-4), (4.4, 0.02), (6.0, 0.12), (9.8, 2e-4))
 BANDS = ((8.2e9, 12.4e9), (26.5e9, 40e9), (75e9, 110e9))
-MATCH, DIRECTIVITY, NOISE = 0.07, 0.1, 1e-3
+MATCH, DIRECTIVITY, NOISE, LEAK = 0.07, 0.1, 1e-3, 2e-3
 # Drift between two sweeps, at the top of the band; and the beam's waist in wavelengths.
 GAIN, PHASE, WAIST = 0.005, np.radians(0.7), (2.0, 6.0)
 THICKNESS, THICKNESS_SHARE, BOW, ANGLE = 8e-6, 2e-3, 40e-6, np.radians(0.5)
@@ -57,19 +57,23 @@ def draw_sheet(random: Generator, eps: complex, frequency: float) -> tuple[Sheet
     return SheetInBeam(eps, thickness, about(random, ANGLE), tm, waist), stated
 
 
-def swept(random: Generator, eps: complex, use: str, gate: float | None) -> Bench:
+def swept(
+    random: Generator, eps: complex, use: str, gate: float | None, phase: bool = True
+) -> Bench:
     frequency = np.linspace(*BANDS[random.integers(len(BANDS))], 601)
     sheet, stated = draw_sheet(random, eps, frequency.mean())
     angle, horns = np.radians(random.choice([0, 0, 20, 45])), draw_horns(random)
     s = replace(sheet, incidence=sheet.incidence + angle).s(frequency)
     bowed = np.exp(-4j * np.pi * frequency / 3e8 * about(random, BOW) * np.cos(angle))
     s[:, 0, 0], s[:, 1, 1] = s[:, 0, 0] * bowed, s[:, 1, 1] / bowed
+    leak = turned(random, LEAK) * np.exp(-2j * np.pi * frequency * random.uniform(0, 2e-9))
+    s += leak[:, None, None] * EMPTY
 
     def read(name: str, s: np.ndarray, **labels: Any) -> NetworkSweep:
         drift = about(random, GAIN) + 1j * about(random, PHASE) * frequency / frequency[-1]
         s = between(horns, frequency, s) * np.exp(drift)[:, None, None]
         s += NOISE * (random.normal(size=s.shape) + 1j * random.normal(size=s.shape))
-        return NetworkSweep(name, frequency, s, **labels)
+        return NetworkSweep(name, frequency, s if phase else abs(s), **labels)
 
     references = [read("empty", EMPTY, empty=True), read("metal plate", PLATE, empty=True)]
     fixture = Fixture("free-space", incidence=angle, polarization="tm" if sheet.tm else "te")
@@ -106,11 +110,25 @@ def method_row(
     return coverage_row(name, bench, trials, seed)
 
 
+def monte_carlo_row(seed: int, trials: int = 500) -> Row:
+    """Two benches of each case, each drawn and fitted again so many times."""
+    random, ratios = np.random.default_rng(seed), []
+    for draw in 2 * list(CASES.values()):
+        eps, tan_delta = MATERIALS[random.integers(len(MATERIALS))]
+        records, fixture, options = draw(random, eps * (1 - 1j * tan_delta))
+        result = invert(records, fixture, replace(options, eps_near=eps, monte_carlo=trials))
+        drawn = result.monte_carlo
+        ratios += [drawn.u_eps / result.u_eps, drawn.u_tan_delta / result.u_tan_delta]
+    what = f"Monte Carlo over the linear budget, for ε′ and tan δ on {len(ratios) // 2} benches"
+    return Row(what, f"{min(ratios):.2f} to {max(ratios):.2f}; median {np.median(ratios):.2f}")
+
+
 CASES = {
     "S21 over the empty path": partial(swept, use="s21", gate=None),
     "S11 over a plate, gated": partial(swept, use="s11", gate=5e-9),
     "S11 and S21, gated": partial(swept, use="all", gate=5e-9),
     "S11 and S21": partial(swept, use="all", gate=None),
+    "|S21| over the empty path": partial(swept, use="s21", gate=None, phase=False),
     "Brewster scan": partial(scanned, wave="reflected"),
     "Transmission against angle": partial(scanned, wave="transmitted"),
 }
@@ -120,6 +138,8 @@ def run(trials: int = 60, seed: int = 1, only: str = "") -> Iterator[Row]:
     for name, draw in CASES.items():
         if only in name:
             yield method_row(name, draw, trials, seed)
+    if only in "Monte Carlo":
+        yield monte_carlo_row(seed)
 
 
 if __name__ == "__main__":

@@ -78,6 +78,8 @@ class Magnitudes(SheetReadings):
         sheet = Sheet(fixture.guide, math.inf, incidence=powers.incidence, tm=powers.tm)
         super().__init__(rows, sheet, powers.thickness, fixture, options, horns_stay=True)
         self.inputs += self._reading_inputs()
+        # The search for branches must set out from near the right level.
+        self._gain = self._likely_gain() if any_level else 1.0
 
     def misfit(self, eps: Complexes, mu: Complexes, knobs: Knobs, at: Floats) -> Floats:
         misfit = super().misfit(eps, mu, knobs, at)
@@ -89,7 +91,7 @@ class Magnitudes(SheetReadings):
         return np.where(gain[..., None], 2 * lossless - misfit, misfit)
 
     def misfit_of(self, s: Complexes, knobs: Knobs, at: Floats) -> Floats:
-        level = np.exp(knobs.get("level", 0.0))
+        level = self._gain * np.exp(knobs.get("level", 0.0))
         return (level * self._size(s, at) - self.amplitude[at])[..., None]
 
     def shown(self) -> Shown:
@@ -130,6 +132,11 @@ class Magnitudes(SheetReadings):
 
     def name_of_row(self, row: int) -> str:
         return f"{super().name_of_row(row)} and {math.degrees(self.incidence[row]):.4g}°"
+
+    def _likely_gain(self) -> float:
+        at, eps = np.arange(len(self.rows)), self.starts(self.options.eps_max, False)[0].eps[0]
+        size = self._size(self.sheet.filled(self.rows.frequency, self.thickness, eps), at)
+        return float(size @ self.amplitude / (size @ size))
 
     def _size(self, s: Complexes, at: Floats) -> Floats:
         return abs(np.where(self.powers.transmitted[at], s[..., 1], s[..., 0]))

@@ -102,7 +102,7 @@ def divided(
     gate = Gate(frequency, options.gate) if options.gate else None
     kept = gate.kept if gate else slice(None)
     found, noise = np.zeros_like(s[kept]), [0.0, 0.0]
-    for to, start in np.argwhere(used):
+    for start, to in np.argwhere(used.T):
         trace, reference = (s - stray)[:, to, start], whole[:, to, start]
         if not known[to, start]:
             reference = np.exp(-sheet.gamma_air(frequency) * air[to, start])
@@ -117,6 +117,8 @@ def divided(
             both = math.hypot(noise_of(trace), noise_of(reference) * np.median(abs(ratio)))
             noise[int(to != start)] = both / float(np.median(abs(reference)))
         found[:, to, start] = ratio * (1 if known[to, start] else reference[kept])
+    if options.use == "all" and used[0, 1] and used[1, 0]:
+        noise[1] /= math.sqrt(2)  # The two directions are averaged.
     by_empty = bool(known[~reflected].any())
     offsets = first, -first - (sample.length or 0.0) if by_empty else second
     # A file's own uncertainties are of the readings as they were.
