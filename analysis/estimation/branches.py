@@ -112,10 +112,14 @@ class Mode:
         if not self._is_expected(min(each.chi_squared for each in self.outcomes.values())):
             return False
         few = self.model.freedom <= FEW_READINGS
-        return self.best == SOUND or few or self.log_weight > self._log_weight_if_unrelated()
+        return self.best == SOUND or few or self.log_support > math.log(_UNRELATED_CHANCE)
 
-    def _log_weight_if_unrelated(self) -> float:
-        """That holds on every branch alike, so it has the whole of the prior of |ε|."""
+    @cached_property
+    def log_support(self) -> float:
+        """Of how much likelier the readings are from the settled mode than from no material.
+
+        That they are unrelated holds on every branch alike, so it has the whole prior of |ε|.
+        """
         model, rivals = self.model, list(_unrelated(self.model))
         only = np.zeros(len(rivals), int)
         found = fit.weigh(model, self.linearised, self.unknowns[None], only, rivals)
@@ -124,7 +128,10 @@ class Mode:
         values = np.tile(model.mean_values(model.parameters(self.unknowns)), (len(rivals), 1))
         prior = log_prior(values, spread, None) - log_prior(values[:, :1], spread[:, :1], None)
         whole = prior - np.log(math.sqrt(math.tau) * spread[:, 0])
-        return float(np.max(found.log_likelihood + whole)) + math.log(_UNRELATED_CHANCE)
+        # Weights are odds against the sound bench, which need not be the likeliest beforehand.
+        likeliest = max((flaw.chance for flaw in model.flaws), default=1.0)
+        unrelated = float(np.max(found.log_likelihood + whole))
+        return self.log_weight - math.log(max(likeliest, 1.0)) - unrelated
 
     @property
     def is_sound(self) -> bool:
@@ -332,8 +339,8 @@ def _unrelated(model: Model) -> Iterator[Hypothesis]:
     kinds = np.flatnonzero(model.parts[0].per_reach.any(axis=0)).tolist()
     alike = len({part.reach.shape[1] for part in model.parts}) == 1 and len(kinds) == 2
     for reading, level in product([None, *kinds * alike], _UNRELATED):
-        strays = (Stray(x.number, tuple(x.at.tolist()), reading) for x in model.parts)
-        yield frozenset(Flaw(READING, level, 1.0, None, stray) for stray in strays)
+        strays = ((x.term, Stray(x.number, tuple(x.at.tolist()), reading)) for x in model.parts)
+        yield frozenset(Flaw(READING, level * x.spread, 1.0, None, stray) for x, stray in strays)
 
 
 def _unknowns_near(model: Model, all_starts: list[Starts]) -> Floats:

@@ -33,6 +33,8 @@ GAP_CURVATURE = 0.15
 _GAP_OF_HEIGHT, _GAP_IN_COAX = (1e-3, 3e-3), (5e-6, 20e-6)
 # A line of no stated size has its gap allowed for as if it were this one.
 _USUAL_COAX = Guide.named("7mm")
+# The allowance for its conductors' loss, over that line's.
+_CONDUCTORS = 0.5
 # The capacitor formula holds while `capacitor_validity` is below this.
 _CAPACITOR_LIMIT = 0.1
 # Turning the knob "walls" this far leaves them no loss.
@@ -83,6 +85,9 @@ class Holder:
         self.doubts = OUT_OF_TOLERANCE * uncertainty.is_ordinary(options)
         self.has_gap = any(max(gap_pair(gap)) for gap in self.gaps)
         self.gap_guide = self.guide if self.guide.spacing else _USUAL_COAX
+        self._allows_for_conductors = not self.guide.spacing and uncertainty.is_ordinary(options)
+        text = f"{_CONDUCTORS:g} of the loss of {_USUAL_COAX.name}"
+        self.assumed = {"walls": text} if self._allows_for_conductors else {}
         height = self.guide.height
         allowed, plausible = np.multiply(_GAP_OF_HEIGHT, height) if height else _GAP_IN_COAX
         self.plausible_gap = 0.0 if self.has_gap else rounded(plausible, 1)
@@ -103,6 +108,16 @@ class Holder:
         yield Input("guide size", guide, u_guide, "guide", show_length, calibrated=True)
         walls = f"of {self.conductivity:.3g} S/m"
         yield Input("walls", guide, self.u_walls, "walls", lambda u: f"{show_percent(u)} {walls}")
+
+    def conductor_inputs(self, air: Floats | float, acts_on: str | Floats) -> Iterator[Input]:
+        """A line of no stated size is taken as lossless, but loses about as a usual one does: in
+        the piece, and over so much `air` (m), whose attenuation (Np) `acts_on` the readings."""
+        if self._allows_for_conductors:
+            walls = self.fixture.conductivity or math.inf
+            gamma = _USUAL_COAX.gamma(self.frequency, conductivity=walls)
+            loss = _CONDUCTORS * np.real(gamma)
+            yield Input("walls", self.guide, 2 * loss / np.imag(gamma), "loss", str, part="coax")
+            yield Input("walls", self.guide, loss * air, acts_on, str, part="coax")
 
     def for_each_piece(self, source: str, u: Floats | float) -> Iterator[Input]:
         """An allowance (m) on the knob of the `source`'s name, which the pieces partly share."""

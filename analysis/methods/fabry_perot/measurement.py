@@ -4,7 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from ...estimation.branches import FEW_READINGS
 from ...estimation.solution import Branch
+from ...findings import warning
 from ...fixture import Fixture
 from ...options import Options
 from ...records import PowerReadings
@@ -35,4 +37,9 @@ class FabryPerot(Measurement):
         return f"more frequencies or a further sample about {show_length(length)} long"
 
     def complete(self, result: Result, branch: Branch[Any] | None) -> Result:
-        return with_findings(result, *self._fringes.line_findings(result))
+        found = list(self._fringes.line_findings(result))
+        # Among so many branches, and with a flaw or two to help, one may fit any powers by luck.
+        if branch and branch.model.freedom > FEW_READINGS and branch.mode.log_support < 0:
+            text = "These powers are no likelier from this material than from none at all, so the "
+            found.append(warning("weak-fit", f"{text}fit may be luck. {self.checks}"))
+        return with_findings(result, *found)

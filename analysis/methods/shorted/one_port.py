@@ -61,6 +61,10 @@ class OnePort(ShortedLine):
             )
             for sweep, trace in zip(each, self._traces, strict=True)
         ]
+        for term, sweep in zip(self.terms, each, strict=True):
+            weaker = np.outer(-sweep.magnitude, [1, 0])
+            term.inputs += term.holder.conductor_inputs(2 * sweep.offset, weaker)
+            term.assumed = term.holder.assumed
         return self
 
     def _errors(
@@ -74,7 +78,9 @@ class OnePort(ShortedLine):
             yield replace(each, acts_on=loads.effect(*((real + 1j * imaginary) * along).T))
         u = u_offset(options.uncertainties)
         doubts = tuple((size / u, chance) for size, chance in _OFFSET_DOUBTS if size > u > 0)
-        yield Input("offset", loads.piece[0], u, "offset", show_length, doubts=doubts)
+        yield Input(
+            "offset", loads.piece[0], u, "offset", show_length, doubts=doubts, calibrated=True
+        )
 
     def _passivity(self, sweeps: Sequence[NetworkSweep]) -> Iterator[Finding]:
         given = self.options.uncertainties

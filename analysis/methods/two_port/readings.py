@@ -24,8 +24,6 @@ _OFFSET_DOUBTS = ((15.0, 0.02),)
 _POSITION_DOUBTS = ((10.0, 0.3), (60.0, 0.3))
 # A distance that is left to the fit is known to this phase (rad) of the empty line, mid-band.
 _LOOSE = 0.2
-# The allowance for the loss of a line of no stated size, over that of a 7 mm one.
-_CONDUCTORS = 0.5
 
 
 class SweepReadings(SlabReadings):
@@ -47,8 +45,8 @@ class SweepReadings(SlabReadings):
         how = {"repeats": repeats, "raw_match": match, "normalised": bool(faces.holder)}
         self.inputs += analyser_inputs(frequency, faces.traces, options, fixture.guide, **how)
         self.inputs += self._distances(options, piece)
-        if not fixture.guide.spacing and uncertainty.is_ordinary(options):
-            self.inputs += self._conductors(fixture)
+        self.inputs += holder.conductor_inputs(float(np.mean(faces.air)), "attenuation")
+        self.assumed = {**self.assumed, **holder.assumed}
         if isinstance(faces.holder, EmptyLine):
             stated = at_faces(faces.sweep, None, faces.slab, options).s
             self._by_holder = np.log((faces.s + 1e-300) / (stated + 1e-300))
@@ -79,16 +77,6 @@ class SweepReadings(SlabReadings):
     def starts(self, eps_max: float, magnetic: bool) -> list[Starts]:
         return find_starts(self.faces, eps_max, magnetic)
 
-    def _conductors(self, fixture: Fixture) -> Iterator[Input]:
-        """A line of no stated size is taken as lossless, but loses about as a usual one does."""
-        usual, walls = self.holder.gap_guide, fixture.conductivity or math.inf
-        gamma = usual.gamma(self.faces.frequency, conductivity=walls)
-        loss = _CONDUCTORS * np.real(gamma)
-        self.assumed = {**self.assumed, "walls": f"{_CONDUCTORS:g} of the loss of {usual.name}"}
-        yield Input("walls", fixture.guide, 2 * loss / np.imag(gamma), "loss", str, part="coax")
-        air = float(np.mean(self.faces.air))
-        yield Input("walls", fixture.guide, loss * air, "attenuation", str, part="coax")
-
     def _distances(self, options: Options, piece: Piece) -> Iterator[Input]:
         faces, holder, given = self.faces, self.faces.holder, options.uncertainties
         u, loose = uncertainty.u_offset(given), _LOOSE / float(np.median(np.imag(self._gamma)))
@@ -101,8 +89,8 @@ class SweepReadings(SlabReadings):
         elif not holder and not faces.sides.all():
             # Only the sum of the two offsets matters.
             self.assumed = {**self.assumed, "offsets": f"{show_length(u)} each"}
-            doubts = _OFFSET_DOUBTS
-            yield Input("offsets", piece, u * math.sqrt(2), "offsets", show_length, doubts=doubts)
+            how = {"doubts": _OFFSET_DOUBTS, "calibrated": True}
+            yield Input("offsets", piece, u * math.sqrt(2), "offsets", show_length, **how)
         if faces.sides.any():
             # The transmission and the size of the reflection leave the reflection's phase spare.
             spare = len(faces.traces) == 2 and not options.magnetic and not faces.opaque.all()

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from support import benches
 from support.cli import tandelta_json
 from support.networks import powers
 from tandelta.analysis import Fixture, Options, PowerReadings, invert
@@ -87,6 +88,19 @@ def test_there_is_no_answer_when_nothing_fits():
     record = powers(WR10, W_BAND, KRS5, [0.942e-3])
     with pytest.raises(InputError, match="No permittivity"):
         solved(replace(record, power=np.random.default_rng(0).permutation(record.power)))
+
+
+def test_powers_in_the_wrong_order_are_not_trusted():
+    (record,), fixture, _ = benches.fabry_perot(8)
+    shuffled = replace(record, power=np.random.default_rng(8).permutation(record.power))
+    assert "may be luck" in " ".join(invert([shuffled], fixture).warnings)
+
+
+def test_the_ripple_of_a_poor_source_is_not_taken_for_unrelated_readings():
+    records, fixture, truth = benches.fabry_perot(23)
+    result = invert(records, fixture)
+    assert abs(result.eps - truth.eps) < 2 * result.u_eps
+    assert not result.warnings
 
 
 def test_refuses():
