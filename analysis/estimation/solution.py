@@ -13,7 +13,7 @@ from ...models.arrays import Floats
 from .bands import starts_across_bands
 from .branches import FEW_READINGS, Mode, Outcome, carried_over, find_modes
 from .hypotheses import SOUND, Flaw, Hypothesis, log_chance
-from .laws import COMMONEST_EPS, Law, to_constants
+from .laws import COMMONEST_EPS, Constant, Law, to_constants
 from .model import Model
 from .terms import Term
 
@@ -229,7 +229,7 @@ def _pooled(members: list[tuple[Mode, float, Variant[Tag] | None]]) -> list[Bran
     shares = _normalised([mode.log_weight + prior for mode, prior, _ in members])
     best = [mode.outcomes[mode.best] for mode, _, _ in members]
     pools: dict[int, list[int]] = {}
-    kinds = [(mode.model.law, x if x and x.apart else None) for mode, _, x in members]
+    kinds = [(_family(mode.model.law), x if x and x.apart else None) for mode, _, x in members]
     for i, kind in enumerate(kinds):
         alike = (j for j in pools if kinds[j] == kind)
         pools.setdefault(next((j for j in alike if _overlap(best[i], best[j])), i), []).append(i)
@@ -238,6 +238,11 @@ def _pooled(members: list[tuple[Mode, float, Variant[Tag] | None]]) -> list[Bran
         for pool in pools.values()
     ]
     return sorted(branches, key=lambda branch: -branch.probability)
+
+
+def _family(law: Law) -> Law:
+    """Constants that differ only in how they may bend have the same parameters."""
+    return Constant(law.lossy, law.magnetic) if isinstance(law, Constant) else law
 
 
 def _overlap(one: Outcome, other: Outcome) -> bool:

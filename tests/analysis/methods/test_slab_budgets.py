@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy.constants import mu_0
 
 from support.networks import holder, powers, sweep
 from tandelta.analysis import Fixture, NetworkSweep, Options, Uncertainties, invert
@@ -32,6 +33,11 @@ def fabry_perot(guide=WR90, tuning=0, length=0, walls=1, scale=1, compression=0)
     return replace(record, frequency=BAND, length=np.full(12, 3 * LENGTH), power=power)
 
 
+def budget_line(result, source):
+    (line,) = (line for line in result.budget if line.source == source)
+    return line
+
+
 @cache
 def unmoved(bench):
     return invert([bench()], FIXTURE, OPTIONS)
@@ -56,7 +62,7 @@ def unmoved(bench):
 )
 def test_a_line_is_what_its_error_does(bench, source, error):
     before, after = unmoved(bench), invert([bench(**error)], FIXTURE, OPTIONS)
-    (line,) = (line for line in before.budget if line.source == source)
+    line = budget_line(before, source)
     change = np.abs([after.eps - before.eps, (after.tan_delta - before.tan_delta) * 4.4])
     stated = np.array([line.u_eps, line.u_tan_delta * 4.4])
     assert change == pytest.approx(stated, abs=0.1 * stated.max())
@@ -101,8 +107,22 @@ def test_the_correlation_has_the_sign_of_the_leading_error(bench, stated, error)
 def test_the_gap_in_coax_enters_as_capacitors_in_series():
     share = 1 - math.log((3.5 - 0.005) / (1.52 + 0.005)) / math.log(3.5 / 1.52)
     result = invert([sweep(Guide(), BAND, 2.5, LENGTH)], Fixture(Guide()))
-    (line,) = (line for line in result.budget if line.source == "gap")
-    assert line.u_eps == pytest.approx(2.5 * 1.5 * share, rel=0.03)
+    assert budget_line(result, "gap").u_eps == pytest.approx(2.5 * 1.5 * share, rel=0.03)
+
+
+@pytest.mark.parametrize("ports", [1, 2])
+def test_the_allowance_for_plain_coax_is_half_the_loss_of_a_7_mm_line(ports):
+    band, line = np.linspace(2.9e9, 3.1e9, 12), Guide.named("7mm")
+    (s11, _), (s21, _) = np.moveaxis(holder(Guide(), band, 2.5, 0.1), 0, -1)
+    shorted = (s11 - s21**2 / (1 + s11))[:, None, None]
+    s = shorted if ports == 1 else holder(Guide(), band, 2.5, 0.1)
+    record = NetworkSweep("s", band, s, length=0.1)
+    result = invert([record], Fixture(Guide(), walls=WALLS), Options(eps_near=2.5))
+    # The α of coax, as a loss tangent 2α/β, comes to δ(1/a + 1/b) / (2 ln b/a).
+    inner, outer = line.inner_diameter / 2, line.outer_diameter / 2
+    skin = 1 / math.sqrt(math.pi * 3e9 * mu_0 * WALLS)
+    tangent = skin * (1 / inner + 1 / outer) / (2 * math.log(outer / inner))
+    assert budget_line(result, "walls").u_tan_delta == pytest.approx(tangent / 2, rel=0.05)
 
 
 def test_six_sweeps_of_one_piece_are_no_more_certain_than_its_length():

@@ -61,6 +61,13 @@ def test_a_slip_is_named_and_undone(change, code, text):
     assert text in found(result)[code]
 
 
+def test_the_points_follow_offsets_that_the_fit_had_to_move():
+    record = sweep(WR90, BAND, 4.4 - 0.1j, 2e-3, (0.01, 0.01), noise=3e-4)
+    result = invert([replace(record, offsets=(0.0101, 0.0101))], FIXTURE)
+    assert "offsets-out-of-tolerance" in warned(result)
+    assert [point.eps for point in result.points] == pytest.approx([4.4] * len(BAND), rel=0.007)
+
+
 def test_a_wrong_digit_in_the_length_is_refused_with_the_one_that_fits():
     with pytest.raises(InputError, match=r"if it were 8(\.0\d)? mm long, not 6 mm"):
         invert([replace(RECORD, length=6e-3)], FIXTURE)
@@ -119,6 +126,17 @@ def test_a_stated_gap_in_coax_is_corrected_for(eps, gap):
     result = invert([record], Fixture(Guide.named("7mm"), gap=gap))
     assert result.eps == pytest.approx(eps, rel=0.002)
     assert result.corrections[-1].eps_change > 0.1 * eps
+
+
+def test_plain_coax_says_what_a_gap_would_do_and_asks_for_diameters_to_correct_it():
+    band = np.linspace(0.5e9, 5e9, 6)
+    s11, s21 = GappedSample(Tube(7e-3, 3.04e-3, 5.8e7, True), band, 20e-6, 4.4).through(0.012)
+    record = NetworkSweep("s", band, np.array([[s11, s21], [s21, s11]]).T, length=0.012)
+    result = invert([record], Fixture("coax"))
+    change = found(result)["gap-effect"].split("20 µm would change ε′ by ")[1].split()[0]
+    assert result.eps + float(change) == pytest.approx(4.4, rel=0.01)
+    with pytest.raises(InputError, match="needs its diameters"):
+        invert([record], Fixture("coax", gap=20e-6))
 
 
 def test_a_gap_that_is_not_there_is_left_out():
