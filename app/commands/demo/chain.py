@@ -1,6 +1,7 @@
 """The demo: bench, log, permittivity, predictions and report."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from ....analysis.result import Result
@@ -28,6 +29,8 @@ _WAFERS = tuple(
 )
 _NAME = "Three KRS-5 wafers on the simulated bench"
 _FREQUENCIES = (94.75e9,)
+# In 7 mm coax the doubt about an air gap would leave the ε′ of KRS-5 uncertain by a fifth.
+_COAX_MATERIAL = {"eps": 4.4, "tan_delta": 0.02}
 
 
 def demonstrate(folder: Path, analyser: str | None, *, details: bool, as_json: bool) -> None:
@@ -35,7 +38,7 @@ def demonstrate(folder: Path, analyser: str | None, *, details: bool, as_json: b
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give --out a folder.")
     with refusing_bad_values():
-        truth = Setup() if analyser is None else AnalyserSetup(model=analyser.casefold())
+        truth = Setup() if analyser is None else _analyser(analyser.casefold())
     folder.mkdir(parents=True, exist_ok=True)
     db, page = folder / "lab.sqlite", folder / "report.html"
     check_destination(page)
@@ -68,6 +71,11 @@ def demonstrate(folder: Path, analyser: str | None, *, details: bool, as_json: b
     say("\n".join(screen(_name(truth), result, details_command(run, db), **more)))
 
 
+def _analyser(model: str) -> AnalyserSetup:
+    setup = AnalyserSetup(model=model)
+    return replace(setup, **_COAX_MATERIAL) if setup.tube.coaxial else setup
+
+
 def _measure(truth: Setup | AnalyserSetup, db: Path) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         bench = Path(scratch, "bench.toml")
@@ -88,7 +96,9 @@ def _measure(truth: Setup | AnalyserSetup, db: Path) -> int:
 def _name(truth: Setup | AnalyserSetup) -> str:
     if isinstance(truth, Setup):
         return f"{_NAME}, in WR-10"
-    return f"Two pieces of KRS-5 on the simulated {truth.model}"
+    return (
+        f"Two pieces of {'FR-4' if truth.tube.coaxial else 'KRS-5'} on the simulated {truth.model}"
+    )
 
 
 def _beside_truth(result: Result, truth: Setup | AnalyserSetup) -> list[str]:
