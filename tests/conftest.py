@@ -1,5 +1,6 @@
 import gc
 import os
+import socket
 from pathlib import Path
 
 # Test workers already fill the cores, and BLAS threads only fight them.
@@ -30,3 +31,15 @@ def pytest_runtest_protocol(item):
 
             patch.setattr(database, "_SETTINGS", (*database._SETTINGS, "synchronous = OFF"))
         return (yield)
+
+
+@pytest.fixture
+def without_nagle(monkeypatch):
+    """Other people's clients leave TCP_NODELAY off, so each write before a query costs 45 ms."""
+    from pyvisa_py.tcpip import TCPIPSocketSession
+
+    def after_parsing(session, usual=TCPIPSocketSession.after_parsing):
+        usual(session)
+        session.interface.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    monkeypatch.setattr(TCPIPSocketSession, "after_parsing", after_parsing)

@@ -10,7 +10,10 @@ from pymeasure.instruments.srs import SR830
 
 from support.wire import FREQUENCY, measuring, needs_pty, quiet_bench
 
-pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::FutureWarning"),
+    pytest.mark.usefixtures("without_nagle"),
+]
 either_link = pytest.mark.parametrize("serial", [False, pytest.param(True, marks=needs_pty)])
 
 

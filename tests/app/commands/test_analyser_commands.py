@@ -11,22 +11,23 @@ from tandelta.bench import Operator
 from tandelta.simulators.analysers import AnalyserSetup
 
 
-@pytest.mark.parametrize(
-    ("model", "method"), [(model, "sol" if model == "fieldfox" else None) for model in MODELS]
-)
-def test_measure_analyze_and_recalibrate_agree_with_the_truth(model, method, tmp_path):
+@pytest.mark.parametrize("model", MODELS)
+def test_each_model_measures_unattended_and_its_log_repeats_the_answer(model, tmp_path):
     bench, db = tmp_path / "bench.toml", ("--db", tmp_path / "lab.sqlite")
-    setup = AnalyserSetup(model=model, eps=4.4, tan_delta=0.02)
-    with simulated_analyser(bench, setup, method=method, points=21) as sim:
+    setup, method = AnalyserSetup(model=model, eps=4.4, tan_delta=0.02), {"fieldfox": "sol"}
+    with simulated_analyser(bench, setup, method=method.get(model), points=11) as sim:
         before = sim.panel
         assert tandelta_json("check", bench)["ok"]
         measured = tandelta_json("measure", bench, *db, "--material", "FR-4")
         assert sim.panel == before
     assert measured["eps"] == pytest.approx(4.4, rel=2e-3)
     assert measured["tan_delta"] == pytest.approx(0.02, abs=1e-3)
-    for again in (tandelta_json("analyze", 1, *db), tandelta_json("recalibrate", 1, bench, *db)):
-        assert (again["eps"], again["u_eps"]) == (measured["eps"], measured["u_eps"])
-    assert tandelta_json("show", 2, *db)["material"] == "FR-4"
+    # What follows no longer depends on the model, but only on the number of ports.
+    if model in ("zna", "fieldfox"):
+        for command in (("analyze", 1), ("recalibrate", 1, bench)):
+            again = tandelta_json(*command, *db)
+            assert (again["eps"], again["u_eps"]) == (measured["eps"], measured["u_eps"])
+        assert tandelta_json("show", 2, *db)["material"] == "FR-4"
 
 
 def test_the_example_is_a_sound_plan():

@@ -19,6 +19,17 @@ def test_the_demo_recovers_the_material_and_its_log_gives_the_same_numbers(tmp_p
     assert again == {key: demo[key] for key in again}
 
 
+def test_the_demo_runs_on_an_analyser(tmp_path, monkeypatch):
+    # The predictions and the page are slow, and the same as for the slotted line.
+    monkeypatch.setattr(chain, "outlook", partial(chain.outlook, models=()))
+    monkeypatch.setattr(chain, "run_page", lambda *_: None)
+    monkeypatch.setattr(chain, "save_report", lambda *_: None)
+    demo = tandelta_json("demo", "--analyser", "NanoVNA-V2", "--out", tmp_path)
+    assert demo["eps"] == pytest.approx(demo["truth"]["eps"], rel=1e-3)
+    assert demo["u_eps"] < 0.05 * demo["eps"]
+    assert demo["warnings"] == []
+
+
 def test_the_demo_needs_a_folder(tmp_path):
     (tmp_path / "file").touch()
     outcome = tandelta("demo", "--out", tmp_path / "file")

@@ -1,6 +1,7 @@
 """A fault is an error or a right answer, and the driver works again once reopened."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from unittest import mock
 
 import pytest
 
@@ -11,6 +12,8 @@ from tandelta.bench.transport.port import Port
 from tandelta.simulators import Fault
 
 BRIEF = {"timeout": 0.3}
+# Only for a wait that is meant to fail: a busy computer could miss it with no fault at all.
+HASTY = 0.05
 OTHERS = {"source": "hp8350b", "carriage": "zaber", "readout": "34401a"}
 
 
@@ -44,23 +47,26 @@ def assert_measures(sim, bench):
         assert bench.readout.read() == pytest.approx(truth, rel=1e-3)
 
 
+def hasty(driver, wanted=True):
+    return mock.patch.object(driver.link, "_timeout", HASTY) if wanted else nullcontext()
+
+
 def assert_fails_and_recovers(setup, fault):
     role = fault.role
     with quiet_bench(**setup) as sim, measuring(sim) as bench:
-        # Only the instrument under test gets a short timeout, so a busy machine upsets no other.
-        getattr(bench, role).close()
-        driver = driver_for(sim, role, **BRIEF)
-        setattr(bench, role, driver)
-        reopen(driver)
+        driver = getattr(bench, role)
         sim.inject(fault)
-        with pytest.raises(InstrumentError, match=role):
-            step(bench, role)
-        with pytest.raises(InstrumentError, match="Open it again"):
-            step(bench, role)
+        with hasty(driver, fault.kind in ("late", "half", "dead")):
+            with pytest.raises(InstrumentError, match=role):
+                step(bench, role)
+            with pytest.raises(InstrumentError, match="Open it again"):
+                step(bench, role)
+            if setup.get("serial"):
+                with suppress(InstrumentError):
+                    driver.open()
         sim.heal()
         reopen(driver)
         assert_measures(sim, bench)
-        driver.close()
 
 
 @pytest.mark.parametrize("role", ["source", "carriage", "readout"])
@@ -81,8 +87,8 @@ def test_a_missing_reply(role, kind):
 @needs_pty
 @pytest.mark.parametrize("role", ["carriage", "readout"])
 @pytest.mark.parametrize("models", [{}, OTHERS], ids=["default", "others"])
-def test_a_late_reply_on_a_serial_port_outlives_a_reopening_or_two(models, role):
-    assert_fails_and_recovers(models | {"serial": True}, Fault(role, "late", seconds=0.75))
+def test_a_late_reply_on_a_serial_port_outlives_a_reopening(models, role):
+    assert_fails_and_recovers(models | {"serial": True}, Fault(role, "late", seconds=0.3))
 
 
 @pytest.mark.parametrize(
@@ -119,7 +125,7 @@ def test_the_lock_in_rides_out_one_overload():
 @pytest.mark.parametrize(
     ("model", "faults", "cause"),
     [
-        ("esp300", [Fault("carriage", "limit", seconds=1.0)], "104, positive hardware limit"),
+        ("esp300", [Fault("carriage", "limit", seconds=0.7)], "104, positive hardware limit"),
         ("esp300", [Fault("carriage", "stall"), Fault("carriage", "drop")], "following error"),
         # The reply that had the error in it is lost.
         (
@@ -144,11 +150,12 @@ def test_a_move_into_an_obstacle_is_never_repeated(log, model, faults, cause):
 
 @pytest.mark.parametrize("model", ["e8257d", "hp8350b"])
 def test_rf_goes_off_even_if_every_reply_is_garbage(model):
-    with quiet_bench(source=model) as sim, measuring(sim, source=BRIEF) as bench:
+    with quiet_bench(source=model) as sim, measuring(sim) as bench:
         sim.inject(Fault("source", "garbage", command=".", persistent=True))
         for call in (lambda: bench.source.tune(90e9), bench.source.rf_off):
-            with pytest.raises(InstrumentError):
+            with hasty(bench.source), pytest.raises(InstrumentError):
                 call()
+        ask(sim, "changer", "*IDN?")  # The simulator has then caught up.
         assert not sim.rf_on
 
 

@@ -202,7 +202,7 @@ def test_a_relative_runs_on_its_familys_driver(name, identity, accepted):
 
 def test_a_wrong_model_is_refused_and_never_commanded():
     with quiet_bench(source="sma100b") as sim:
-        source = driver_for(sim, "source", driver="e8257d", timeout=0.3)
+        source = driver_for(sim, "source", driver="e8257d", timeout=0.15)
         with pytest.raises(InstrumentError, match=r"SMA100B.*accept_identity") as error:
             source.open()
         with pytest.raises(InstrumentError):

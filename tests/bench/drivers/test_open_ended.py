@@ -66,6 +66,7 @@ def replace_tables(path, sim, tables):
     path.write_text(text, encoding="utf-8")
 
 
+@pytest.mark.usefixtures("without_nagle")
 @pytest.mark.parametrize("tables", [SCPI, PYMEASURE], ids=["scpi", "pymeasure"])
 def test_a_bench_file_alone_makes_a_run_that_rides_out_faults(tmp_path, log, tables):
     path = tmp_path / "bench.toml"

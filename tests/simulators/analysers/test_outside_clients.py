@@ -13,6 +13,8 @@ from skrf.vi.vna.cmt.cobalt import Cobalt
 from support.wire import needs_pty
 from tandelta.simulators.analysers import AnalyserSetup, VirtualAnalyser
 
+pytestmark = pytest.mark.usefixtures("without_nagle")
+
 BAND = np.linspace(8.2e9, 12.4e9, 201)
 
 
