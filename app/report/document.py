@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from ..plots.axes import new_figure
 from ..rounding import UNKNOWN
@@ -17,6 +18,13 @@ from ..terminal.output import Table
 PICTURE_WIDTH = 4.8
 # In characters: what fits in half the page, and the narrowest and widest cell worth wrapping.
 _HALF_WIDTH, _WRAPPED, _LONGEST_WRAPPED = 56, 16, 70
+# The same picture gives the same bytes, whatever layout the user's own settings ask for.
+_SAVING = {
+    "svg.hashsalt": "tandelta",
+    "savefig.bbox": None,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+}
 
 
 @dataclass(frozen=True)
@@ -44,10 +52,14 @@ class Picture:
 
     def image(self, kind: Literal["svg", "pdf"] = "svg") -> bytes:
         image, undated = io.BytesIO(), {"Date" if kind == "svg" else "CreationDate": None}
-        with rc_context({"svg.hashsalt": "tandelta"}), warnings.catch_warnings():
+        with rc_context(_SAVING), warnings.catch_warnings():
             # A name in a script that the plot's font lacks still stands in the tables.
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            self.figure().savefig(image, format=kind, dpi=200, metadata=undated)
+            figure = self.figure()
+            # Laid out beforehand, as saving would draw it all twice to do so.
+            ConstrainedLayoutEngine().execute(figure)
+            figure.set_layout_engine(None)
+            figure.savefig(image, format=kind, dpi=200, metadata=undated)
         return image.getvalue()
 
 

@@ -1,10 +1,6 @@
 import base64
 import html
-import json
-import os
 import re
-import shutil
-import subprocess
 
 import pytest
 from pypdf import PdfReader
@@ -14,19 +10,6 @@ from support.data import SCANS
 
 FIXTURE = ("--guide", "WR10", "--mount", "wafer", "--walls", "2e7S/m")
 HOSTILE = r"<script>alert(1)</script>$\bad{$ 試料 {{7*7}}"
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
-
-# Shows the report in a frame of each width, and writes what it finds there into its own page.
-HARNESS = """<!DOCTYPE html><meta charset="utf-8"><pre id="found"></pre>{frames}<script>
-onload = () => found.textContent = JSON.stringify([...document.querySelectorAll("iframe")].map(
-  ({{contentDocument: page, contentWindow: view}}) => ({{
-    width: view.innerWidth,
-    overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-    cut: [...page.querySelectorAll(".table")].filter(t => t.scrollWidth > t.clientWidth).length,
-    requests: view.performance.getEntriesByType("resource").length,
-    images: [...page.images].map(i => [i.naturalWidth, i.getBoundingClientRect().toJSON()]),
-  }})));
-</script>"""
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +58,7 @@ def test_its_predictions_are_those_of_the_commands(report):
     _, found, db = report
     command = ("fiber", "--frequency", "94.75GHz", "--radius", "0.1732mm", "--run", 1, "--db", db)
     assert set(found["predictions"]) == {"frequency_hz", "fiber"}
-    mode, fiber = tandelta_json(*command)["modes"][0], found["predictions"]["fiber"]
+    mode, fiber = tandelta_json(*command, "--mode", "HE11")["modes"][0], found["predictions"]["fiber"]
     for key in ("loss_db_per_m", "u_loss_db_per_m"):
         assert fiber[key] == pytest.approx(mode[key], rel=1e-3)
 
@@ -112,27 +95,3 @@ def test_the_log_is_never_overwritten(report):
     db = report[2]
     assert tandelta("report", 1, "--db", db, "--out", db).status == 2
     assert tandelta_json("runs", "--db", db)["runs"]
-
-
-def test_in_a_browser_nothing_is_clipped_at_desktop_or_phone_width(report, tmp_path):
-    browser = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if browser is None:
-        pytest.skip("no Chromium or Chrome on this machine")
-    frame = f'height="800" srcdoc="{html.escape(report[0])}"></iframe>'
-    frames = "".join(f'<iframe width="{width}" {frame}' for width in (1280, 360))
-    harness = tmp_path / "harness.html"
-    harness.write_text(HARNESS.format(frames=frames), encoding="utf-8")
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-    flags += ["--disable-background-networking", "--disable-component-update", "--dump-dom"]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        flags.append("--no-sandbox")
-    command = [browser, *flags, f"--user-data-dir={tmp_path / 'profile'}", harness.as_uri()]
-    dom = subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
-    views = json.loads(re.search(r'<pre id="found">(.*?)</pre>', dom)[1])
-    assert [view["width"] for view in views] == [1280, 360]
-    for view in views:
-        assert (view["overflow"], view["cut"], view["requests"]) == (0, 0, 0)
-        assert len(view["images"]) == 10
-        for decoded_width, box in view["images"]:
-            assert decoded_width > 0
-            assert 0 <= box["left"] < box["left"] + 300 < box["right"] <= view["width"]

@@ -1,6 +1,5 @@
 import io
 import shlex
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -76,14 +75,17 @@ def test_a_pdf_loses_no_text_however_long_or_strange():
     rows = [[f"row{i}", "<b>&amp;</b>"] for i in range(90)]
     parts = [Text(long, "note"), Table("T", ["a", "b"], rows), Table("U", ["a"], [[f"{long} z"]])]
     parts += [Table("V", ["a"], [[f"abreast{i}"] for i in range(90)])] * 2
-    summary = Summary([("Material", "試料 시료 \u0e01\x07")], [("ε′", "2 ± 1")], "", [])
-    page = Page("Ω", "Run 1", summary, [Section("a", "A", parts)], "")
-    wordy = replace(page, title=long[:3000], summary=replace(summary, facts=[("Material", long)]))
-    text, more = (
-        " ".join(sheet.extract_text() for sheet in PdfReader(io.BytesIO(report_pdf(x))).pages)
-        for x in (page, wordy)
-    )
-    assert (text.count("w2499"), more.count("w2499"), text.count("<b>&amp;</b>")) == (2, 3, 90)
+    facts = [("Material", "試料 시료 \u0e01\x07"), ("Operator", long)]
+    summary = Summary(facts, [("ε′", "2 ± 1")], "", [])
+    page = Page(long[:3000], "Run 1", summary, [Section("a", "A", parts)], "")
+    sheets = [sheet.extract_text() for sheet in PdfReader(io.BytesIO(report_pdf(page))).pages]
+    text = " ".join(sheets)
+    assert (text.count("w2499"), text.count("<b>&amp;</b>")) == (3, 90)
     assert text.count("abreast89") == 2
     for each in ("試料", "[U+0E01][U+0007]", "ε′"):
         assert each in text
+
+
+def test_a_table_drops_its_empty_columns_and_keeps_its_alignment():
+    table = Table("T", ["name", "", "length", "count"], [["a", "", "–", "2"]], left=3)
+    assert Section("a", "A", [table]).rows == [[Table("T", ["name", "count"], [["a", "2"]])]]

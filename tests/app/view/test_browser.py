@@ -1,4 +1,4 @@
-"""The view in headless Chromium."""
+"""The view, and the report with its templates, in headless Chromium."""
 
 from dataclasses import replace
 
@@ -6,6 +6,8 @@ import pytest
 
 from support.bench import read_bench, virtual
 from support.browser import chromium
+from support.cli import tandelta_json
+from support.data import ROOT
 from support.viewed import HOSTILE, add_run, result
 from tandelta.app.view.server import serving
 from tandelta.bench import Observer, acquire
@@ -107,3 +109,19 @@ def test_a_simulated_run_grows_on_its_page(page, log, tmp_path):
     page.get_by_text("It cannot be analysed.").wait_for()
     assert len(set(seen)) == 3
     assert page.evaluate("() => window.sameDocument")
+
+
+def test_a_report_is_whole_at_desktop_and_phone_width(tab, log, tmp_path):
+    sheet, report = tmp_path / "hand.csv", tmp_path / "report.html"
+    readings = (ROOT / "examples" / "synthetic-hand-readings.csv").read_text(encoding="utf-8")
+    sheet.write_text(readings.replace("plug 1", HOSTILE), encoding="utf-8")
+    tandelta_json("import", sheet, "--db", log.path, "--guide", "WR90", "--mount", "insert")
+    tandelta_json("report", 1, "--db", log.path, "--out", report, "--predict", "none")
+    tab.goto(report.as_uri())
+    wait_until_drawn(tab)
+    assert tab.evaluate("() => performance.getEntriesByType('resource')") == []
+    for width in (1280, 360):
+        tab.set_viewport_size({"width": width, "height": 800})
+        cut = "parts => parts.filter(part => part.scrollWidth > part.clientWidth).length"
+        assert tab.locator("html, .table").evaluate_all(cut) == 0
+        assert tab.locator("img").evaluate_all("all => all.every(image => image.width > 300)")
