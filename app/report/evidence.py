@@ -132,7 +132,7 @@ def _record_pictures(
             plus_minus(fit.q_unloaded, fit.u_q_unloaded),
             subject.heading(format_frequency(fit.frequency)),
         )
-        level = f"A resonance of {record.sample}, with an unloaded Q of {q}."
+        level = f"The resonance of {record.sample!r}, with an unloaded Q of {q}."
         circle = "Its residuals." if record.magnitude_only else "Its circle."
         for name, draw, caption in (("level", draw_level, level), ("circle", draw_circle, circle)):
             plot = partial(draw, record, fit, style)

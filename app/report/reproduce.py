@@ -1,5 +1,6 @@
 """The command that gives an analysis again."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any, get_type_hints
@@ -15,7 +16,7 @@ _UNITS = {
     "length": ("mm", 1e3),
     "frequency": ("GHz", 1e-9),
     "time": ("ns", 1e9),
-    "angle": ("rad", 1),
+    "angle": ("deg", 180 / math.pi),
 }
 _GAPS = ("gap", "gaps", "outer_gap")
 

@@ -73,8 +73,8 @@ def points(subject: Subject, result: Result) -> Section:
         tables.classical_table(result),
         tables.perturbation_table(result),
     ]
-    if any(table.rows for table in shown):
-        shown.append(Text("In these tables ± is one standard uncertainty, u.", "quiet"))
+    if blocks or any(table.rows for table in shown):
+        blocks.insert(0, Text("In these tables ± is one standard uncertainty, u.", "quiet"))
     return Section("points", "The material", [*blocks, *shown])
 
 

@@ -58,7 +58,10 @@ def test_its_predictions_are_those_of_the_commands(report):
     _, found, db = report
     command = ("fiber", "--frequency", "94.75GHz", "--radius", "0.1732mm", "--run", 1, "--db", db)
     assert set(found["predictions"]) == {"frequency_hz", "fiber"}
-    mode, fiber = tandelta_json(*command, "--mode", "HE11")["modes"][0], found["predictions"]["fiber"]
+    mode, fiber = (
+        tandelta_json(*command, "--mode", "HE11")["modes"][0],
+        found["predictions"]["fiber"],
+    )
     for key in ("loss_db_per_m", "u_loss_db_per_m"):
         assert fiber[key] == pytest.approx(mode[key], rel=1e-3)
 
