@@ -1,8 +1,10 @@
 """The SQLite file under a log: recognising, creating and migrating it, and its transactions."""
 
+import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -25,6 +27,11 @@ _SETTINGS = (
     "foreign_keys = ON",
 )
 
+# One engine serves every log, so that each statement is compiled once. It takes the file that
+# this thread has just opened.
+_OPENED: ContextVar[sqlite3.Connection] = ContextVar("opened")
+_ENGINE = create_engine("sqlite://", creator=lambda: _OPENED.get(), poolclass=NullPool)
+
 
 class Database:
     """One connection to the log at `path`. An older format is migrated by the first write.
@@ -40,8 +47,8 @@ class Database:
         with ExitStack() as stack, explained(path):
             opened, writable = stack.enter_context(connect(path, LOCK_WAIT_SECONDS))
             self.writable = writable and not read_only
-            engine = create_engine("sqlite://", creator=lambda: opened, poolclass=NullPool)
-            self._connection = stack.enter_context(engine.connect())
+            _OPENED.set(opened)
+            self._connection = stack.enter_context(_ENGINE.connect())
             self.format: str | None = None
             with self.transaction():
                 if self.format is None and not create:

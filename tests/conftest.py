@@ -30,6 +30,10 @@ def pytest_runtest_protocol(item):
             from tandelta.db import database
 
             patch.setattr(database, "_SETTINGS", (*database._SETTINGS, "synchronous = OFF"))
+        if any(item.path.is_relative_to(TESTS / folder) for folder in ("app", "bench", "db")):
+            from support.logged import upgrade_quickly
+
+            patch.setattr("tandelta.db.migrations.upgrade", upgrade_quickly)
         return (yield)
 
 

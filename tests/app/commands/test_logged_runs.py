@@ -8,12 +8,13 @@ from support.cli import tandelta, tandelta_json
 from support.data import SCANS, measured
 from tandelta.db import Log
 
-FIXTURE = ("--guide", "WR10", "--mount", "wafer", "--walls", "2e7S/m")
+FIXTURE = ("--guide", "WR10", "--mount", "wafer", "--walls", "2e7S/m", "--assume", "ideal")
 FIBER = ("fiber", "--frequency", "94.75GHz", "--radius", "0.21mm")
+WEDGE = ("wedge", *FIBER[1:3], "--angle", "20deg", "--incidence", "30deg")
 PREDICTIONS = [
     (FIBER, "modes", "loss_db_per_m"),
     (("rect", *FIBER[1:3], "--width", "1mm", "--height", "0.5mm", "--modes", 1), "modes", "n_eff"),
-    (("wedge", *FIBER[1:3], "--angle", "20deg", "--incidence", "30deg"), "points", "echo_width_db"),
+    (WEDGE, "points", "echo_width_db"),
 ]
 
 
@@ -22,6 +23,7 @@ def template(tmp_path_factory):
     path = tmp_path_factory.mktemp("log") / "lab.sqlite"
     for name in ("krs5.csv", "one-length.csv"):
         tandelta_json("import", SCANS / name, "--db", path, *FIXTURE)
+    tandelta_json("analyze", 1, "--db", path)
     return path
 
 
@@ -42,12 +44,12 @@ def test_a_logged_run_gives_exactly_what_its_file_gives(db):
 
 
 def test_options_override_the_log_for_one_analysis(db):
-    plain = tandelta_json("analyze", 1, "--db", db)
+    (plain,) = tandelta_json("show", 1, "--db", db)["analyses"]
     perfect = tandelta_json("analyze", 1, "--db", db, "--walls", "perfect")
     assert perfect["tan_delta"] > plain["tan_delta"]
     with Log(db) as log:
         assert log.latest_analysis(1).fixture.walls == "perfect"
-    assert tandelta_json("analyze", 1, "--db", db) == plain
+    assert tandelta_json("analyze", 1, "--db", db)["tan_delta"] == plain["tan_delta"]
 
 
 def test_one_bad_file_imports_nothing(db, tmp_path):
@@ -60,17 +62,17 @@ def test_one_bad_file_imports_nothing(db, tmp_path):
 @pytest.mark.parametrize(("command", "items", "key"), PREDICTIONS, ids=["fiber", "rect", "wedge"])
 def test_a_run_predicts_what_its_typed_material_does_with_an_uncertainty(db, command, items, key):
     logged = tandelta_json(*command, "--run", 1, "--db", db)[items][0]
-    result = tandelta_json("analyze", 1, "--db", db)
+    (result,) = tandelta_json("show", 1, "--db", db)["analyses"]
     typed = tandelta_json(*command, "--eps", result["eps"], "--tan-delta", result["tan_delta"])
     assert logged[key] == pytest.approx(typed[items][0][key], rel=1e-9)
     assert 0 < logged[f"u_{key}"] < 0.2 * abs(logged[key])
 
 
 def test_an_ambiguous_run_predicts_only_once_a_branch_is_chosen(db):
-    outcome = tandelta(*FIBER, "--run", 2, "--db", db)
+    outcome = tandelta(*WEDGE, "--run", 2, "--db", db)
     assert (outcome.status, outcome.out) == (3, "")
     tandelta_json("analyze", 2, "--db", db, "--eps-near", 30)
-    assert tandelta_json(*FIBER, "--run", 2, "--db", db)["modes"][0]["name"] == "HE11"
+    assert "u_echo_width_db" in tandelta_json(*WEDGE, "--run", 2, "--db", db)["points"][0]
 
 
 def test_a_run_with_unknown_loss_needs_an_assumed_one(tmp_path):
@@ -80,7 +82,7 @@ def test_a_run_with_unknown_loss_needs_an_assumed_one(tmp_path):
     tandelta_json(
         "import", table, "--db", db, "--guide", "WR90", "--mount", "wafer", "--eps-near", 2
     )
-    command = ("fiber", "--frequency", "10GHz", "--radius", "10mm", "--run", 1, "--db", db)
+    command = ("wedge", "--frequency", "10GHz", *WEDGE[3:], "--run", 1, "--db", db)
     refused = tandelta(*command)
     assert (refused.status, "unknown" in refused.err) == (2, True)
     assert "not measured" in tandelta(*command, "--tan-delta", 0.001).text

@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+from unittest import mock
 
 import numpy as np
 import openpyxl
@@ -43,7 +44,9 @@ def test_an_amended_length_gives_the_right_answer_and_the_entry_is_still_shown(d
         (False, True),
     ]
     assert "entered as 12 mm" in tandelta("show", 1, *db).text
-    tandelta_json("report", 1, *db, "--out", tmp_path / "report.html")
+    # Drawing takes seconds, and the report's own tests look at its pictures.
+    with mock.patch("tandelta.app.report.document.Picture.image", return_value=b"<svg/>"):
+        tandelta_json("report", 1, *db, "--out", tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert ("11 mm, was 12 mm" in page, "&lt;i&gt;typo" in page, "<b>" in page) == (
         True,
@@ -59,11 +62,11 @@ def test_a_trial_stores_nothing_and_an_adopted_analysis_outlasts_later_ones(db, 
 
     tandelta_json("amend", 1, *db, "--exclude", "B")
     before = db[1].read_bytes()
-    tandelta_json("analyze", 1, *db, "--gap", "100um", "--trial")
+    tandelta_json("analyze", 1, *db, "--walls", "2e6S/m", "--trial")
     assert db[1].read_bytes() == before
     plain = tandelta_json("analyze", 1, *db)
     tandelta_json("amend", 1, *db, "--adopt", 1)
-    assert "adopted analysis 1" in tandelta("analyze", 1, *db, "--gap", "100um").text
+    assert "adopted analysis 1" in tandelta("analyze", 1, *db, "--walls", "2e6S/m").text
     assert float(exported()["eps"]) == plain["eps"] == pytest.approx(2.5, abs=2e-3)
     tandelta_json("amend", 1, *db, "--undo", 1)
     assert "Analysis 1 is stale" in exported()["warnings"]
