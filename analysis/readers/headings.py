@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import lru_cache
 
 from ...models.errors import InputError
 from .lexicon import PARTS
@@ -96,6 +97,7 @@ def parse_headings(titles: Sequence[str]) -> list[Column]:
     return [parse_heading(i, title.strip()) for i, title in enumerate(titles) if title.strip()]
 
 
+@lru_cache(maxsize=1024)  # The search for the header parses each row under every delimiter.
 def parse_heading(index: int, title: str, unit: str = "") -> Column:
     """The column headed `title`, in the `unit` of a second row if the title has none."""
     plain = fold(without_tolerance(title[:LONGEST_HEADING]))
