@@ -73,6 +73,8 @@ class Ring:
         """The conductors' loss acts on every mode as it does on the gapless TEM wave."""
         k2 = wavenumber(self._frequency) ** 2
         loss = -self._guide.gamma_squared(self._frequency, 1, 1, self._conductivity) - k2
+        # Samples that differ only in length share their modes.
+        (k2, loss, eps, mu), kind = np.unique([k2, loss, eps, mu], axis=1, return_inverse=True)
 
         def weighted(pair: Floats, in_air: Complexes | float, in_ring: Complexes) -> Complexes:
             return np.multiply.outer(in_air, pair[0]) + np.multiply.outer(in_ring, pair[1])
@@ -84,7 +86,8 @@ class Ring:
         shift = 1j / (self._guide.spacing or 1) ** 2
         inverses, u = np.linalg.eig(np.linalg.solve(rest - shift * mass, mass))
         gamma = np.sqrt(1 / inverses + shift)
-        return _Modes(gamma * np.where(np.real(gamma) + np.imag(gamma) < 0, -1, 1), u, mass @ u)
+        gamma *= np.where(np.real(gamma) + np.imag(gamma) < 0, -1, 1)
+        return _Modes(*(each[kind.ravel()] for each in (gamma, u, mass @ u)))
 
     def _reflection(self, load: Complexes) -> Complexes:
         """The TEM wave has a constant u, and its Γ is that of the electric field."""

@@ -158,9 +158,16 @@ def _solve(
     kx_air = np.sqrt(guide.gamma_squared(frequency, 1, 1, conductivity) * height**2 + k0**2)
     skin = surface_impedance(frequency, conductivity) / (2j * np.pi * frequency * MU_0)
     columns = (k0, kx_air, length / height, backing / height, skin / height)
+    # Finding the modes is most of the work, and samples that differ only in length share them.
+    _, first, kind = np.unique([k0, kx, eps, mu], axis=1, return_index=True, return_inverse=True)
+    kind = kind.ravel()
+    order = np.argsort(kind)
+    edges = np.searchsorted(kind[order], np.arange(_BATCH, len(first), _BATCH))
     results = []
-    for start in range(0, len(k0), _BATCH):
-        part = slice(start, start + _BATCH)
-        modes = layered_modes(basis, k0[part], kx[part], eps[part], mu[part])
-        results.append(solver(_Batch(basis, modes, *(column[part, None] for column in columns))))
-    return np.concatenate(results).reshape(*arrays[0].shape, -1)
+    for start, alike in zip(range(0, len(first), _BATCH), np.split(order, edges), strict=True):
+        known = layered_modes(basis, *(x[first[start : start + _BATCH]] for x in (k0, kx, eps, mu)))
+        for part in np.split(alike, range(_BATCH, len(alike), _BATCH)):
+            own = kind[part] - start
+            modes = Modes(known.gamma[own], known.weight[own], known.shape[own])
+            results.append(solver(_Batch(basis, modes, *(x[part, None] for x in columns))))
+    return np.concatenate(results)[np.argsort(order)].reshape(*arrays[0].shape, -1)
