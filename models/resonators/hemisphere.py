@@ -14,6 +14,8 @@ _ROUNDS = 6
 _STEPS_IN_HALF_WAVE = 48
 _LOWEST_INDEX = 0.9
 _BISECTIONS = 50
+# The mirrors are drawn back by so many radians, to see how the frequency follows.
+_RECESSION = 1e-4
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,11 @@ class Hemisphere(Geometry):
         return -_wrapped(phase) / slope
 
     def wall_factor(self, k: Numbers, eps: Numbers, size: Numbers) -> Numbers:
-        stored = np.real(self._slab(k, eps, size)[2])
-        return (1 + stored) / (self.spacing - size + size * stored)
+        step, phase = _RECESSION / np.real(k), self.phase(k, eps, size)
+        receded = replace(self, spacing=self.spacing + 2 * step, gap=self.gap + step)
+        by_walls = _wrapped(receded.phase(k, eps, size) - phase) / step
+        by_k = _wrapped(self.phase(k * (1 + STEP), eps, size) - phase) / STEP
+        return np.real(by_walls / by_k)
 
     def permittivities(self, k: float, size: float, eps_max: float) -> Complexes:
         top = np.sqrt(eps_max) * 1.05
