@@ -171,7 +171,8 @@ def _resonance(
     away = own(rich, nearest, rich.parameters) - values
     covariance = _propagated(partial(own, rich, nearest), rich) + np.outer(away, away)
     ripple = _ECHO * min(2 * np.pi * _ECHO_DELAY * peak.width, _FASTEST_RIPPLE)
-    covariance += np.diag([ripple * peak.width / 4, ripple * q_loaded, 0]) ** 2
+    # It moves the pole, which lies half a width off the axis, as far in any direction.
+    covariance += np.diag([ripple * peak.width / 2, ripple * q_loaded, 0]) ** 2
     if type == "transmission":
         covariance[2, 2] += (taken * (_U_WITH_THRU if thru else _U_WITHOUT_THRU)) ** 2
         covariance[2, 2] += (other[2] - taken) ** 2 / 3
