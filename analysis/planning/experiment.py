@@ -30,6 +30,7 @@ _STEP = 1e-6
 class Experiment:
     """The expected `material` in the `fixture`. Each `frequency` (Hz) stands for `repeats` of them.
 
+    `gap_scatter` is what a gap's resonances commonly add to its effect, as a multiple of that.
     Methods take an ε′ and a length (m) that broadcast, and add a last axis for the frequencies.
     """
 
@@ -39,6 +40,7 @@ class Experiment:
     conductivity: float
     options: PlanOptions
     repeats: float = 1.0
+    gap_scatter: float = 0.0
 
     @property
     def guide(self) -> Guide:
@@ -49,7 +51,7 @@ class Experiment:
         """The index of the middle frequency."""
         return (len(self.frequency) - 1) // 2
 
-    @property
+    @cached_property
     def gamma(self) -> Complexes:
         """Of the empty line, in 1/m."""
         return self.guide.gamma(self.frequency, conductivity=self.conductivity)
@@ -73,27 +75,35 @@ class Experiment:
     def _filled_gamma(self) -> Complexes:
         return self.guide.gamma(self.frequency[self.middle], self.material.permittivity)
 
-    @property
+    @cached_property
     def short_at_probe(self) -> Floats:
         """|Γ| of the reference short, seen through the line."""
         reach = self.fixture.line_length or _LINE_WAVELENGTHS * math.tau / self.beta.min()
         return abs(backing_reflection(self.guide, self.frequency, reach, self.conductivity))
 
-    @property
+    @cached_property
     def inversion_options(self) -> Options:
         options = self.options
         return Options(assume=options.assume, uncertainties=options.uncertainties)
 
     @cached_property
+    def _holder(self) -> Holder:
+        piece = [Piece(self.guide, 1.0)]
+        return Holder(self.fixture, self.inversion_options, self.frequency[:1], piece, [0.0])
+
+    @property
+    def u_gap(self) -> float:
+        """The allowance for an air gap, in metres."""
+        return float(self._holder.u_gap[0])
+
+    @property
     def gapped(self) -> Slab:
         """The line with one standard uncertainty of air gap."""
-        piece = [Piece(self.guide, 1.0)]
-        holder = Holder(self.fixture, self.inversion_options, self.frequency[:1], piece, [0.0])
         model = "full-wave" if self.guide.spacing else "capacitor"
-        return Slab(holder.gap_guide, self.conductivity, float(holder.u_gap[0]), model)
+        return Slab(self._holder.gap_guide, self.conductivity, self.u_gap, model)
 
     def gap_effect(self, permittivity: Complexes) -> Complexes:
-        """The change of ln ε that such a gap seems to make."""
+        """The change of ln ε that such a gap seems to make, away from its resonances."""
         return np.log(self.gapped.apparent(self.frequency, permittivity)[0] / permittivity)
 
     def thinned(self, most: int) -> "Experiment":

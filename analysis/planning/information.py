@@ -17,6 +17,7 @@ from ..methods.holder import COMMON_SHARE, GAP_CURVATURE, OWN_SHARE
 from ..methods.shorted.readings import CONTACT, u_standoff
 from ..methods.shorted.slotted_errors import U_FREQUENCY, U_SCALE, U_SEATING
 from .experiment import Experiment
+from .gaps import GapEffects
 from .noise import Noise, bench_noise
 
 # The unknowns: each sample's own, the material's ln ε′ and tan δ, and those that all samples share.
@@ -27,9 +28,11 @@ _STEP = 1e-7
 _VAGUE = 0.1
 
 
-def information(experiment: Experiment, eps: ArrayLike, length: ArrayLike) -> Floats:
+def information(
+    experiment: Experiment, gaps: GapEffects, eps: ArrayLike, length: ArrayLike
+) -> Floats:
     """`[..., unknown, unknown]` of samples of this ε′ and `length` (m), less their own unknowns."""
-    rows = _jacobian(experiment, np.asarray(eps), np.asarray(length))
+    rows = _jacobian(experiment, gaps, np.asarray(eps), np.asarray(length))
     return after_fitting(len(OWN), _square(rows))
 
 
@@ -50,12 +53,15 @@ def own_errors(experiment: Experiment, length: Floats) -> tuple[Floats, float]:
     return np.hypot(u_length, u_standoff(experiment.guide, options)), u_seating
 
 
-def whitened(ratio: Complexes, changes: Complexes, noise: Noise, by_gap: Complexes) -> Floats:
-    """`[..., reading, unknown]`, from the `changes[..., frequency, unknown]` of the `ratio`."""
+def whitened(ratio: Complexes, changes: Complexes, noise: Noise, *missed: Complexes) -> Floats:
+    """`[..., reading, unknown]`, from the `changes[..., frequency, unknown]` of the `ratio`.
+
+    Changes that the model has `missed` count as noise.
+    """
     turned = changes * np.exp(-1j * np.angle(ratio))[..., None]
-    missed = GAP_CURVATURE * by_gap * np.exp(-1j * np.angle(ratio))
-    along = np.hypot(noise.magnitude, missed.real)
-    across = np.hypot(np.maximum(abs(ratio), 1e-3) * noise.phase, missed.imag)
+    along, across = noise.magnitude, np.maximum(abs(ratio), 1e-3) * noise.phase
+    for each in (x * np.exp(-1j * np.angle(ratio)) for x in missed):
+        along, across = np.hypot(along, np.real(each)), np.hypot(across, np.imag(each))
     rows = (np.real(turned) / along[..., None], np.imag(turned) / across[..., None])
     return np.concatenate(rows, axis=-2)
 
@@ -68,7 +74,7 @@ def after_fitting(count: int, matrix: Floats) -> Floats:
     return matrix
 
 
-def _jacobian(experiment: Experiment, eps: Floats, length: Floats) -> Floats:
+def _jacobian(experiment: Experiment, gaps: GapEffects, eps: Floats, length: Floats) -> Floats:
     ratio = experiment.ratio(eps, length)
     noise, zero = bench_noise(experiment, ratio), np.zeros_like(ratio)
     u_length, u_seating = own_errors(experiment, length)
@@ -78,10 +84,8 @@ def _jacobian(experiment: Experiment, eps: Floats, length: Floats) -> Floats:
         source: (other.ratio(eps, length) - ratio) / step
         for source, other, step in _disturbed(experiment)
     }
-    by_gap, by_backing = (
-        by_eps * experiment.gap_effect(experiment.permittivity(eps)),
-        experiment.by_backing(eps, length),
-    )
+    (once, beyond), by_backing = gaps.at(eps, length), experiment.by_backing(eps, length)
+    by_gap = -by_eps * np.expm1(-once)
     contact = uncertainty.allowance(experiment.inversion_options, "short", CONTACT)
     shared |= {"gap": COMMON_SHARE * by_gap, "short": 2 * contact * (ratio - by_backing)}
     shared["detector"] = noise.detector * np.exp(1j * np.angle(ratio))
@@ -93,7 +97,9 @@ def _jacobian(experiment: Experiment, eps: Floats, length: Floats) -> Floats:
         by_eps / (1j + experiment.material.tan_delta),
         *(shared.get(source, zero) for source in _SHARED),
     )
-    return whitened(ratio, np.stack(changes, axis=-1), noise, by_gap)
+    curved = (GAP_CURVATURE * once, beyond) if experiment.guide.spacing else ()
+    missed = (by_eps * each / experiment.repeats**0.5 for each in curved)
+    return whitened(ratio, np.stack(changes, axis=-1), noise, *missed)
 
 
 def _disturbed(experiment: Experiment) -> Iterator[tuple[str, Experiment, float]]:

@@ -17,6 +17,8 @@ from .sample_plan import SamplePlan
 
 _OPAQUE_NEPERS = 3.0
 _HIGH_PRICE = 30
+# Above this `gap_scatter`, a resonance of the gap can make a wrong branch fit at one frequency.
+_WILD_GAP = 3.0
 
 
 def plan_warnings(
@@ -26,6 +28,12 @@ def plan_warnings(
     yield from (x.message for x in band_findings(experiment.guide, experiment.frequency))
     if rivals:
         yield _branch_warning(plan, rivals)
+    elif experiment.gap_scatter > _WILD_GAP and len(experiment.frequency) == 1:
+        yield (
+            "In so dense a material even a slight air gap resonates, and at one frequency that "
+            "may let a second branch fit after all. Read at several frequencies, or give the "
+            f"inversion `eps_near={experiment.material.eps:.4g}`."
+        )
     if not all(sample.within_limits for sample in plan.samples):
         yield _limit_warning(plan, experiment, lengths)
     yield from _price_warnings(plan)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...models.arrays import Complexes, Floats
 from ...models.material import wavenumber
-from ..methods.holder import OWN_SHARE
+from ..methods.holder import GAP_CURVATURE, OWN_SHARE
 from ..methods.shorted.roots import nearby_root
 from ..uncertainty import u_walls
 from .cases import Cases
@@ -104,7 +104,9 @@ class Rivals:
             noise.detector * np.exp(1j * np.angle(ratio)),
             scale * misfit,
         )
-        rows = whitened(ratio, np.stack(changes, axis=-1), noise, by_gap)
+        # Each rival has its own gap resonances, too many to solve. They may turn Γ either way.
+        scatter = experiment.gap_scatter * abs(by_gap) * np.exp(1j * (np.angle(ratio) + np.pi / 4))
+        rows = whitened(ratio, np.stack(changes, axis=-1), noise, GAP_CURVATURE * by_gap, scatter)
         return after_fitting(len(OWN), rows.mT @ rows)
 
 

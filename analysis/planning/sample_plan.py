@@ -16,7 +16,7 @@ class PlannedSample:
         its face, for the expected material at the plan's middle frequency.
     vswr_low, vswr_high: the extremes over all the frequencies and the tolerances.
     within_limits: anywhere within the tolerances, some frequency has a VSWR within the limits.
-    u_eps, u_tan_delta: the search's estimate of the standard uncertainties from this sample alone.
+    u_eps, u_tan_delta: the standard uncertainties from this sample alone, with its branch known.
     """
 
     length: Metres

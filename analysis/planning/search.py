@@ -10,6 +10,7 @@ import numpy as np
 from ...models.arrays import Floats
 from .cases import Cases, aligned_cases, spread_cases
 from .experiment import Experiment
+from .gaps import GapEffects
 from .information import information, uncertainties
 from .rivals import Rivals, rivals_of
 
@@ -26,23 +27,27 @@ class Selection:
     """The `lengths` (m), and the wrong branches that they may leave.
 
     `outside` counts those that may leave the VSWR limits, unless every length may.
+    `cost` is the search's, and `price` the part of it that was paid to leave a single branch.
     """
 
     lengths: Floats
     rivals: Rivals | None
     outside: int
+    cost: float
+    price: float
 
 
 class Search:
     """Sets of the rising `lengths` (m). A choice lists their indices, with the longest first."""
 
-    def __init__(self, experiment: Experiment, lengths: Floats) -> None:
+    def __init__(self, experiment: Experiment, gaps: GapEffects, lengths: Floats) -> None:
         self.experiment = experiment
         self.lengths, few = lengths, aligned_cases(experiment, _CASES)
         # Most lengths fail in the first, quick stages.
         spread = [spread_cases(experiment, *ends) for ends in pairwise((0, 10, 40, 120))]
         self.stages = (aligned_cases(experiment, 1), few, *spread)
-        self.information = information(experiment, few.eps[:, None], lengths + few.miss[:, :1])
+        cuts = lengths + few.miss[:, :1]
+        self.information = information(experiment, gaps, few.eps[:, None], cuts)
         many = aligned_cases(experiment, 33)
         overshoot = experiment.overshoot(many.eps[:, None], lengths + many.miss[:, :1])
         overshoot = abs(overshoot).max(axis=0)
@@ -62,7 +67,8 @@ class Search:
         left = (self._left(cases, choice) for cases in self.stages)
         outside = self.penalty >= _OUTSIDE
         avoidable = 0 if outside.all() else int(outside[choice].sum())
-        return Selection(self.lengths[choice], next(filter(None, left), None), avoidable)
+        rivals, cost = next(filter(None, left), None), self._cost(choice)
+        return Selection(self.lengths[choice], rivals, avoidable, cost, cost - self._cost(hopes[0]))
 
     def _leaders(self, count: int) -> list[int]:
         """The best single sample in each of `count` stretches of length."""

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from scipy.signal import argrelmax, argrelmin
 
+from support.data import ROOT
 from support.synthetic import Bench, Sample, pieces
 from tandelta.analysis import Fixture, Options, Uncertainties, invert
 from tandelta.analysis.planning import PlanOptions, plan_samples
+from tandelta.analysis.planning.methods import TYPICAL
 from tandelta.models import Guide, InputError, Material
 
 # guide, frequencies, ε′, tan δ, mount
@@ -42,12 +44,41 @@ def test_scans_of_the_planned_lengths_give_one_branch_and_the_planned_uncertaint
     assert plan.single_branch
     assert not result.ambiguous
     assert result.eps == pytest.approx(eps, abs=3 * plan.u_eps)
-    assert 1 / 1.5 < result.u_eps / plan.u_eps < 1.5
-    assert 1 / 2.5 < result.u_tan_delta / plan.u_tan_delta < 2.5
+    assert result.u_eps == pytest.approx(plan.u_eps, rel=0.1)
+    assert result.u_tan_delta == pytest.approx(plan.u_tan_delta, rel=0.3)
+
+
+def test_one_dense_sample_alone_has_the_inversions_uncertainty():
+    """Here the gap's resonances make u(tan δ) several times what a smooth gap would."""
+    bench, plan = planned(KRS5)
+    curve, first = plan.curve, plan.samples[0]
+    promised = [(curve.length[i], curve.u_eps[i], curve.u_tan_delta[i]) for i in (100, 250)]
+    for length, u_eps, u_tan_delta in (*promised, (first.length, first.u_eps, first.u_tan_delta)):
+        scans = bench.scans(pieces(31.6, 0.017, length), KRS5[1])
+        result = invert(scans, bench.fixture(), Options(eps_near=31.6, eps_max=35))
+        assert result.u_eps == pytest.approx(u_eps, rel=0.1)
+        assert result.u_tan_delta == pytest.approx(u_tan_delta, rel=0.3)
+
+
+def test_the_short_is_slid_evenly_over_half_a_guide_wavelength():
+    bench, plan = planned(ALUMINA)
+    turned = 2 * bench.medium(10e9)[0].imag * np.array([0, *plan.short_backings])
+    assert np.degrees(turned) == pytest.approx([0, 72, 144, 216, 288], rel=0.03)
+
+
+def test_the_manual_has_the_planners_table_of_methods():
+    page = (ROOT / "docs" / "choosing.md").read_text(encoding="utf-8")
+    rows = [line.split(" | ")[2:] for line in page.splitlines() if line.startswith("| [")]
+    for (band, loss, u_eps, u_loss), each in zip(rows, TYPICAL.values(), strict=True):
+        assert band == f"{each.band[0] / 1e9:g} to {each.band[1] / 1e9:g}"
+        most = f", to ε″ = {each.most_loss:g}" * (each.most_loss < np.inf)
+        assert loss == f"From {2 * each.floor:.5f}".rstrip("0") + most
+        assert u_eps == f"{100 * each.u_eps:g} %" + " and the gap" * each.fills_line
+        assert u_loss == f"{each.floor:.5f}".rstrip("0") + f" and {100 * each.share:g} % |"
 
 
 @pytest.mark.parametrize(
-    ("case", "off"), [(KRS5, -0.043), (ALUMINA, -0.05), (GLASS, 0.031)], ids=str
+    ("case", "off"), [(KRS5, -0.043), (ALUMINA, -0.05), (ABSORBER, 0.031)], ids=str
 )
 def test_the_plan_survives_another_permittivity_and_missed_cuts(case, off):
     (bench, plan), (_, frequencies, eps, tan_delta, _) = planned(case), case
@@ -70,7 +101,6 @@ def test_the_plan_survives_another_permittivity_and_missed_cuts(case, off):
 @pytest.mark.parametrize(
     "stated",
     [
-        Uncertainties(),
         Uncertainties(length=20e-6, offset=10e-6, guide=30e-6, frequency=20e6, scale=2e-3),
         Uncertainties(position=100e-6, vswr=0.1, detector=0.1, walls=0.3),
         Uncertainties(gap=10e-6),
@@ -88,7 +118,9 @@ def test_hand_readings_have_the_inversions_budget(stated):
 
 
 def test_the_plan_beats_lengths_taken_at_random():
-    bench, plan = planned(FR4, readings="hand", eps_tolerance=0, length_tolerance=0, longest=0.02)
+    bench, plan = planned(
+        FR4, readings="hand", eps_tolerance=0, length_tolerance=0, longest=0.02, eps_max=10
+    )
     (_, frequencies, eps, tan_delta, _), random = FR4, np.random.default_rng(0)
     products = []
     for lengths in (plan.lengths, *random.uniform(5e-3, 20e-3, (4, 2))):
@@ -155,16 +187,18 @@ def test_the_lengths_and_the_vswr_keep_to_their_limits():
         (Material(2.05, 2e-4), {}, "too little loss"),
         (Material(2.05, 0.0), {}, "will not be resolved"),
         (Material(50, 30), {}, "reflects like a metal"),
-        (Material(1.02, 0.15), {"shortest": 0.15, "longest": 0.2, "eps_max": 3}, "too well"),
+        (Material(1.02, 0.15), {"shortest": 0.15, "longest": 0.2}, "too well"),
         (Material(4, 0.01), {"longest": 1e-3}, "field's null"),
         (Material(20, 1), {"shortest": 0.01, "longest": 0.02}, "opaque"),
         (Material(4, 0.02), {"vswr_min": 3, "vswr_max": 3.01}, "whole of the tolerances"),
-        (Material(9, 0.01), {"samples": 1}, "costs much"),
+        (Material(9, 0.01), {"eps_max": 100}, "costs much"),
+        (Material(38, 0.002), {}, "air gap resonates"),
         (Material(4, 0.02), {"uncertainties": Uncertainties(s=0.01)}, "no use of `u_s`"),
     ],
 )
 def test_it_says_what_no_length_achieves_and_gives_the_best(material, options, expected):
-    plan = plan_samples(material, 10e9, X_BAND, PlanOptions(**{"samples": 2, **options}))
+    options = {"samples": 1, "eps_max": 1.1 * material.eps, **options}
+    plan = plan_samples(material, 10e9, X_BAND, PlanOptions(**options))
     assert expected in " ".join(plan.warnings)
     assert np.isfinite([*plan.lengths, plan.u_eps, plan.worst_u_tan_delta]).all()
 
@@ -177,6 +211,7 @@ def test_it_says_what_no_length_achieves_and_gives_the_best(material, options, e
         (Material(4), 5e9, X_BAND, "below the cutoff"),
         (Material(4), [], X_BAND, "one frequency"),
         (Material(4), 10e9, Fixture(X_BAND.guide), "mount"),
+        (Material(4), 10e9, Fixture(resonator="cylinder:23x10mm"), "shorted line"),
         (Material(4), 10e9, Fixture(X_BAND.guide, mount="wafer", gap=1e-5), "fill the guide"),
     ],
 )

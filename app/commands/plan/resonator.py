@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from ....analysis.methods.resonator.modes import PER_HERTZ, geometry_of
-from ....analysis.options import Options, Uncertainties
 from ....analysis.planning.methods import suitable_methods
 from ....analysis.planning.resonators import PlannedSize, ResonatorPlan, plan_resonator
 from ....analysis.quantities import format_frequency, format_length
@@ -14,7 +13,7 @@ from ...options import FixtureOptions, MaterialOptions, OutputOptions, Uncertain
 from ...prediction.material import open_material
 from ...results.tables import budget_table
 from ...rounding import number
-from ...settings import fixture_from, given_quantity, uncertainties_from
+from ...settings import fixture_from, given_quantity, options_from
 from ...terminal.output import print_json, print_table, print_titled, print_warnings, say
 from .options import PlanFlags
 from .text import methods_table
@@ -31,6 +30,7 @@ _FOR_A_RESONATOR = {
     "shortest",
     "longest",
     "eps_max",
+    "assume",
 }
 
 
@@ -48,8 +48,9 @@ def run(
         FixtureOptions(resonator=flags.resonator, holes=flags.holes, walls=flags.walls)
     )
     assert fixture.resonator is not None
-    stated = uncertainties_from(uncertainties, Uncertainties())
-    options = Options(eps_max=flags.eps_max or Options.eps_max, uncertainties=stated)
+    options = options_from(
+        FixtureOptions(eps_max=flags.eps_max, assume=flags.assume), uncertainties
+    )
     frequency = given_quantity(flags.frequency, "frequency", "--frequency")
     shortest, longest = (
         given_quantity(getattr(flags, x), "length", f"--{x}") for x in ("shortest", "longest")
@@ -65,7 +66,10 @@ def run(
         material, frequency, fixture, options, empty_q=flags.q, limits=(shortest, longest)
     )
     size = "diameter" if fixture.resonator.takes_rod else "thickness"
-    methods = suitable_methods(material, plan.empty_frequency)
+    method = "cavity" if fixture.resonator.takes_rod else "open-resonator"
+    methods = suitable_methods(
+        material, plan.empty_frequency, (method, plan.u_eps, plan.u_tan_delta)
+    )
     warnings, notes = (
         [x.message for x in plan.findings if x.severity == s] for s in ("warning", "note")
     )

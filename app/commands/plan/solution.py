@@ -50,14 +50,17 @@ def run(
     frequencies = sorted(set(parse_quantities(flags.frequency, "frequency", "--frequency")))
     require_positive("frequency", frequencies)
     require_few_points({"frequency_hz": tuple(frequencies)}, _MOST_FREQUENCIES)
-    fixture, options = _fixture(flags, frequencies), _options(flags, uncertainties)
+    options = _options(flags, uncertainties)
     check_destinations([output.csv], [output.plot])
     source, middle = open_material(named), frequencies[(len(frequencies) - 1) // 2]
     material = source.at(middle)
+    suited = ", ".join(each.method for each in suitable_methods(material, middle))
+    advice = f" The methods that suit this material there are, best first: {suited}." * bool(suited)
+    fixture = _fixture(flags, frequencies, advice)
     plan = plan_samples(material, frequencies, fixture, options)
     plan = replace(plan, warnings=(*source.warnings, *plan.warnings))
     notes = list(_notes(flags, fixture, source.dispersive and len(frequencies) > 1))
-    methods = suitable_methods(material, middle)
+    methods = suitable_methods(material, middle, ("slotted-line", plan.u_eps, plan.u_tan_delta))
     if output.csv:
         write_csv(output.csv, _rows(plan))
     if output.plot:
@@ -73,14 +76,15 @@ def run(
         print_plan(plan, source.describe(middle), frequencies, fixture, methods, notes)
 
 
-def _fixture(flags: PlanFlags, frequencies: Sequence[float]) -> Fixture:
+def _fixture(flags: PlanFlags, frequencies: Sequence[float], advice: str) -> Fixture:
+    """If there is no line to plan for, the error ends with the `advice`."""
     if (flags.walls or "").strip().casefold() == "measured":
         raise InputError(
             "A plan has no readings to measure the walls by. Name a metal or a number."
         )
     return fixture_from(
         FixtureOptions(
-            guide=_standard_guide(frequencies).name if flags.guide is None else flags.guide,
+            guide=_standard_guide(frequencies, advice).name if flags.guide is None else flags.guide,
             mount="wafer" if flags.mount is None else flags.mount,
             walls=flags.walls,
             line_length=flags.line_length,
@@ -88,14 +92,14 @@ def _fixture(flags: PlanFlags, frequencies: Sequence[float]) -> Fixture:
     )
 
 
-def _standard_guide(frequencies: Sequence[float]) -> Guide:
+def _standard_guide(frequencies: Sequence[float], advice: str) -> Guide:
     low, high = frequencies[0], frequencies[-1]
     guide = Guide.standard_for(math.sqrt(low * high))
     if guide is None or not _carries(guide, low, high):
         band = " to ".join(dict.fromkeys(map(format_frequency, (low, high))))
         raise InputError(
             f"No standard guide carries {band}. Name the line with --guide, such as "
-            "22.86x10.16mm or coax."
+            f"22.86x10.16mm or coax.{advice}"
         )
     return guide
 

@@ -49,12 +49,13 @@ def methods_table(methods: Sequence[MethodOutlook]) -> Table:
     rows = [
         [
             *(each.method, each.sample, number(each.u_eps, 1), number(each.u_tan_delta, 1)),
-            "" if each.resolves_loss else "cannot resolve this loss",
+            "this plan" if each.planned else "typical",
+            "" if each.resolves_loss else "loss unresolved",
         ]
         for each in methods
     ]
-    title = "Methods for this material, best first, with their typical uncertainties"
-    return Table(title, ["method", "sample", "u(ε′)", "u(tan δ)", ""], rows, left=2)
+    title = "Methods for this material, best first"
+    return Table(title, ["method", "sample", "u(ε′)", "u(tan δ)", "", ""], rows, left=2)
 
 
 def _scope(plan: SamplePlan) -> Iterator[str]:
@@ -68,7 +69,8 @@ def _scope(plan: SamplePlan) -> Iterator[str]:
         f"{100 * options.eps_tolerance:g} % and each cut by {miss}."
     )
     *backings, last = map(format_length, plan.short_backings)
-    yield f"To measure the line, also read the bare short slid back by {', '.join(backings)} and {last}."
+    slid = f"{', '.join(backings)} and {last}"
+    yield f"To measure the line, also read the bare short slid back by {slid}."
     yield (
         f"Lengths from {shortest} to {longest} were tried, for a VSWR from {options.vswr_min:.3g} "
         f"to {options.vswr_max:.3g} ({20 * math.log10(options.vswr_max):.3g} dB)."

@@ -10,10 +10,10 @@ LOSSY = ("plan", "--eps", 20, "--tan-delta", 0.3, "--frequency", "10GHz")
 
 
 def test_the_material_and_the_frequency_are_enough():
-    outcome = tandelta("plan", "--eps", 31.6, "--tan-delta", 0.017, "--frequency", "94.75GHz")
+    outcome = tandelta("plan", "--eps", 4.4, "--tan-delta", 0.02, "--frequency", "10GHz")
     assert outcome.status == 0
     assert "A single branch fits up to ε′ = 100" in outcome.text
-    assert "the standard guide, WR10" in outcome.text
+    assert "the standard guide, WR90" in outcome.text
     assert "Warning" not in outcome.text
 
 
@@ -27,6 +27,8 @@ def test_json_table_and_plot_agree(tmp_path):
         for key in ("length_m", "vswr", "u_eps", "u_tan_delta"):
             assert float(row[key]) == pytest.approx(sample[key])
     assert plan["single_branch"]
+    (own,) = (each for each in plan["methods"] if each["planned"])
+    assert (own["method"], own["u_tan_delta"]) == ("slotted-line", plan["u_tan_delta"])
     assert 0 < plan["u_eps"] <= plan["worst_u_eps"]
     assert "VSWR (dB)" in plot.read_text(encoding="utf-8")
 
@@ -54,6 +56,8 @@ def test_every_flag_reaches_the_plan():
     [
         (("--frequency", "10"), "no unit"),
         (("--frequency", "10GHz,94GHz"), "No standard guide"),
+        (("--frequency", "500GHz"), "best first: free-space."),
+        (("--guide", "free-space"), "take a flat sheet"),
         (("--frequency", "9GHz:11GHz:2001"), "2,000 or fewer"),
         (("--samples", 0), "1 to 8 samples"),
         (("--shortest", "5mm", "--longest", "2mm"), "longer than --longest"),
