@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, get_type_hints
 
 from ..analysis.fixture import Fixture
+from ..analysis.groups import by_condition, is_reference
 from ..analysis.options import Options, Uncertainties
 from ..analysis.quantities import parse_guide, parse_quantities, parse_quantity, parse_walls
 from ..analysis.readers import read_records
@@ -92,6 +93,26 @@ def read_files(
             records, replace(_reference(plate, how, "--plate"), sample=PLATE)
         )
     return with_empty_holder(records, read_empty_holder(empty, how) if empty else None)
+
+
+def labelled(
+    records: list[Record], material: str | None, temperature_c: float | None
+) -> list[Record]:
+    """`records` with these labels in place of their own, unless that would merge two groups."""
+    conditions = by_condition([record for record in records if not is_reference(record)])
+    for key, name, value in (
+        ("material", "material", material),
+        ("temperature_c", "temperature", temperature_c),
+    ):
+        if value in (None, ""):
+            continue
+        if len({getattr(condition, key) for condition in conditions}) > 1:
+            raise InputError(
+                f"The files give more than one {name}, and --{name} would merge them. Leave it "
+                "out. A logged run can be corrected afterwards with 'tandelta amend'."
+            )
+        records = [replace(record, **{key: value}) for record in records]
+    return records
 
 
 def read_empty_holder(path: Path, how: FileOptions) -> NetworkSweep:

@@ -48,9 +48,10 @@ def analyze(
         empty_holder = read_empty_holder(given.empty, how) if given.empty else None
         result, own = analyse_runs(log, settings, empty_holder, store=not trial)
     fixtures = {run: fixture for run, (fixture, _) in settings.items()}
+    source = ", ".join(each.name or f"Run {each.id}" for each in logged)
     if len(runs) == 1:
-        show_result(result, fixtures[runs[0]], output, run=runs[0])
+        show_result(result, fixtures[runs[0]], output, source=source, run=runs[0])
         return
     each = [{"id": x, "method": own[x].method, "fixture": fixtures[x]} for x in runs]
     heading = runs_text(fixtures, own)
-    show_result(result, fixtures[runs[0]], output, heading, run=runs[0], runs=each)
+    show_result(result, fixtures[runs[0]], output, heading, source=source, run=runs[0], runs=each)

@@ -40,13 +40,13 @@ def import_files(
     from ...analysis.inversion import check_records
     from ...analysis.records import remarks_of
     from ..results.notebook import labels_from, open_log, overlaid
-    from ..settings import fixture_from, options_from, read_files
+    from ..settings import fixture_from, labelled, options_from, read_files
     from ..terminal.output import command_line, print_json, print_warnings, say
 
     records = read_files(files, how, given.guide, given.empty, given.plate)
     fixture, options = fixture_from(given), options_from(given, uncertainties)
     stated = labels_from(labels)
-    groups = split_groups(_labelled(records, stated), fixture)
+    groups = split_groups(labelled(records, stated.material, stated.temperature_c), fixture)
     for group in groups:
         check_records(group.records, group.fixture, options)
     sources = [
@@ -101,23 +101,3 @@ def _written(group: "Group") -> "Labels":
     operators = (name for record in records for name in (record.operator or "").split("; "))
     operator, note = ("; ".join(filter(None, dict.fromkeys(each))) for each in (operators, notes))
     return Labels(operator=operator or None, note=note or None)
-
-
-def _labelled(records: "list[Record]", labels: "Labels") -> "list[Record]":
-    """`records` with the `labels` in place of their own, unless that would merge two groups."""
-    from dataclasses import replace
-
-    from ...analysis.groups import by_condition, is_reference
-    from ...models.errors import InputError
-
-    conditions = by_condition([record for record in records if not is_reference(record)])
-    for key, flag in (("material", "--material"), ("temperature_c", "--temperature")):
-        if (value := getattr(labels, key)) in (None, ""):
-            continue
-        if len({getattr(condition, key) for condition in conditions}) > 1:
-            raise InputError(
-                f"The files give more than one {flag[2:]}, and {flag} would merge them. Leave it "
-                "out, and correct a run afterwards with 'tandelta amend'."
-            )
-        records = [replace(record, **{key: value}) for record in records]
-    return records

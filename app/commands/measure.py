@@ -51,4 +51,5 @@ def measure(
         command = command_line("analyze", run, "--db", db)
         error.add_note(f"The run is complete and logged. Analyse it with: {command}")
         raise
-    show_result(result, logged.fixture, output, details=details_command(run, db), run=run)
+    source, details = logged.name or f"Run {run}", details_command(run, db)
+    show_result(result, logged.fixture, output, source=source, details=details, run=run)

@@ -42,4 +42,5 @@ def recalibrate(
         except InstrumentError as error:
             raise InputError(str(error)) from error
         result = analyse_run(log, new)
-    show_result(result, plan.fixture, output, details=details_command(new, db), run=new)
+    source, details = plan.name or f"Run {new}", details_command(new, db)
+    show_result(result, plan.fixture, output, source=source, details=details, run=new)

@@ -4,7 +4,9 @@ import textwrap
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
 
 _LONGEST_LABEL = 24
 _MOST_LEGEND_ENTRIES, _MOST_COLUMNS = 12, 5
@@ -34,6 +36,18 @@ def literal(text: str, longest: int = _LONGEST_LABEL) -> str:
     return f" {shown}" if shown.startswith("_") else shown
 
 
+def plain_log_labels(axis: Axis) -> None:
+    """Write 0.3 for 3×10⁻¹, on those ticks of a logarithmic axis that have room for a label."""
+    axis.set_major_formatter("{x:g}")
+    decades = (2, 0.5) if isinstance(axis, XAxis) else (1, 0.4)  # Panels are wider than high.
+    axis.set_minor_formatter(_PlainLogFormatter(minor_thresholds=decades))
+
+
+class _PlainLogFormatter(LogFormatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos) and f"{x:g}"
+
+
 def short_legend(ax: Axes) -> None:
     """A legend above the axes, where it hides nothing, unless it would crowd them out."""
     labels = ax.get_legend_handles_labels()[1]
@@ -50,7 +64,8 @@ def heading(ax: Axes, text: str) -> Axes:
     labels = [each.get_text() for each in legend.get_texts()] if legend and above else []
     rows = -(-len(labels) // _columns(labels)) if labels else 0
     inches = ax.bbox.width / ax.figure.dpi
-    lines = textwrap.fill(text, max(round(_LETTERS_PER_INCH * inches), _LONGEST_LABEL))
+    width = max(round(_LETTERS_PER_INCH * inches), _LONGEST_LABEL)
+    lines = "\n".join(textwrap.fill(line, width) for line in text.splitlines())
     ax.set_title(lines, loc="left", fontsize="medium", y=1, pad=6 + _LEGEND_ROW * rows)
     return ax
 

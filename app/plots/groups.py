@@ -3,13 +3,12 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...analysis.groups import Condition
 from ...analysis.result import Result
 from ...models.errors import require_choice
-from ..rounding import COVERAGE_FACTOR
+from ..rounding import COVERAGE_FACTOR, band_text
 from .axes import axes_or_new, heading, literal, new_figure, short_legend
-from .result import SYMBOLS
-from .style import band_text, conditions, nth_style
+from .result import SYMBOLS, axis_label
+from .style import conditions, nth_style
 
 __all__ = ["plot_groups"]
 
@@ -34,9 +33,11 @@ def plot_groups(result: Result, constant: str = "eps", *, ax: Axes | None = None
         look = style.points | (style.line if by_temperature else {})
         ax.errorbar(x, y, [COVERAGE_FACTOR * each for each in u], capsize=3, label=label, **look)
     if not by_temperature:
-        names = [literal(str(Condition(g.material, g.temperature_c))) for g in groups]
+        names = [conditions(g.material, g.temperature_c) or "not named" for g in groups]
+        ax.set_xlim(-0.5, max(len(groups), 1) - 0.5)
         ax.set_xticks(places, names, fontsize="small", rotation=20, ha="right")
-    ax.set(xlabel="Temperature (°C)" if by_temperature else "Group", ylabel=SYMBOLS[constant])
+    ax.set_xlabel("Temperature (°C)" if by_temperature else "Material")
+    ax.set_ylabel(axis_label(constant, groups))
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.grid(alpha=0.3)
     short_legend(ax)

@@ -58,12 +58,13 @@ class Curve:
 def draw_curves(curves: Sequence[Curve], kind: str, xlabel: str, ax: Axes | None) -> Axes:
     """Coloured and dashed by mode, or by method if there are several."""
     ax = axes_or_new(ax)
+    banded = [curve for curve in curves if curve.band is not None]
     for index, (curve, style) in enumerate(zip(curves, _styles(curves), strict=True)):
         order, colour = np.argsort(curve.x), style["color"]
         x = curve.x[order]
         ax.plot(x, curve.y[order], **style)
         if curve.band is not None:
-            label = None if index else "95 % band"
+            label = "95 % band" if curve is banded[-1] else None
             ax.fill_between(x, *curve.band[order].T, color=colour, alpha=0.2, lw=0, label=label)
         if curve.bend is not None:
             label = None if index else "bend radiation"

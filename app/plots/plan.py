@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...analysis.planning import SamplePlan
+from ...analysis.planning.resonators import ResonatorPlan
 from ...analysis.quantities import format_frequency, format_length
-from .axes import axes_or_new, figure_heading, new_figure, short_legend
+from .axes import axes_or_new, figure_heading, new_figure, plain_log_labels, short_legend
 
 __all__ = ["plot_plan_uncertainty", "plot_plan_vswr"]
 
@@ -50,6 +51,7 @@ def plot_plan_uncertainty(plan: SamplePlan, *, loss: bool = False, ax: Axes | No
     ax.axhline(joint, color="C3", linewidth=1, linestyle="-.", label="the plan")
     ax.axhline(worst, color="C3", linewidth=1, linestyle="--", label="at worst")
     ax.set(xlabel=_LENGTH, ylabel="u(tan δ)" if loss else "u(ε′)")
+    plain_log_labels(ax.yaxis)
     ax.grid(alpha=0.3)
     short_legend(ax)
     return ax
@@ -62,4 +64,20 @@ def plan_figure(plan: SamplePlan, *about: str) -> Figure:
     plot_plan_vswr(plan, ax=top).label_outer()
     plot_plan_uncertainty(plan, ax=middle).label_outer()
     plot_plan_uncertainty(plan, loss=True, ax=bottom)
+    return figure_heading(figure, *about)
+
+
+def resonator_plan_figure(plan: ResonatorPlan, size: str, *about: str) -> Figure:
+    """Both uncertainties against the sample's `size`, under the lines `about` them."""
+    figure = new_figure(6.4, 5.4)
+    panels = figure.subplots(2, sharex=True)
+    for ax, key, label in zip(panels, ("u_eps", "u_tan_delta"), ("u(ε′)", "u(tan δ)"), strict=True):
+        for some, style, name in ((plan.tried, ".-", "tried"), (plan.samples, "ks", "recommended")):
+            sizes, u = [1e3 * x.size for x in some], [getattr(x, key) for x in some]
+            ax.semilogy(sizes, u, style, linewidth=1, label=name)
+        ax.set_ylabel(f"{label} of one sample")
+        plain_log_labels(ax.yaxis)
+        ax.grid(alpha=0.3)
+    short_legend(panels[0])
+    panels[1].set_xlabel(f"Sample {size} (mm)")
     return figure_heading(figure, *about)

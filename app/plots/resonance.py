@@ -28,9 +28,8 @@ def resonances_figure(fitted: Sequence[tuple[NetworkSweep, list[ResonanceFit]]])
     rows = figure.subplots(len(shown), 2, squeeze=False, width_ratios=(3, 2))
     for (level, beside), (sweep, fit) in zip(rows, shown, strict=True):
         q = plus_minus(fit.q_unloaded, fit.u_q_unloaded)
-        heading(
-            draw_level(sweep, fit, nth_style(0), level), f"{literal(sweep.sample)}: unloaded Q {q}"
-        )
+        about = f"{literal(sweep.sample)}, {fit.type} at {format_frequency(fit.frequency)}"
+        heading(draw_level(sweep, fit, nth_style(0), level), f"{about}\nUnloaded Q {q} (± u)")
         draw_circle(sweep, fit, nth_style(0), beside)
     if len(every) > len(shown):
         figure_heading(figure, f"The first {len(shown)} of {len(every)} resonances")

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter
 
 from ...analysis.fitted_law import FittedLaw, law_constants
 from ...analysis.quantities import format_frequency, format_length
@@ -13,7 +12,7 @@ from ...analysis.result import Estimate, Point, Result
 from ...models.arrays import Floats
 from ...models.errors import require_choice
 from ..rounding import COVERAGE_FACTOR
-from .axes import axes_or_new, heading, literal, new_figure, short_legend
+from .axes import axes_or_new, heading, literal, new_figure, plain_log_labels, short_legend
 from .style import BAND, FREQUENCY, Style, beside_each_other, result_heading, sample_styles
 
 __all__ = ["plot_branches", "plot_budget", "plot_constant"]
@@ -23,7 +22,7 @@ MOST_BARS = 12
 # Each constant's fill and hatch. They are grey, as colours stand for samples.
 _BARS = (("0.3", ""), ("white", "////"), ("0.7", ""), ("white", "xxxx"))
 _MOST_ERROR_BARS = 40
-_MOST_BRANCH_ROWS = 12
+_MOST_BRANCH_ROWS, _MOST_LABELLED_BRANCHES = 12, 5
 _SCALE_PERCENTILES = (3, 97)  # The few widest bands may not set the scale.
 
 
@@ -42,7 +41,7 @@ def plot_constant(result: Result, constant: str = "eps", *, ax: Axes | None = No
         if getattr(point, constant) is not None:
             loads.setdefault(_load_name(point), []).append(point)
     places = [np.array([point.frequency / 1e9 for point in each]) for each in loads.values()]
-    ax.set(xlabel=FREQUENCY, ylabel=SYMBOLS[constant])
+    ax.set(xlabel=FREQUENCY, ylabel=axis_label(constant, [result]))
     ax.ticklabel_format(useOffset=False)
     if len(frequencies := {point.frequency for point in result.points}) == 1:
         places = beside_each_other(ax, [len(each) for each in places])
@@ -64,13 +63,19 @@ def plot_branches(result: Result, *, ax: Axes | None = None) -> Axes:
     for index, candidate in enumerate(result.candidates):
         label = None if index else "fits all loads"
         ax.axvline(candidate.eps or 0, color="black", lw=0.8, ls="--", zorder=1, label=label)
+    likeliest = sorted(result.candidates, key=lambda each: -(each.probability or 0))
+    for each in likeliest[:_MOST_LABELLED_BRANCHES] if len(likeliest) > 1 else ():
+        if each.probability is not None:
+            where = {"xycoords": ("data", "axes fraction"), "ha": "right", "va": "top"}
+            where |= {"xytext": (-2, 0), "textcoords": "offset points"}
+            text = f"p = {each.probability:.3g} "
+            ax.annotate(text, (each.eps or 1, 0.99), rotation=90, fontsize="x-small", **where)
     several = len({point.frequency for point in points}) > 1
     names = [_load_name(x) + f", {x.frequency / 1e9:.5g} GHz" * several for x in points]
     ax.set_yticks(range(len(points)), names, fontsize="small")
     ax.set(xscale="log", xlabel="ε′", ylabel="Load", ylim=(max(len(points), 1) - 0.5, -0.5))
     ax.set_xlim(left=min(1, ax.get_xlim()[0]))
-    ax.xaxis.set_major_formatter("{x:g}")
-    ax.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+    plain_log_labels(ax.xaxis)
     short_legend(ax)
     return heading(ax, result_heading(result))
 
@@ -98,6 +103,14 @@ def plot_budget(result: Result, *, ax: Axes | None = None) -> Axes:
     )
     short_legend(ax)
     return heading(ax, result_heading(result))
+
+
+def axis_label(constant: str, results: Sequence[Result]) -> str:
+    """Its symbol. A loss that includes the line's must not pass for a measured one."""
+    bounds = [each.loss == "upper-bound" for each in results]
+    if constant != "tan_delta" or not any(bounds):
+        return SYMBOLS[constant]
+    return f"{SYMBOLS[constant]} ({'upper bound' if all(bounds) else 'some are upper bounds'})"
 
 
 def known_constants(result: Result) -> list[str]:
@@ -138,6 +151,8 @@ def _draw_points(
     """Ill-conditioned points are left as gaps: their swings would hide all the others."""
     y = np.array([np.nan if p.ill_conditioned else getattr(p, constant) for p in points])
     reach = np.array([_reach(point, constant) for point in points])
+    if np.isnan(y).all():
+        label += " (ill-conditioned)"
     if len(points) <= _MOST_ERROR_BARS:
         look = style.points | ({"fillstyle": "none"} if points[0].backing else {})
         ax.errorbar(x, y, reach, elinewidth=0.8, capsize=2.5, label=label, **look)

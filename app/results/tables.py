@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...analysis.estimation.terms import spread_out
 from ...analysis.fitted_law import parameter_names
@@ -232,6 +233,12 @@ def budget_table(budget: Sequence[BudgetLine], title: str = "Uncertainty budget"
     return Table(
         title, ["source", "taken as", *(f"u({x})" for x in columns.values())], rows, left=2
     )
+
+
+def totalled_budget_table(result: Result) -> Table:
+    table, columns = budget_table(result.budget), budget_columns(result.budget)
+    total = ["total", "in quadrature", *(number(getattr(result, key), 2) for key in columns)]
+    return replace(table, rows=[*table.rows, total]) if table.rows else table
 
 
 def monte_carlo_table(result: Result) -> Table:

@@ -1,6 +1,7 @@
 """Saving and showing a result, as `invert`, `analyze`, `measure` and `demo` do."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -30,11 +31,14 @@ def show_result(
     fixture: Fixture,
     output: ResultOptions,
     heading: str | None = None,
+    *,
+    source: str,
     details: str = "add --details",
     **extra: Any,
 ) -> None:
     """Save and print the result, with `extra` keys in its JSON. If it is ambiguous, then raise.
 
+    A plot names the `source` of the readings if their material has no name.
     `details` says how to see the tables afterwards.
     """
     heading = heading or tables.fixture_text(fixture, result)
@@ -49,7 +53,8 @@ def show_result(
 
         draw = groups_figure if result.groups else result_figure
         names = dict.fromkeys([fixture.name, *(x["fixture"].name for x in extra.get("runs", ()))])
-        save_figure(draw(result, " and ".join(names)), output.plot)
+        named = replace(result, material=result.material or source)
+        save_figure(draw(named, " and ".join(names)), output.plot)
     if output.as_json:
         print_json({**extra, **result_json(result, fixture)})
     elif output.details:
@@ -112,5 +117,5 @@ def _print_tables(result: Result) -> None:
     print_titled(tables.perturbation_table(result))
     print_titled(tables.corrections_table(result))
     print_titled(tables.monte_carlo_table(result))
-    print_titled(tables.budget_table(result.budget))
+    print_titled(tables.totalled_budget_table(result))
     print_paragraphs(Remarks.of(result).advice)

@@ -26,7 +26,7 @@ def test_every_command_is_listed_with_a_whole_sentence():
 
 def test_every_option_of_an_analysis_stands_under_its_method():
     found = sections("invert")
-    assert found["Options"] == ["help"]
+    assert found["Options"] == ["material", "help"]
     assert "mount" in found["Slotted line"]
     assert "u-q" in found["Standard uncertainties of a resonator"]
 

@@ -1,7 +1,5 @@
 """The `plan` command for a resonator."""
 
-from typing import TYPE_CHECKING
-
 from ....analysis.methods.resonator.modes import PER_HERTZ, geometry_of
 from ....analysis.planning.methods import suitable_methods
 from ....analysis.planning.resonators import PlannedSize, ResonatorPlan, plan_resonator
@@ -17,9 +15,6 @@ from ...settings import fixture_from, given_quantity, options_from
 from ...terminal.output import print_json, print_table, print_titled, print_warnings, say
 from .options import PlanFlags
 from .text import methods_table
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _FOR_A_RESONATOR = {
     "frequency",
@@ -78,7 +73,10 @@ def run(
         every = sorted({*plan.tried, *plan.samples}, key=lambda each: each.size)
         write_csv(output.csv, (to_json(x) | {"recommended": int(x in plan.samples)} for x in every))
     if output.plot:
-        save_figure(_figure(plan, size), output.plot)
+        from ...plots.plan import resonator_plan_figure
+
+        bench = f"Plan in {fixture.name}, empty at {format_frequency(plan.empty_frequency)}"
+        save_figure(resonator_plan_figure(plan, size, source.describe(near), bench), output.plot)
     if output.as_json:
         sizes = {
             "diameters_m" if size == "diameter" else "lengths_m": [x.size for x in plan.samples]
@@ -112,19 +110,3 @@ def _print_samples(plan: ResonatorPlan, size: str) -> None:
 def _row(each: PlannedSize) -> list[str]:
     resonance = [format_length(each.size), format_frequency(each.frequency), f"{each.q:.0f}"]
     return [*resonance, number(each.u_eps, 2), number(each.u_tan_delta, 2)]
-
-
-def _figure(plan: ResonatorPlan, size: str) -> "Figure":
-    from ...plots.axes import new_figure
-
-    figure = new_figure(6.4, 5)
-    axes = figure.subplots(2, sharex=True)
-    for ax, key, label in zip(axes, ("u_eps", "u_tan_delta"), ("u(ε′)", "u(tan δ)"), strict=True):
-        for some, style, name in ((plan.tried, ".-", "tried"), (plan.samples, "o", "recommended")):
-            ax.semilogy(
-                [x.size * 1e3 for x in some], [getattr(x, key) for x in some], style, label=name
-            )
-        ax.set_ylabel(f"{label} alone")
-    axes[0].legend(frameon=False)
-    axes[1].set_xlabel(f"{size} (mm)")
-    return figure

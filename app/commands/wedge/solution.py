@@ -115,7 +115,7 @@ class WedgeSolution(Solution):
             words.append(fixed["frequency_hz"])
         if self.distance is not None:
             words.append(f"{self.distance:g} m from the tip")
-        return ", ".join(words)
+        return f"Wedge: {', '.join(words)}"
 
     def _points(self) -> list[Row]:
         """Every point, and the warnings. Each wedge angle is a full-wave problem of its own."""

@@ -13,7 +13,7 @@ from .solution import WedgeSolution
 def print_wedge(wedge: WedgeSolution) -> None:
     """Print the wedge, its points or the taper with the least echo, and any rays."""
     payload, points = wedge.payload, wedge.rows()
-    say(f"Wedge: {wedge.describe()}")
+    say(wedge.describe())
     say("Echo widths are in dB over 1 m; 'Metal' is that of a metal wedge of the same shape.")
     say()
     if "design" in payload:

@@ -1,4 +1,5 @@
 import csv
+from unittest import mock
 
 import pytest
 
@@ -96,8 +97,15 @@ def test_the_tables_need_details_and_the_next_step_follows_the_budget():
     short, full = (tandelta("invert", *KRS5, *more) for more in ((), ("--details",)))
     assert "Uncertainty budget" not in short.out
     assert short.out.endswith("For the tables: add --details\n")
-    parts = ("Classical route", "Uncertainty budget", "Gap: ", "Next: ", "  ε′     31.")
+    parts = ("Classical route", "Uncertainty budget", "\ntotal ", "Gap: ", "Next: ", "  ε′     31.")
     assert sorted(parts, key=full.out.index) == list(parts)
     for outcome in (short, full):
         assert "would change ε′ by +0.9" in outcome.text
         assert "measure the air gap closely, and give --gap and --u-gap" in outcome.text
+
+
+@pytest.mark.parametrize(("more", "named"), [((), "krs5.csv"), (("--material", "KRS-5"), "KRS-5")])
+def test_a_plot_names_its_material_guide_and_frequency(more, named, tmp_path):
+    with mock.patch("tandelta.app.results.text.save_figure") as save:
+        tandelta_json("invert", *KRS5, "--plot", tmp_path / "p.png", *more)
+    assert save.call_args.args[0].axes[0].get_title("left") == f"{named}, WR10, 94.75 GHz"

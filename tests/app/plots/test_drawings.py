@@ -95,3 +95,11 @@ def test_a_sample_looks_the_same_in_every_plot_and_unlike_the_others_in_greyscal
 )
 def test_a_band_tells_its_ends_apart(hertz, text):
     assert band_text(hertz) == text
+
+
+def test_a_bound_on_the_loss_and_a_point_left_out_are_named():
+    point = Point(sample="A", frequency=1e10, eps=4.0, tan_delta=0.01, ill_conditioned=True)
+    result = Result(eps=4, tan_delta=0.01, method="one-port", loss="upper-bound", points=(point,))
+    ax = plot_constant(result, "tan_delta", ax=new_figure().add_subplot())
+    assert ax.get_ylabel() == "tan δ (upper bound)"
+    assert "A (ill-conditioned)" in ax.get_legend_handles_labels()[1]
