@@ -4,8 +4,8 @@ import builtins
 import importlib
 import inspect
 import json
+import re
 import shutil
-import subprocess
 import sys
 import tempfile
 import typing
@@ -16,8 +16,9 @@ from unittest import mock
 import pytest
 from test_public_api import MODULES, members
 
-from support.cli import COMMAND, tandelta
+from support.cli import tandelta_json
 from support.data import DATA, ROOT
+from tandelta.analysis.prediction.propagation import Figure
 
 MEMBERS, KEYS = DATA / "returned-members.txt", DATA / "json-keys.txt"
 STORED = DATA / "formats" / "0001"
@@ -72,10 +73,17 @@ def paths(value, above=""):
 
 
 def printed(*arguments):
-    with mock.patch("matplotlib.figure.Figure.savefig"):  # Most of a report's time.
-        outcome = tandelta(*arguments, "--json")
-    assert outcome.status == 0, outcome.err
-    return outcome.json
+    """Without the drawing and the sampling, which take most of the time and make no key."""
+
+    def spread(response, nominal, *_):
+        return [Figure(value, 0.01 * abs(value)) for value in nominal.tolist()]
+
+    predict = importlib.import_module("tandelta.analysis.prediction.predict")
+    with (
+        mock.patch("tandelta.app.report.saving.save_report"),
+        mock.patch.object(predict, "propagate", spread),
+    ):
+        return tandelta_json(*arguments)
 
 
 def keys_of_call(name, folder):
@@ -90,15 +98,21 @@ def keys_of_call(name, folder):
 
 
 def keys_of_live_commands(folder):
-    bench = folder / "bench.toml"
-    command = [*COMMAND, "simulate", "--write", str(bench), "--instant", "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
-        try:
-            yield from paths(json.loads(server.stdout.readline()), "live: simulate ")
-            yield from paths(printed("check", bench), "live: check ")
-            yield from paths(printed("measure", bench, "--db", folder / "db"), "live: measure ")
-        finally:
-            server.kill()
+    bench, found = folder / "bench.toml", {}
+
+    def while_it_serves(_):
+        text, edits = re.subn(
+            r"(?m)^frequencies = .*", 'frequencies = ["94 GHz"]', bench.read_text("utf-8")
+        )
+        assert edits == 1
+        bench.write_text(text, "utf-8")
+        found["check"] = printed("check", bench)
+        found["measure"] = printed("measure", bench, "--db", folder / "db")
+        raise KeyboardInterrupt
+
+    with mock.patch("tandelta.app.commands.simulate.time", sleep=while_it_serves):
+        found["simulate"] = printed("simulate", "--write", bench, "--instant")
+    return (path for name, value in found.items() for path in paths(value, f"live: {name} "))
 
 
 def keys(name, folder):
@@ -164,11 +178,16 @@ def test_returned_types_keep_their_members():
     assert sorted(pinned(MEMBERS) - returned_members()) == []
 
 
-@pytest.mark.parametrize("name", [*CALLS, "live"])
-def test_commands_keep_their_json_keys(name, tmp_path):
+def lost_keys(name, present):
     promised = {line for line in pinned(KEYS) if line.startswith(f"{name}: ")}
     assert promised
-    assert sorted(promised - keys(name, tmp_path)) == []
+    return sorted(promised - set(present))
+
+
+# The demo's own test checks its keys, so that it runs only once.
+@pytest.mark.parametrize("name", [name for name in (*CALLS, "live") if name != "demo"])
+def test_commands_keep_their_json_keys(name, tmp_path):
+    assert lost_keys(name, keys(name, tmp_path)) == []
 
 
 def record(path, lines):
