@@ -1,6 +1,7 @@
 """Runs on the nine simulated network analysers: their answers, faults, kills and cost."""
 
 import io
+import json
 import multiprocessing
 import random
 import re
@@ -11,7 +12,7 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, redirect_stderr
+from contextlib import closing, contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 
@@ -71,16 +72,27 @@ def _served(setup: AnalyserSetup, **choices: object) -> Iterator[tuple]:
 
 
 def _answers() -> Row:
-    errors = []
+    errors, repeated = [], 0
     for seed, model in enumerate(LINES):
         for eps, tan_delta in MATERIALS:
             setup = AnalyserSetup(model=model, eps=eps, tan_delta=tan_delta, seed=seed)
             with _served(setup) as (_, bench, db):
-                acquire_file(bench, db)
-                with Log(db) as log:
-                    errors.append(abs((analyse_run(log, 1).eps or 0) / eps - 1))
-    what = f"Largest error in ε′, of {len(MATERIALS)} materials on each of {len(LINES)} models"
-    return Row(what, f"{100 * max(errors):.2g} %", "2 %", max(errors) < 0.02)
+                measured = _answer("measure", bench, "--db", db)
+                repeated += measured == _answer("analyze", 1, "--db", db)
+            errors.append(abs((measured["eps"] or 0) / eps - 1))
+    return Row(
+        f"Largest error in ε′, of {len(MATERIALS)} materials on each of {len(LINES)} models",
+        f"{100 * max(errors):.2g} %; `analyze` repeats {repeated} of {len(errors)} exactly",
+        "2 %; all",
+        max(errors) < 0.02 and repeated == len(errors),
+    )
+
+
+def _answer(*command: object) -> dict[str, float | None]:
+    with redirect_stdout(printed := io.StringIO()):
+        main([*map(str, command), "--json"])
+    result = json.loads(printed.getvalue())
+    return {key: result[key] for key in ("eps", "tan_delta", "u_eps", "u_tan_delta")}
 
 
 def _coverage(count: int = BENCHES) -> Row:

@@ -45,9 +45,9 @@ def simulate(
         list[str] | None,
         option(
             "ROLE:KIND[:AFTER][:always]",
-            "Inject late, half, drop, garbage, dead, reject, overload, unlock, stall or limit "
-            "after that many operations, such as readout:late:40; for an analyser also zeros, "
-            "unfinished, uncorrected or retuned. May be repeated.",
+            "Inject late, half, drop, garbage, dead, reject, overload, unlock, stall, limit or "
+            "nudge after that many operations, such as readout:late:40; for an analyser also "
+            "zeros, unfinished, uncorrected or retuned. May be repeated.",
         ),
     ] = None,
     instant: Annotated[

@@ -13,7 +13,7 @@ from ..flaws import Flaws, chance, phasor
 from ..samples import open_piece, shorted_piece
 from .config import AnalyserSetup
 
-_SECTION = r"(AIR|SAMPLE|OBSTACLE|ISOLATOR|RESONATOR) +(\d{1,3}\.?\d*(?:E-\d+)?)"
+_SECTION = r"(AIR|SAMPLE|OBSTACLE|ISOLATOR|TURNED-ISOLATOR|RESONATOR) +(\d{1,3}\.?\d*(?:E-\d+)?)"
 _ASSEMBLY = re.compile(rf"THROUGH((?:,{_SECTION})*)|PORT([12])((?:,{_SECTION})*),(SHORT|OPEN|LOAD)")
 _OBSTACLE_EPS = 3.0
 # Over that of an air line, as S[to, from].
@@ -85,6 +85,8 @@ def _section(setup: AnalyserSetup, kind: str, length: float, hertz: NDArray) -> 
     line = passed * (1 - np.eye(2))
     if kind == "ISOLATOR":
         return connect_s(line, 1, np.broadcast_to(_ISOLATOR, line.shape), 0)
+    if kind == "TURNED-ISOLATOR":
+        return _section(setup, "ISOLATOR", length, hertz)[:, ::-1, ::-1]
     return line
 
 

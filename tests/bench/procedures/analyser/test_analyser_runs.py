@@ -47,7 +47,7 @@ def with_kit(plan, **changes):
 
 
 def isolator_for_sample(assembly):
-    kinds = {"sample": "isolator"}
+    kinds = {"sample": "turned-isolator" if "Turn" in assembly.instruction else "isolator"}
     return assembly._replace(sections=[(kinds.get(k, k), size) for k, size in assembly.sections])
 
 
@@ -73,11 +73,16 @@ def test_each_method_recovers_what_was_mounted(model, method, log):
     assert [record.empty for record in records] == ([False] if method == "sol" else [True, False])
 
 
-@pytest.mark.parametrize("method", ["trl", "solt"])
-def test_a_calibration_keeps_s21_and_s12_apart(method, log):
-    with analyser({"trl": "zna", "solt": "ena"}[method], method, **QUIET) as (sim, plan):
+@pytest.mark.parametrize(
+    ("model", "method"),
+    [("zna", "trl"), ("ena", "solt"), ("nanovna-v2", "one-path"), ("nanovna-h", "instrument")],
+)
+def test_a_calibration_keeps_s21_and_s12_apart(model, method, log):
+    with analyser(model, method, points=5, **QUIET) as (sim, plan):
+        plan = replace(plan, samples=plan.samples[:1])
         run = measure(sim, plan, log, changer=changer_that(sim, isolator_for_sample))
         record = log.records(run)[-1]
+        sim.mount(f"THROUGH,ISOLATOR {record.length},AIR {record.offsets[1]}")
         assert abs(record.s - sim.true_s(record.frequency)).max() < 5e-4
     assert abs(record.s[:, 1, 0]) == pytest.approx(0.9, abs=0.01)
 
