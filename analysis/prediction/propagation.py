@@ -3,7 +3,7 @@
 A few evaluations along each input give the slopes, and show whether the response is near enough to
 linear. If not, the outputs are sampled. Models are too slow for thousands of calls, so the samples
 come from a table of the full model: fine along the first input, ε′, where a response can bend
-sharply, and quadratic in the others.
+sharply, and quadratic in the others. Where a few rows of it are seen to predict the rest, they do.
 """
 
 import math
@@ -19,6 +19,9 @@ Response = Callable[[Floats], Floats]
 
 _STEP = np.sqrt(3)  # The Gauss–Hermite node, at which a quadratic's variance comes out exact.
 _GRID = np.linspace(-4, 4, 17)
+_COARSE = np.arange(len(_GRID)) % 4 == 0
+# A quartic through the coarse nodes stands for a figure if it is right to this share of u.
+_QUARTIC_WITHIN = 0.01
 # A figure that is missing within this many standard deviations is fragile.
 _LIKELY = 3
 _FEWEST_NODES = 3  # that show a curve
@@ -60,7 +63,8 @@ def propagate(
         return [Figure(float(value), 0.0) for value in nominal]
     axes = np.eye(inputs)
     slopes, bends = _differences(response, np.zeros(inputs), nominal, axes)
-    near = (response(axes[0] / 2) - response(-axes[0] / 2)) - slopes[0]
+    above, below = response(axes[0] / 2), response(-axes[0] / 2)
+    near = above - below - slopes[0]
     linear = np.sqrt(np.sum(slopes**2, axis=0))
     beyond = np.sqrt(2 * np.sum(bends**2, axis=0))
     u = np.hypot(linear, beyond)
@@ -68,7 +72,9 @@ def propagate(
     allowed = _LINEAR_WITHIN * linear + _SOLVER_NOISE * np.abs(nominal)
     curved = np.flatnonzero(~(np.hypot(beyond, near) <= allowed))
     if curved.size:
-        table = _tabulate(narrowed(curved) if narrowed else response, axes, curved)
+        outer = [nominal + z * slopes[0] + z**2 * bends[0] for z in (_STEP, -_STEP)]
+        seen = dict(zip((0.5, -0.5, _STEP, -_STEP), (above, below, *outer), strict=True))
+        table = _table(narrowed or (lambda _: response), axes, curved, seen, u)
         patterns, pattern_of = np.unique(
             np.isfinite(table.sum(axis=1)).T, axis=0, return_inverse=True
         )
@@ -91,10 +97,36 @@ def _differences(
     return (above - below) / (2 * _STEP), (above + below - 2 * centre) / (2 * _STEP**2)
 
 
-def _tabulate(response: Response, axes: Floats, outputs: Floats) -> Floats:
+def _table(
+    response_for: Callable[[Floats], Response],
+    axes: Floats,
+    outputs: Floats,
+    seen: dict[float, Floats],
+    u: Floats,
+) -> Floats:
+    """`_rows` at every node. The responses `seen` along the first input test the quartic."""
+    coarse = _rows(response_for(outputs), axes, outputs, _GRID[_COARSE])
+
+    def quartic(places: Floats) -> Floats:
+        weights = np.vander(places, len(coarse)) @ np.linalg.inv(np.vander(_GRID[_COARSE]))
+        return np.tensordot(weights, coarse, 1)
+
+    missed = quartic(np.array([*seen]))[:, 0] - [each[outputs] for each in seen.values()]
+    # The slopes in the other inputs were seen nowhere else, so their last term must be small.
+    last_term = np.diff(coarse[:, 1:], 4, axis=0)[0] / math.factorial(4)
+    rough = ~(abs(np.vstack((missed, last_term))).max(axis=0) <= _QUARTIC_WITHIN * u[outputs])
+    table = quartic(_GRID)
+    table[_COARSE] = coarse
+    if (rest := outputs[rough]).size:
+        between = _rows(response_for(rest), axes, rest, _GRID[~_COARSE])
+        table[np.ix_(~_COARSE, range(table.shape[1]), rough)] = between
+    return table
+
+
+def _rows(response: Response, axes: Floats, outputs: Floats, nodes: Floats) -> Floats:
     """At each node of the first input: the `outputs`, then their slopes and bends in the others."""
     rows = []
-    for origin in np.outer(_GRID, axes[0]):
+    for origin in np.outer(nodes, axes[0]):
         centre = response(origin)
         row = np.vstack([centre, *_differences(response, origin, centre, axes[1:])])
         rows.append(row[:, outputs])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -91,7 +92,11 @@ class FiberDesign:
 
 def single_mode_band(core: Material, *, cladding: Material = AIR) -> FiberBand:
     """The band in which only HE11 is guided, and its closely confined part. Loss plays no part."""
-    media = Media(without_loss(core), without_loss(cladding))
+    return _band(Media(without_loss(core), without_loss(cladding)))
+
+
+@lru_cache  # A measured material asks again for each loss tangent.
+def _band(media: Media) -> FiberBand:
     cutoff = _second_cutoff(media)
     he11 = Catalogue.of(media, Labels.parse("HE11"))
     radius_per_v = 1 / (float(wavenumber(1e9)) * math.sqrt(media.contrast))

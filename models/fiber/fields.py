@@ -91,14 +91,15 @@ def _parts(media: Media, labels: Labels, v: float, r: Floats) -> Complexes:
             f"With this much loss {labels.names[0]} carries no power forward, so its fields "
             "cannot be scaled to 1 W. Use a larger radius or a higher frequency."
         )
-    inside = r <= 1
-    parts = np.empty((2, 3, *r.shape), dtype=complex)
+    radii, place = np.unique(r, return_inverse=True)  # A grid has each many times.
+    inside = radii <= 1
+    parts = np.empty((2, 3, len(radii)), dtype=complex)
     for i, order in enumerate((m - 1, m, m + 1)):
-        shapes = (
-            special.jv(order, u * np.minimum(r, 1)),
-            k_decay(abs(order), log_w, np.maximum(r, 1)),
+        within, beyond = (
+            special.jv(order, u * radii[inside]),
+            k_decay(abs(order), log_w, radii[~inside]),
         )
-        parts[0, i] = np.where(inside, core.e[i, 0] * shapes[0], cladding.e[i, 0] * shapes[1])
-        parts[1, i] = np.where(inside, core.h[i, 0] * shapes[0], cladding.h[i, 0] * shapes[1])
+        parts[:, i, inside] = np.outer((core.e[i, 0], core.h[i, 0]), within)
+        parts[:, i, ~inside] = np.outer((cladding.e[i, 0], cladding.h[i, 0]), beyond)
     parts[1] *= admittance
-    return parts / np.sqrt(power)
+    return parts[:, :, place.reshape(r.shape)] / np.sqrt(power)

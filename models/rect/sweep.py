@@ -1,8 +1,9 @@
 """The modes at many points, from solutions at some of them."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import TypeAlias
@@ -109,8 +110,7 @@ class ModeSweep:
             modes_and_levels, count=count, method=method, tolerance=tolerance, fd_grid=fd_grid
         )
         self._solved = cache(lambda at: self._solve(sections[at], frequencies[at]))
-        self._nudger = cache(lambda at: Nudger(self._layout(sections, at), self.points[at].modes))
-        self._response = cache(lambda at: Response(sections[at], partial(self._shifts, at)))
+        self._response = cache(self._response_of)
         self._found: dict[tuple[str, int], Modes] = {}
         self._is_exact, size = method == "full-vector", len(sections)
         inputs = inputs_of(sections, frequencies) if self._is_exact else None
@@ -146,29 +146,57 @@ class ModeSweep:
         marks = ([marked(at, *each) for each in modes] for at, modes in enumerate(points))
         return tracks_of(marks, len(self.points))
 
-    def nudged(self, sections: list[CrossSection]) -> list[RectModes]:
-        """The modes that remain, in their order, when the materials are a little different."""
+    def nudged(
+        self, sections: list[CrossSection], only: Collection[tuple[int, str]] | None = None
+    ) -> list[RectModes]:
+        """The modes that remain, in their order, when the materials are a little different.
+
+        With `only`, some pairs of a point and a symmetry class, the others stay as they were.
+        """
         if not self._is_exact:
             return [each[0] for each in map(self._solve, sections, self.frequencies)]
-        shifts = {at: self._response(at)(sections[at]) for at in self._nodes}
+        needed = only and {(node, walls) for at, walls in only for node in self._nodes_near(at)}
+        shifts: dict[int, Figures] = {at: {} for at in self._nodes}
+        for at, shift in shifts.items():
+            for walls in dict.fromkeys(mode.symmetry for mode in self.points[at].modes):
+                if not needed or (at, walls) in needed:
+                    shift.update(self._response(at, walls)(sections[at]))
         points = []
-        for point, shift in zip(self.points, self._outline.spread(shifts), strict=True):
+        for at, shift in enumerate(self._outline.spread(shifts)):
+            point = self.points[at]
             modes = by_identity(point.modes)
-            figures = {key: at + shift[key] for key, at in _figures(modes).items() if key in shift}
+            figures = {key: x + shift[key] for key, x in _figures(modes).items() if key in shift}
+            if only:
+                figures |= _figures(
+                    {key: x for key, x in modes.items() if (at, key[0]) not in only}
+                )
             points.append(replace(point, modes=_with_figures(modes, figures)))
         return points
+
+    def _nodes_near(self, at: int) -> list[int]:
+        """Those from which the shifts at a point are interpolated."""
+        above = bisect_left(self._nodes, at)
+        return [at] if self._nodes[above] == at else self._nodes[max(above - 2, 0) : above + 2]
 
     def _layout(self, sections: list[CrossSection], at: int) -> Layout:
         return Layout(sections[at], self.frequencies[at])
 
-    def _shifts(self, at: int, section: CrossSection) -> tuple[Figures, bool]:
-        """How the figures at a point move with the materials, and whether only slightly."""
-        nudger, layout = self._nudger(at), Layout(section, self.frequencies[at])
+    def _response_of(self, at: int, walls: str) -> Response:
+        """Each class has its own, so that a mode near cutoff does not make the others be solved."""
+        modes = [mode for mode in self.points[at].modes if mode.symmetry == walls]
+        nudger = Nudger(self._layout(self.sections, at), modes)
+        own = _figures(by_identity(modes))
+        return Response(self.sections[at], partial(self._shifts, at, nudger, own))
+
+    def _shifts(
+        self, at: int, nudger: Nudger, own: Figures, section: CrossSection
+    ) -> tuple[Figures, bool]:
+        """How the `own` figures at a point move with the materials, and whether only slightly."""
+        layout = Layout(section, self.frequencies[at])
         before, after = (
             _figures(by_identity([on_real_ground(where, mode) for mode in nudger.modes(where)]))
             for where in (nudger.layout, layout)
         )
-        own = _figures(by_identity(self.points[at].modes))
         shifts = {key: after[key] - before[key] for key in own if key in before and key in after}
         for key in shifts:
             if key[1] in ("b", *_LOSSES) and before[key]:  # in proportion, for a weak mode's sake

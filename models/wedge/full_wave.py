@@ -105,10 +105,13 @@ def solve_full_wave(
 def _is_silent(
     directions: Floats, angle: float, index: complex, ground: float
 ) -> NDArray[np.bool_]:
-    """Where a wave grazes a wall that reflects it with −1, which leaves no field at all."""
+    """Where a wave grazes a wall that reflects it with −1, which leaves no field at all.
+
+    A right-angled wedge and its image are a half-space, which has no edge to diffract any wave.
+    """
     on_ground = (directions < ANGLE_TOLERANCE) & (ground < 0)
     on_face = (directions > math.pi - angle - ANGLE_TOLERANCE) & (index != 1)
-    return on_ground | on_face
+    return on_ground | on_face | (abs(angle - math.pi / 2) < ANGLE_TOLERANCE)
 
 
 def _real_if_lossless(value: complex) -> complex:

@@ -6,8 +6,9 @@ import pytest
 
 from tandelta.analysis import AmbiguousResultError, Result, predict
 from tandelta.analysis.result import Candidate, Point
-from tandelta.models import InputError, Material
+from tandelta.models import AIR, InputError, Material
 from tandelta.models.fiber import fiber_mode, fiber_modes
+from tandelta.models.fiber.solver import dispersive_modes
 from tandelta.models.rect import fundamental_mode
 from tandelta.models.wedge import diffraction
 
@@ -44,6 +45,22 @@ def test_an_exponential_model_gets_the_lognormal_interval():
     assert figure.u == pytest.approx(math.sqrt(math.expm1(0.36) * math.exp(0.36)), rel=0.02)
 
 
+def test_a_gentle_curve_is_sampled_from_few_runs():
+    runs = []
+    figure = predict(measured(), F, lambda m: runs.append(m) or math.exp(m.eps - 31.6))[()]
+    assert figure.interval == pytest.approx(np.exp([-1.96 * 0.2, 1.96 * 0.2]), rel=0.002)
+    assert len(runs) < 25
+
+
+def test_a_step_in_the_slope_of_another_input_is_not_smoothed_over():
+    def model(m):
+        return (m.eps - 31.6) ** 2 + 300 * (m.tan_delta - 0.017) * (m.eps > 31.65)
+
+    result = measured()
+    spread = np.std([model(material) for material in draws(result, 4000)])
+    assert predict(result, F, model)[()].u == pytest.approx(spread, rel=0.06)
+
+
 def test_an_s_shaped_model_is_sampled_though_it_has_no_curvature_at_the_centre():
     figure = predict(measured(), F, lambda m: math.tanh(5 * (m.eps - 31.6)))[()]
     assert figure.interval == pytest.approx(np.tanh([-1.96, 1.96]), rel=0.01)
@@ -56,7 +73,8 @@ def test_fiber_loss_at_the_knee_agrees_with_a_monte_carlo():
         return fiber_mode(material, 0.172e-3, F).loss_db_per_m
 
     figure = predict(result, F, loss)[()]
-    losses = [loss(material) for material in draws(result, 200)]
+    _, (modes,) = dispersive_modes(draws(result, 1000), np.full(1000, 0.172e-3), F, ["HE11"], AIR)
+    losses = modes.loss_db_per_m
     assert figure.u == pytest.approx(np.std(losses), rel=0.1)
     assert figure.interval == pytest.approx(np.quantile(losses, [0.025, 0.975]), rel=0.1)
 

@@ -6,7 +6,7 @@ from ...prediction.long_tables import MOST_ROWS, say_shown, spaced
 from ...prediction.mode_text import cell, headings, print_cladding, print_fixed, quantity
 from ...rounding import figure, number
 from ...sweep import Row
-from ...terminal.output import print_table, say
+from ...terminal.output import WIDTH, print_table, say, table_lines
 from .solution import FiberSolution
 
 _MAIN = ("n_eff", "b", "loss_db_per_m", "cladding_loss_db_per_m", "core_fraction")
@@ -27,9 +27,13 @@ def print_fiber(fiber: FiberSolution) -> None:
     rows = [point | mode for point in _some(points) for mode in point["modes"][:_MOST_MODES]]
     keys = [key for key in _MAIN if cladding.tan_delta or key != "cladding_loss_db_per_m"]
     bends = [key for key in _BENDS if key in rows[0]]
-    _print_modes(rows, [*swept, *keys, *bends])
-    if not swept:
-        _print_modes(rows, list(_DETAIL))
+    if swept:
+        say()
+        print_table(*_table(rows, [*swept, *keys, *bends]))
+    else:
+        left_over = _print_what_fits(rows, [*keys, *bends]) + list(_DETAIL)
+        while left_over:
+            left_over = _print_what_fits(rows, left_over)
     if "bend_loss_db_per_m" in bends and not swept:
         _print_polarisations(rows)
     total = sum(len(point["modes"]) for point in points)
@@ -72,12 +76,19 @@ def _print_polarisations(rows: list[Row]) -> None:
         )
 
 
-def _print_modes(rows: list[Row], keys: list[str]) -> None:
+def _print_what_fits(rows: list[Row], keys: list[str]) -> list[str]:
+    """Print the first columns, as far as the terminal is wide, and return the others."""
+    count = len(keys)
+    while count > 1 and max(map(len, table_lines(*_table(rows, keys[:count])))) > WIDTH:
+        count -= 1
     say()
-    print_table(
-        ["Mode", *headings(keys)],
-        ([row["name"] + _MARKS[row["status"]], *(_cell(row, key) for key in keys)] for row in rows),
-    )
+    print_table(*_table(rows, keys[:count]))
+    return keys[count:]
+
+
+def _table(rows: list[Row], keys: list[str]) -> tuple[list[str], list[list[str]]]:
+    cells = [[row["name"] + _MARKS[row["status"]], *(_cell(row, x) for x in keys)] for row in rows]
+    return ["Mode", *headings(keys)], cells
 
 
 def _print_approximations(payload: Row) -> None:

@@ -110,7 +110,7 @@ class RectSolution(Solution):
 
     def _solve_by(self, method: str) -> Row:
         self._studies[method] = study = Study(self.question, method, self.source.at, self.progress)
-        part = self.source.predict(study.payload, FIGURES)
+        part = self.source.predict(study.payload, FIGURES, narrowed=study.narrowed)
         self.points[method] = part.pop("points")
         return part
 

@@ -3,9 +3,10 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 
-from ....analysis.prediction.predict import MaterialAt
+from ....analysis.prediction.predict import Address, MaterialAt, parts_of
 from ....models.material import Material, wavenumber
 from ....models.plane_wave import density
 from ....models.rect import CrossSection, RectModes
@@ -45,15 +46,27 @@ class Study:
         tracks = self.sweep.tracks() if question.swept else ()
         self._labels = {id(mode): track.label for track in tracks for mode in track.modes}
 
-    def payload(self, material_at: MaterialAt) -> Row:
-        """Every point with its modes, under "points"."""
+    def narrowed(self, figures: Sequence[Address]) -> Callable[[MaterialAt], Row]:
+        """`payload`, for only the modes that have one of the `figures`."""
+        if self._bends:  # They follow the straight modes at points of their own.
+            return self.payload
+        only = set()
+        for _, at, *rest in figures:
+            modes = dict(parts_of(self.sweep.points[int(at) % len(self._straight)].modes))
+            only |= {(int(at) % len(self._straight), modes[name].symmetry) for name in rest[1:2]}
+        return partial(self.payload, only=only)
+
+    def payload(
+        self, material_at: MaterialAt, only: Collection[tuple[int, str]] | None = None
+    ) -> Row:
+        """Every point with its modes, under "points". `only` is as in `ModeSweep.nudged`."""
         cores = self._cores(material_at)
         if cores == self._best:
             points = self._points(cores, self.sweep.points, self._bends and self._bends.figures())
             return {"points": points, "warnings": self._warnings()}
         self._progress.stage("Finding the uncertainties")
         sections = self._sections(cores)
-        found = self.sweep.nudged(sections)
+        found = self.sweep.nudged(sections, only)
         bends = self._bends and self._bends.nudged(sections, found)
         return {"points": self._points(cores, found, bends)}
 

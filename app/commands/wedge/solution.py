@@ -130,7 +130,8 @@ class WedgeSolution(Solution):
             require_few_points({key: self.ranges[key] for key in solved}, MOST_SOLUTIONS)
             groups = [np.flatnonzero(axes["angle_deg"] == x) for x in np.unique(axes["angle_deg"])]
         points, parts = {}, []
-        for places in groups:
+        for done, places in enumerate(groups):
+            self.progress.counter("wedge angles")(done, len(groups))
             model = partial(self._columns, {key: axis[places] for key, axis in axes.items()})
             rough = partial(model, coarse=True) if self.exact else None
             columns = self.source.predict(model, _POINT_FIGURES, rough)
@@ -174,6 +175,7 @@ class WedgeSolution(Solution):
         """The taper with the least echo. Its spread comes from searching beside it only."""
         angles = np.unique(self.ranges["angle_deg"])
         found: list[Row] = []
+        self.progress.stage("Finding the least echo")
 
         def model(material_at: MaterialAt) -> Row:
             found.append(self._taper(angles, material_at))

@@ -8,6 +8,7 @@ from tandelta.analysis.result import Point, Result
 from tandelta.app.plots.axes import new_figure
 from tandelta.app.plots.fiber import plot_loss
 from tandelta.app.plots.modes import sweep_figure
+from tandelta.app.terminal.output import WIDTH
 from tandelta.models import InputError, Material
 from tandelta.models.fiber import fiber_bend, fiber_mode, fiber_modes
 
@@ -207,3 +208,11 @@ def test_a_dispersive_sweep_is_that_of_its_points(tmp_path):
     for found, expected in zip(sweep[1]["modes"], alone["modes"], strict=True):
         for key in ("n_eff", "u_n_eff", "loss_db_per_m", "cutoff_v", "bend_loss_db_per_m"):
             assert found[key] == pytest.approx(expected[key], rel=1e-6)
+
+
+def test_intervals_do_not_widen_one_points_tables_beyond_the_terminal(tmp_path):
+    run = logged(tmp_path, Result(method="two-port", eps=31.6, tan_delta=0.017, u_eps=0.37))
+    out = tandelta(*command("--radius 0.171mm", ""), *run).out
+    assert out.count("95 %") > 3
+    assert "Cutoff (GHz)" in out
+    assert max(len(line) for line in out.splitlines() if line.startswith("HE11")) <= WIDTH

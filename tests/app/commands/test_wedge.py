@@ -75,9 +75,9 @@ def test_each_point_is_exact_or_says_that_it_is_a_pole():
 
 
 def test_a_long_pattern_is_thinned_on_the_screen():
-    lines = tandelta(*command("--incidence 0deg:160deg:1601")).out.splitlines()
+    lines = tandelta(*command("--incidence 0deg:160deg:81")).out.splitlines()
     assert len(lines) < 70
-    assert any("50 of 1,601 points" in line for line in lines)
+    assert any("50 of 81 points" in line for line in lines)
 
 
 def test_the_least_echo_of_a_measured_material_has_its_uncertainty(tmp_path):

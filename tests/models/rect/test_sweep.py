@@ -4,6 +4,7 @@ import pytest
 from support.rect import FREQUENCY, guide
 from tandelta.models import InputError, Material
 from tandelta.models.rect import CrossSection, rect_modes, sweep_modes
+from tandelta.models.rect.sweep import ModeSweep
 
 GAAS = Material(13.1, 1e-3)
 
@@ -42,3 +43,17 @@ def test_a_sweep_follows_a_crossing_within_one_class_and_masks_cutoff():
 def test_a_sweep_refuses_lists_of_different_lengths():
     with pytest.raises(InputError, match="Cannot pair"):
         sweep_modes([guide(2, 5)] * 2, [1e9, 2e9, 3e9])
+
+
+def test_a_nudge_of_some_modes_moves_them_as_a_nudge_of_all_and_keeps_the_rest():
+    def rods(eps):
+        return [CrossSection.rod(Material(eps), 1.3e-3, 0.65e-3)] * 20
+
+    hertz = np.linspace(90e9, 100e9, 20).tolist()
+    sweep = ModeSweep(rods(13.1), hertz, 2, "full-vector", 1e-3, (15, 8))
+    some, every = sweep.nudged(rods(13.2), {(8, "ME")})[8], sweep.nudged(rods(13.2))[8]
+    exact = rect_modes(rods(13.2)[0], hertz[8], count=2, tolerance=1e-3).modes[1]
+    first, second = sweep.points[8].modes
+    assert some.modes[0].b == first.b
+    for moved in (some, every):
+        assert moved.modes[1].b - second.b == pytest.approx(exact.b - second.b, rel=0.03)

@@ -64,7 +64,7 @@ def test_a_conductor_gives_kellers_coefficient(angle_deg, polarization):
 
 
 @both_polarizations
-@pytest.mark.parametrize("sixths", [1, 3, 5])
+@pytest.mark.parametrize("sixths", [1, 2, 5])
 def test_a_wedge_of_unit_index_gives_the_eigenfunction_series(sixths, polarization):
     # With εμ = 1 the wave equation separates. For α = kπ/6 the orders ν repeat every 6, so each
     # of the series' exponentials sums geometrically.
@@ -191,6 +191,12 @@ def test_a_wave_that_grazes_a_wall_of_minus_one_is_not_diffracted():
     result = diffraction(KRS5, radians(20), radians([0, 160]), radians(50), polarization="soft")
     assert result.d.tolist() == [0, 0]
     assert result.warnings == ()
+
+
+def test_a_right_angle_diffracts_nothing_as_its_neighbours_show():
+    d = diffraction(FERRITE, radians([89.99, 90, 90.01]), radians(10), radians(33)).d
+    assert d[1] == 0
+    assert d[0] == pytest.approx(-d[2], rel=0.01)
 
 
 def test_many_directions_are_solved_in_parts():
