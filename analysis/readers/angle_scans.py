@@ -1,6 +1,6 @@
 """Tables of reflected or transmitted power against the angle of incidence as records."""
 
-import re
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,32 +8,33 @@ import numpy as np
 from ...models.arrays import Floats
 from ..records import AngleScan, Polarization, Record
 from .fabry_perot import WAVES, shares_of_power
-from .headings import Match
+from .headings import Match, is_bare_angle
 from .labels import or_none, read_labels
 from .names import file_sample
 from .numerals import BLANKS
 from .shorthand import with_stated_above
 from .table import Table
-from .vocabulary import fold, kind_of
+from .vocabulary import fold
 
 _POLARIZATIONS: dict[str, Polarization] = {
     **dict.fromkeys(("te", "s", "perpendicular", "senkrecht"), "te"),
     **dict.fromkeys(("tm", "p", "parallel"), "tm"),
 }
-_ANY_ANGLE = re.compile(r"\W*(angle|theta|θ|winkel)(?![a-z])")
 _WAVE_OF = {"s11_mag": "reflected", "s21_mag": "transmitted"}
 
 
 def with_angles_named(table: Table) -> Table:
     """Beside powers, a bare "angle" is the incidence; and beside that, S in dB is a power."""
-    has_powers = any(map(table.has, WAVES))
-    # Elsewhere it is a phase, but a sweep has no one frequency and a phase no polarisation.
+    has_powers, has_sizes = any(map(table.has, WAVES)), any(map(table.has, _WAVE_OF))
+    # Elsewhere it is a phase, but that never leads a table and has no polarisation.
     one_frequency = all(len({*cells.texts}) == 1 for cells in table.find("frequency"))
-    scanned = has_powers or (one_frequency and table.has("polarization"))
     cells = list(table.cells)
+    angle = next((x.column.index for x in cells if is_bare_angle(x.column)), math.inf)
+    leads = all(angle < x.column.index for x in cells if x.column.role in _WAVE_OF)
+    scanned = has_powers or (one_frequency and has_sizes and (leads or table.has("polarization")))
     for i, each in enumerate(cells if scanned and not table.has("incidence") else ()):
         column = each.column
-        if _ANY_ANGLE.match(fold(column.title)) and kind_of(column.unit) == "angle":
+        if is_bare_angle(column):
             column = replace(column, role="incidence", kind="angle", match=Match.WORDS)
             cells[i] = replace(each, column=column)
             table = replace(table, cells=cells)
@@ -43,12 +44,12 @@ def with_angles_named(table: Table) -> Table:
         for role, wave in _WAVE_OF.items():
             table = table.with_role(role, wave)
     elif table.has("incidence") and not has_powers:
-        angles = table.find("incidence")[0].codes
         table.refuse(
-            angles != angles[0],
+            abs(table.numbers("incidence")) > 0,
             "incidence",
-            "is a second angle, but a sweep has one. Give each angle a file and a run of its own, "
-            "or give magnitudes alone, under reflected_dB or transmitted_dB.",
+            "is an angle, which a sweep with its phase does not keep. Give each angle a file and a "
+            "run of its own, with `incidence` in place of this column; or give magnitudes alone, "
+            "under reflected_dB or transmitted_dB.",
         )
     return table
 

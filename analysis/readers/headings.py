@@ -49,6 +49,7 @@ _SLIP = 0.74
 LONGEST_HEADING = 100
 # A title may well hold two of our words.
 _LEAST_ROLES = 3
+_ANY_ANGLE = re.compile(r"\W*(angle|theta|θ|winkel)(?![a-z])")
 
 
 class Match(IntEnum):
@@ -127,6 +128,9 @@ def is_header(columns: Sequence[Column]) -> bool:
 def is_small_header(columns: Sequence[Column]) -> bool:
     """Whether a row names just enough to be a header: one trace, one scan, or a load's minima."""
     roles = {column.role for column in columns}
+    of_a_wave = roles & {"reflected", "transmitted", "s11_mag", "s21_mag"}
+    if of_a_wave and ("incidence" in roles or is_bare_angle(columns[0])):
+        return True
     if any(column.parameter for column in columns):
         return "frequency" in roles
     if "position" in roles:
@@ -134,6 +138,11 @@ def is_small_header(columns: Sequence[Column]) -> bool:
     return bool(
         roles.intersection(MINIMA) and roles & {"sample", "length", "frequency", "vswr", "width"}
     )
+
+
+def is_bare_angle(column: Column) -> bool:
+    """Whether it is headed like "Angle (°)", which may be a phase or an incidence."""
+    return bool(_ANY_ANGLE.match(fold(column.title))) and kind_of(column.unit) == "angle"
 
 
 def example_title(role: str, kind: str) -> str:

@@ -110,6 +110,20 @@ def test_tables_as_people_write_them(text, tmp_path):
     assert found == pytest.approx([3e-3, 35e9, math.pi / 9, math.pi / 4.5, 0.1, 0.01])
 
 
+@pytest.mark.parametrize("header", ["Angle (deg),S21 (dB)", "incidence_deg,transmitted_dB"])
+def test_two_columns_are_enough_under_a_frequency_and_a_thickness(header, tmp_path):
+    (scan,) = read(tmp_path, f"# f = 35 GHz, thickness = 3 mm\n{header}\n0,-10\n45,-20\n")
+    assert scan.wave == "transmitted"
+    assert [*scan.incidence, *scan.power] == pytest.approx([0, math.pi / 4, 0.1, 0.01])
+
+
+def test_an_angle_beside_a_sweep_is_its_phase_or_is_refused(tmp_path):
+    (sweep,) = read(tmp_path, "frequency_GHz,S21 (dB),S21 angle (deg)\n35,-20,90\n")
+    assert sweep.s[0, 1, 0] == pytest.approx(0.1j)
+    with pytest.raises(InputError, match="`incidence` in place of this column"):
+        read(tmp_path, "frequency_GHz,incidence_deg,s21_re,s21_im\n9,30,1,0\n10,30,0,1\n")
+
+
 def test_a_table_has_a_scan_for_each_wave_and_polarisation(tmp_path):
     scans = read(tmp_path, HEADER + "A,3,35,tm,20,-10,-1\nA,3,35,te,20,-8,\nA,3,35,tm,40,,-2\n")
     found = {(each.wave, each.polarization): len(each.power) for each in scans}
