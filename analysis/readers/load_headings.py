@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from .guesses import is_set_aside
 from .headings import DEPTHS, LONGEST_HEADING, MINIMA, Column, Match, kind_for
 from .vocabulary import (
     LEVELS,
@@ -60,7 +61,7 @@ def _with_short_beside(columns: Sequence[Column]) -> list[Column]:
     names = {
         c.index: re.sub(r"\b\d+\b", "", load_in(c.title)[0]).strip()
         for c in columns
-        if c.role in ("", "minimum") and kind_of(c.unit) == "length" and c.match < Match.USER
+        if c.role in ("", "minimum") and kind_of(c.unit) == "length" and not is_set_aside(c)
         if _names_minima(c.title)
     }
     others = {fold(name) for name in names.values() if not means_short(name)}

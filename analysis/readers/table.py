@@ -301,6 +301,8 @@ class Table:
         if numeral is None:
             raise self.text_error(cells, code, _why_no_number(text))
         digits, exponent, unit = numeral
+        if unit and column.unit not in ("", plain_unit(unit)) and numerals.has_tolerance(text):
+            raise self.text_error(cells, code, "has a ± in another unit. Use the column's.")
         if unit and not (column.in_decibels and plain_unit(unit) == column.unit):
             factor = (
                 None if column.in_decibels else unit_factor(plain_unit(unit) or "?", column.kind)

@@ -150,9 +150,15 @@ def test_a_tolerance_leaves_the_value_and_is_said_to_be_unused(read, heading, ce
     assert (remark.severity, "`uncertainties.length`" in remark.message) == ("warning", True)
 
 
-def test_a_tolerances_own_unit_is_not_the_values(read):
-    with pytest.raises(InputError, match=r"row 4.*is not a number"):
-        read(PLAIN.replace("A,6,", "A,6 ± 20 µm,"))
+@pytest.mark.parametrize(("heading", "cell"), [("length", "6 ± 20 µm"), ("length_mm", "6 ± 5 µm")])
+def test_a_tolerances_own_unit_is_not_the_values(read, heading, cell):
+    with pytest.raises(InputError, match="row 4"):
+        read(PLAIN.replace("length_mm", heading).replace("A,6,", f"A,{cell},"))
+
+
+def test_a_shift_beside_the_shorts_minimum_is_no_minimum(read):
+    with pytest.raises(InputError, match="no column for"):
+        read(f"{HEADER}Short minimum (mm),Minimum shift (mm)\nA,6,9.4,46.7,8.2\n")
 
 
 @pytest.mark.parametrize(
