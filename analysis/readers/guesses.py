@@ -139,10 +139,11 @@ def _holds_lengths(cells: Cells, names: Cells) -> bool:
     if not (_is_open(cells.column) and kind_of(cells.column.unit) == "length"):
         return False
     pairs = np.unique(np.column_stack((names.codes, cells.codes)), axis=0)
+    texts = ((names.texts[int(name)], cells.texts[int(own)]) for name, own in pairs)
     return len(pairs) == len(names.texts) > 1 and all(
-        means_short(names.texts[name]) == (cells.texts[own].strip().casefold() in {*BLANKS, "0"})
-        and (means_short(names.texts[name]) or split_numeral(cells.texts[own]))
-        for name, own in pairs.tolist()
+        means_short(name) == (own.strip().casefold() in {*BLANKS, "0"})
+        and (means_short(name) or split_numeral(own))
+        for name, own in texts
     )
 
 

@@ -88,7 +88,7 @@ def _written(
         for number, rows in enumerate(pieces):
             piece[rows] = number
         for rows in table.groups([piece, *labels.keys]):
-            cells = (c.texts[code] for c in found for code in np.unique(c.codes[rows]).tolist())
+            cells = (c.texts[int(code)] for c in found for code in np.unique(c.codes[rows]))
             said = (unguarded(x) for x in cells if x.strip().casefold() not in (*BLANKS, *DITTOS))
             texts[rows] = "; ".join(dict.fromkeys(said)) or None
         table.used.update((cells.column.index, cells.column) for cells in found)

@@ -254,5 +254,6 @@ def _with_unit(column: Column, units: list[str]) -> Column:
     if not unit or (column.role and column.kind == "text"):
         return column
     if column.unit:  # It may be that of a length in the heading, as in "A 7.1 mm".
-        return column if column.role else parse_heading(column.index, f"{column.title} ({cell})")
+        settled = column.role or (unit == column.unit and column.title.endswith(f"({unit})"))
+        return column if settled else parse_heading(column.index, f"{column.title} ({cell})")
     return parse_heading(column.index, column.title, unit)

@@ -28,7 +28,7 @@ def sample_name(cell: str) -> str:
 
 def unguarded(cell: str) -> str:
     """The free text in a `cell`."""
-    return cell[1:] if _is_guarded(cell) else cell.strip()
+    return cell[1:] if _is_guarded(cell) else unicodedata.normalize("NFC", cell).strip()
 
 
 def file_sample(path: str) -> str:
@@ -53,6 +53,6 @@ def _needs_guard(text: str) -> bool:
 
 
 def _tidy(cell: str) -> str:
-    name = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).strip()
+    name = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).replace("\xa0", " ").strip()
     bare = unicodedata.normalize("NFKC", name).casefold().strip(" .'\"‘’“”")
     return REFERENCE if bare == REFERENCE else name

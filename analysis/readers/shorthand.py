@@ -57,9 +57,9 @@ def _with_rows_for_the_short(table: Table) -> Table:
     """A table that has the short's minima beside each piece's, in the usual form."""
     minima = table.across(SHORT_BESIDE)
     row, column = np.nonzero(~np.isnan(minima))
-    shared = [cells for cells in table.cells if cells.column.role in _OF_THE_LINE]
+    shared = [np.nan_to_num(table.numbers("frequency")), table.names("temperature")[1]]
     # One reading is often copied into every piece's row.
-    keys = np.column_stack([*(cells.codes[row] for cells in shared), minima[row, column]])
+    keys = np.column_stack([*(each[row] for each in shared), minima[row, column]])
     once = np.sort(np.unique(keys, axis=0, return_index=True)[1])
     own = ~np.all([_blank(c) for role in ("minimum", *DEPTHS) for c in table.find(role)], axis=0)
     table.remark(
@@ -196,7 +196,7 @@ def _repeated(cells: Cells, rows: NDArray[np.bool_]) -> Cells:
 def _compact(column: Column, texts: Sequence[str], codes: NDArray[np.intp]) -> Cells:
     """With only those of the `texts` that the `codes` still use."""
     kept, codes = np.unique(codes, return_inverse=True)
-    return Cells(column, [texts[code] for code in kept.tolist()], codes)
+    return Cells(column, [texts[int(code)] for code in kept], codes)
 
 
 def _with_plain_vswrs(table: Table) -> Table:

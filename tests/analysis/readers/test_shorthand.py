@@ -165,9 +165,9 @@ def test_a_shift_beside_the_shorts_minimum_is_no_minimum(read):
     "text",
     [
         "L (mm),f (GHz),Minimum without sample (mm),Minimum with sample (mm),SWR\n"
-        "6,9.4,46.7,54.9,4\n6,9.4,68.9,77.1,4\n",
+        "mm,GHz,mm,mm,\n6,9.4,46.7,54.9,4\n6,9.4,68.9,77.1,4\n",
         "Sample;Length (mm);f (GHz);Short minimum (cm);Sample minimum (mm);SWR\n"
-        "A;6;9,4;4,67;54,9;4\nA;6;9,4;4,67;77,1;4\nA;6;9,4;6,89;;\n",
+        "A;6;9,4;4,67;54,9;4\nA;6;9,40;4,67;77,1;4\nA;6;9,4;6,89;;\n",
         "Thickness: 6 mm\nf = 9.4 GHz\n"
         "Short min 1 (mm),Short min 2 (mm),Min 1 (mm),Min 2 (mm),VSWR\n46.7,68.9,54.9,77.1,4\n",
     ],
@@ -188,3 +188,8 @@ def test_a_ditto_repeats_the_row_above(read, ditto):
 def test_levels_that_may_be_field_strengths_are_warned_of(read):
     records = read(f"{HEADER}minimum_mm,Emax,Emin\n{LEVELS}")
     assert said(records)["square-law-assumed"] == "warning"
+
+
+def test_a_no_break_space_makes_no_second_piece(read):
+    text = PLAIN.replace("A,", "A 1,")
+    assert read(text.replace(" ", "\xa0", 1)) == read(text)
