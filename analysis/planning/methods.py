@@ -23,13 +23,13 @@ class Typical(NamedTuple):
 
 
 _BLOCKS, _BLOCK = "blocks that fill the line", "a block that fills the line"
-# The table of docs/choosing.md, which `python -m benchmarks planning` holds against the inversion.
+# The table of docs/choosing.md. The benchmarks hold it against the inversion.
 TYPICAL: dict[Method, Typical] = {
     "slotted-line": Typical(_BLOCKS, (1e9, 110e9), 1.5e-3, 8e-4, 0.02, fills_line=True),
     "one-port": Typical(_BLOCKS, (0.1e9, 330e9), 2e-3, 7e-4, 0.01, fills_line=True),
     "two-port": Typical(_BLOCK, (0.1e9, 330e9), 2e-3, 6e-4, 0.01, fills_line=True),
     "fabry-perot": Typical(_BLOCKS, (1e9, 330e9), 7e-3, 1e-3, 0.02, fills_line=True),
-    "free-space": Typical("an uncut sheet", (5e9, 1e12), 1e-2, 5e-3, 0.03),
+    "free-space": Typical("an uncut sheet", (5e9, 1e12), 4e-3, 1.5e-3, 0.02),
     "cavity": Typical("a thin rod", (1e9, 40e9), 5e-3, 6e-5, 0.025, 30),
     "open-resonator": Typical("a flat slab or a film", (10e9, 330e9), 1e-3, 1e-5, 0.025, 0.15),
 }
