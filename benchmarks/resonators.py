@@ -189,12 +189,25 @@ def fit_row(trials: int, seed: int, *, phase: bool) -> Row:
     return Row(what, figures, f"≥ {TARGET:.0%}", bool(covered.min() >= TARGET))
 
 
+def monte_carlo_row(seed: int, benches: int = 4, trials: int = 1000) -> Row:
+    random, ratios = np.random.default_rng(seed), []
+    for draw in (draw_cylinder, draw_box, draw_open) * benches:
+        records, fixture, truth = bench(random, draw)
+        result = invert(records, fixture, Options(eps_near=truth[0], monte_carlo=trials))
+        drawn = result.monte_carlo
+        ratios.append((drawn.u_eps / result.u_eps, drawn.u_tan_delta / result.u_tan_delta))
+    ranges = (f"{low:.2f} to {high:.2f}" for low, high in np.percentile(ratios, [0, 100], 0).T)
+    what = f"Monte Carlo over the linear u(ε′), u(tan δ), on {len(ratios)} benches"
+    return Row(what, ", ".join(ranges), "", None)
+
+
 def run(trials: int = 60, seed: int = 3) -> Iterator[Row]:
     yield fit_row(3 * trials, seed, phase=True)
     yield fit_row(3 * trials, seed, phase=False)
     yield method_row("TM010 cavity", draw_cylinder, trials, seed)
     yield method_row("TE10p cavity", draw_box, trials, seed)
     yield method_row("Open resonator", draw_open, trials, seed)
+    yield monte_carlo_row(seed)
 
 
 if __name__ == "__main__":
