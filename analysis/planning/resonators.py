@@ -40,6 +40,7 @@ _THICKEST_SLAB = 0.08
 _SECOND_SLAB = (0.63, 0.77, 0.41)
 # A slab must span so many radii of the beam.
 _BEAM_RADII = 6
+_OF_THE_RESONATOR = ("modes-coincide", "beam-narrow")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,7 +173,7 @@ class _Bench:
         return invert([self.empty, *read], self.fixture, options)
 
     def findings(self, result: Result, *, single: bool, q_stated: bool) -> Iterator[Finding]:
-        yield from (each for each in result.findings if each.code == "modes-coincide")
+        yield from (each for each in result.findings if each.code in _OF_THE_RESONATOR)
         if not single:
             yield warning(
                 "several-branches", "Several branches will fit. Give `eps_near` to the inversion."
@@ -180,9 +181,9 @@ class _Bench:
         if result.loss != "measured":
             text = "This resonator cannot tell such a loss from zero. Use one of higher Q."
             yield warning("loss-unresolved", text)
-        if self.asked and self.rod and abs(self.empty.frequency / self.asked - 1) > _LARGEST_SHIFT:
+        if self.asked and abs(self.empty.frequency / self.asked - 1) > _LARGEST_SHIFT:
             text = f"The nearest mode lies at {format_frequency(rounded(self.empty.frequency, 4))}."
-            yield warning("mode-far", f"{text} A cavity measures only there.")
+            yield warning("mode-far", f"{text} A resonator measures only there.")
         if not q_stated:
             share = f"{100 * _SHARE_OF_IDEAL_Q:g} % of what the `walls` allow"
             yield note("q-assumed", f"The empty Q is taken as {share}. Give the real one as `q`.")

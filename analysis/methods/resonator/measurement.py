@@ -105,6 +105,12 @@ class ResonatorMeasurement(Measurement):
 
     def complete(self, result: Result, branch: Branch[Any] | None) -> Result:
         rods = self.readings
+        if result.eps is not None and (rows := rods.too_high_q(result.eps)):
+            text = (
+                f"The Q of {rods.name_of_row(rows[0])} is higher than the empty resonator's walls "
+                "allow. Check that both Qs are unloaded ones, and read the empty one again."
+            )
+            result = with_findings(result, warning("q-too-high", text))
         if not isinstance(rods, RodReadings):
             return result
         result = replace(result, perturbation=(*result.perturbation, *_perturbation(rods)))

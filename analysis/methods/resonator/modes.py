@@ -26,11 +26,15 @@ _LOOSEST_ORDER = {"cylinder": 0.08, "box": 0.35, "open": 0.5}
 _USUAL_DETUNING = 0.02
 # A spacing is measured to this (m), and empty resonances of one spacing agree to this many orders.
 U_SPACING, _SAME_SPACING = 2e-4, 0.02
+# A resonance so many times off its mode has a wrong unit.
+_UNIT_SLIP = 8
 _ORDERS_TRIED = np.arange(-6, 7)
 # Drift can put a rod's resonance this share above the empty one.
 _SLACK = 1e-3
 # Within this share of half the radius of curvature, transverse modes meet the fundamental.
 _NEAR_DEGENERATE = 0.02
+# A beam is paraxial from about this radius, in wavelengths.
+_NARROWEST_BEAM = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +117,8 @@ def no_such_mode(resonator: Resonator, frequency: float) -> InputError:
     if resonator.shape == "box":
         name = f"TE10{order}"
         hint = "Check its width, height and length. A mode of even order has no field at the rod"
+    if not 1 / _UNIT_SLIP < frequency / expected < _UNIT_SLIP:
+        hint = "Check the units of the frequency and of the sizes"
     return InputError(
         f"The empty {resonator.name} resonates at {format_frequency(frequency)}, but its {name} "
         f"lies at {format_frequency(expected)}. {hint}."
@@ -139,6 +145,14 @@ def size_findings(resonator: Resonator, modes: Sequence[EmptyMode]) -> Iterator[
             "empty-modes-disagree",
             "The empty resonances do not fit one spacing. One may be a transverse mode, or the "
             "mirror was moved: each sample must be read at the spacing of its own empty reading.",
+        )
+    beam = float(Hemisphere(*resonator.sizes).beam_radius(np.pi / half_wave))
+    if beam < _NARROWEST_BEAM * 2 * half_wave:
+        yield warning(
+            "beam-narrow",
+            f"At {format_frequency(rounded(modes[0].frequency, 4))} the beam's radius is only "
+            f"{beam / (2 * half_wave):.2g} wavelengths, so its equation is rougher than the "
+            "uncertainty allows for. Use a higher frequency, or a larger resonator.",
         )
     if abs(2 * size / resonator.sizes[0] - 1) < _NEAR_DEGENERATE:
         yield warning(

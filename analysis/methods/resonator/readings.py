@@ -39,6 +39,8 @@ _U_HOLES = 0.1
 # The angular terms that a box's equation drops cost about this times ε′²(diameter/width)⁴.
 _ANGULAR_TERMS = 0.01
 _U_WIDTH, _U_CURVATURE = 1e-3, 0.01
+# So many standard uncertainties are no chance.
+_CLEARLY = 3
 _ROWS_THAT_START, _NEWTON_STEPS = 4, 8
 
 
@@ -135,6 +137,14 @@ class ResonatorReadings(Readings):
                 step = -1e-6 * here / (there - here)
                 eps = eps * np.exp(step / np.maximum(abs(step) / 0.5, 1))
         return np.where(np.isfinite(eps), eps, start)
+
+    def too_high_q(self, eps: float) -> list[int]:
+        """The rows whose Q is clearly above what the walls alone would leave at this ε′."""
+        geometry = self.stated.tuned(self.empty_k, self.order)
+        walls = self.empty_loss * geometry.wall_loss_ratio(self.empty_k, self.k, eps, self.size)
+        u_q = np.array([self._noise(each)[1] for each in self.loaded])
+        u = np.hypot(u_q * np.hypot(self.loss, walls), _U_WALL_CHANGE * (walls - self.empty_loss))
+        return np.flatnonzero(walls - self.loss > _CLEARLY * u).tolist()
 
     def describe_stray(self, row: int, reading: int | None, residuals: Floats) -> str:
         what = {0: "frequency", 1: "Q", None: "resonance"}[reading]

@@ -83,6 +83,19 @@ def test_without_q_the_loss_is_unknown():
     assert (result.eps, result.tan_delta) == (pytest.approx(3.8, rel=1e-5), None)
 
 
+def test_a_q_above_the_walls_own_is_named():
+    (empty, rod), fixture = readings_of(QUARTZ)
+    assert "q-too-high" in codes(invert([empty, replace(rod, q=1.15 * empty.q)], fixture))
+    assert "q-too-high" not in codes(invert([empty, replace(rod, q=1.03 * empty.q)], fixture))
+
+
+def test_a_beam_of_few_half_waves_is_doubted():
+    empty, slab = ringing(Mirrors(0.12, 0.072, 4), 3e-3, 2.05 - 0.002j, 3e4)
+    records = [Resonance("empty", empty.frequency, empty.q)]
+    records.append(Resonance("A", slab.frequency, slab.q, length=3e-3))
+    assert "beam-narrow" in codes(invert(records, Fixture(resonator="open:120mm,72mm")))
+
+
 def test_repeated_empty_readings_measure_the_drift():
     (empty, rod), fixture = readings_of(RODS[0])
     twice = [replace(empty, frequency=empty.frequency * (1 + x)) for x in (-4e-5, 4e-5)]
@@ -116,6 +129,7 @@ def test_sweeps_with_other_modes_in_them():
         ({}, {"holes": "1.5mm"}, "not the radius"),
         ({}, {"resonator": "box:22.86x10.16x84mm"}, "even order"),
         ({}, {"resonator": "cylinder:12x10mm"}, "not the radius"),
+        ({}, {"resonator": "cylinder:24x10m"}, "Check the units"),
         ({}, {"resonator": "open:88mm,150mm"}, "hold no beam"),
         ({}, {"resonator": "cylinder:90mm"}, "a diameter and a height"),
         ({}, {"resonator": None, "guide": "WR90"}, "needs `resonator`"),
