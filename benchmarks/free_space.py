@@ -128,7 +128,7 @@ CASES = {
     "S11 over a plate, gated": partial(swept, use="s11", gate=5e-9),
     "S11 and S21, gated": partial(swept, use="all", gate=5e-9),
     "S11 and S21": partial(swept, use="all", gate=None),
-    "|S21| over the empty path": partial(swept, use="s21", gate=None, phase=False),
+    "Magnitude of S21": partial(swept, use="s21", gate=None, phase=False),
     "Brewster scan": partial(scanned, wave="reflected"),
     "Transmission against angle": partial(scanned, wave="transmitted"),
 }

@@ -60,7 +60,7 @@ class SheetReadings(Readings):
         self.incidence, self.tm = (
             np.broadcast_to(x, len(rows)) for x in (sheet.incidence, sheet.tm)
         )
-        self.spread = beam_spread(rows.frequency, fixture.waist or math.inf)
+        self._off_axis = beam_spread(rows.frequency, fixture.waist or math.inf)
         self.doubts = OUT_OF_TOLERANCE * uncertainty.is_ordinary(options)
         self.corrections = {"focused beam": {"plane": 1.0}} if fixture.waist else {}
         self.inputs = list(self._sheet_inputs())
@@ -70,12 +70,12 @@ class SheetReadings(Readings):
         """`misfit`, given S11 and S21 at the faces as `s[..., row, 2]`."""
 
     def misfit(self, eps: Complexes, mu: Complexes, knobs: Knobs, at: Floats) -> Floats:
-        spread = self.spread[at] * ("plane" not in knobs)
+        spread = self._off_axis[at] * ("plane" not in knobs)
         return self.misfit_of(self.waves(eps, mu, knobs, at, spread), knobs, at)
 
     def sensitivities(self, eps: Complexes, mu: Complexes, at: Floats) -> dict[str, Floats]:
         stated, wider = (
-            self.misfit_of(self.waves(eps, mu, {}, at, self.spread[at] + more), {}, at)
+            self.misfit_of(self.waves(eps, mu, {}, at, self._off_axis[at] + more), {}, at)
             for more in (0.0, _SPREAD_STEP)
         )
         return {"beam": (wider - stated) / _SPREAD_STEP}
@@ -109,7 +109,7 @@ class SheetReadings(Readings):
         yield Input("incidence", bench, u, "incidence", show_angle, doubts=self.doubts)
         u = uncertainty.allowance(options, "beam", _DIVERGENCE) ** 2
         if self.fixture.waist and given.beam is None:
-            u = _U_SPREAD * self.spread
+            u = _U_SPREAD * self._off_axis
         doubts = _BEAM_DOUBTS * uncertainty.is_ordinary(options)
         yield Input("beam", bench, u, "beam", _show_spread, doubts=doubts)
         u = (given.frequency or 0.0) / self.rows.frequency
