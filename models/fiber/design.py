@@ -26,7 +26,7 @@ from .solver import solve_modes
 
 _CLOSELY_CONFINED = 0.9
 _BEYOND_SINGLE_MODE = 2.5
-# The search for the best core, which ends within a few parts in a million.
+# Searches by ever finer grids, which end within a few parts in a million.
 _ZOOMS, _ZOOM_POINTS = 3, 129
 _BETTER_THAN_UNGUIDED = 0.999
 # A root that misses the budget by more than this share is a jump.
@@ -105,8 +105,15 @@ def _band(media: Media) -> FiberBand:
         (mode,) = solve_modes(media, he11, v * radius_per_v, 1e9)
         return mode.core_fraction - _CLOSELY_CONFINED
 
-    v = np.linspace(0.1, cutoff, 100)
-    confined = _first_root(excess, v, excess(v))
+    # A batch costs little more than one point, so a few grids beat a root finder.
+    v, confined = np.linspace(0.1, cutoff, _ZOOM_POINTS), None
+    for _ in range(_ZOOMS):
+        values = excess(v)
+        if not (crossings := np.flatnonzero(np.diff(values > 0))).size:
+            break
+        (low, high), (below, above) = (x[crossings[0] : crossings[0] + 2] for x in (v, values))
+        confined = float(low + (high - low) * below / (below - above))
+        v = np.linspace(low, high, _ZOOM_POINTS)
     return FiberBand(confined, cutoff, math.sqrt(media.contrast))
 
 

@@ -201,7 +201,10 @@ def test_a_dispersive_sweep_is_that_of_its_points(tmp_path):
         for f, eps in ((75e9, 12), (110e9, 9))
     )
     result = Result(method="two-port", eps=8, tan_delta=0.1, dispersive=True, points=points)
-    run, options = logged(tmp_path, result), "--radius 0.6mm --bend-radius 4mm --frequency"
+    run, options = (
+        logged(tmp_path, result),
+        "--radius 0.6mm --bend-radius 4mm --mode HE11 --mode TE01 --mode EH11 --frequency",
+    )
     sweep = tandelta_json(*command(f"{options} 75GHz,110GHz", ""), *run)["points"]
     alone = tandelta_json(*command(f"{options} 110GHz", ""), *run)
     assert len(sweep[0]["modes"]) < len(sweep[1]["modes"])

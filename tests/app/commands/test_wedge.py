@@ -50,7 +50,7 @@ def test_soft_bistatic():
 
 
 def test_the_metal_column_is_a_conductor_of_the_same_shape():
-    (point,) = points("--polarization soft", "--eps 1 --tan-delta 1e14")
+    (point,) = points("--polarization soft", "--eps 1 --tan-delta 1e10")
     assert point["metal_echo_width_db"] == pytest.approx(point["echo_width_db"], abs=1e-3)
 
 
@@ -181,7 +181,7 @@ def test_a_dispersive_run_gives_each_frequency_its_own_material(tmp_path):
         ("--method herman-volakis --polarization soft", "soft"),
         ("--distance 1m", "utd"),
         ("--frequency 1e-320Hz", "frequency"),
-        ("--angle 1deg:40deg:100000", "5,000 or fewer"),
+        ("--angle 1deg:40deg:5001", "5,000 or fewer"),
         ("--least-echo", "range such as"),
         ("--rays", "herman-volakis"),
         ("--angle 5deg,6deg --ray-diagram rays.png", "single"),

@@ -45,7 +45,7 @@ def test_a_cladding_scales_out():
 
 def test_a_lossy_cladding_adds_no_modes_and_loses_as_around_a_fiber():
     cladding = Material(2, 0.3)
-    modes = rect_modes(guide(4, 5.5, cladding=cladding), FREQUENCY, count=3).modes
+    modes = rect_modes(guide(4, 5.5, cladding=cladding), FREQUENCY, count=3, tolerance=1e-3).modes
     fiber = fiber_mode(Material(4), side(4, 5.5) / np.sqrt(np.pi), FREQUENCY, cladding=cladding)
     assert [mode.name for mode in modes] == ["Ex11", "Ey11"]
     assert modes[0].loss_db_per_m == pytest.approx(fiber.loss_db_per_m, rel=0.08)
@@ -82,7 +82,8 @@ def test_a_parabolic_core_has_the_oscillators_modes():
         return 2.0 - drop * (x**2 + y**2) / radius**2
 
     block = Rectangle(parabola, (-radius, radius), (-radius, radius))
-    mode = rect_modes(CrossSection([block], Material(2 - 2 * drop)), FREQUENCY, count=1).modes[0]
+    section = CrossSection([block], Material(2 - 2 * drop))
+    (mode,) = rect_modes(section, FREQUENCY, count=1, tolerance=1e-3).modes
     assert 2 - mode.n_eff**2 == pytest.approx(2 * np.sqrt(drop) / (K0 * radius), rel=1e-3)
 
 
@@ -122,7 +123,8 @@ def test_the_single_mode_band_ends_where_the_next_mode_begins():
     section = CrossSection.rod(Material(13.1), 0.9e-3, 0.9e-3, ground=True)
     band = single_mode_band(section)
     counts = [
-        len(rect_modes(section, band.cutoff_frequency * factor).modes) for factor in (0.995, 1.005)
+        len(rect_modes(section, band.cutoff_frequency * factor, tolerance=1e-3).modes)
+        for factor in (0.995, 1.005)
     ]
     assert (band.onset_frequency, counts) == (0, [1, 2])
 
@@ -131,5 +133,5 @@ def test_on_a_substrate_the_band_starts_where_the_fundamental_does():
     section = guide(2.1, 6, substrate=Material(1.5))
     band = single_mode_band(section)
     assert band.onset_frequency < band.cutoff_frequency
-    mode = rect_modes(section, 1.004 * band.onset_frequency, count=1).modes[0]
+    mode = rect_modes(section, 1.004 * band.onset_frequency, count=1, tolerance=1e-3).modes[0]
     assert 0 < mode.b < 0.005
