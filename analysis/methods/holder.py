@@ -35,6 +35,7 @@ _GAP_OF_HEIGHT, _GAP_IN_COAX = (1e-3, 3e-3), (5e-6, 20e-6)
 _USUAL_COAX = Guide.named("7mm")
 # The allowance for its conductors' loss, over that line's.
 _CONDUCTORS = 0.5
+_SYNTHESISER_ACCURACY = 1e-6
 # The capacitor formula holds while `capacitor_validity` is below this.
 _CAPACITOR_LIMIT = 0.1
 # Turning the knob "walls" this far leaves them no loss.
@@ -86,8 +87,8 @@ class Holder:
         self.has_gap = any(max(gap_pair(gap)) for gap in self.gaps)
         self.gap_guide = self.guide if self.guide.spacing else _USUAL_COAX
         self._allows_for_conductors = not self.guide.spacing and uncertainty.is_ordinary(options)
-        text = f"{_CONDUCTORS:g} of the loss of {_USUAL_COAX.name}"
-        self.assumed = {"walls": text} if self._allows_for_conductors else {}
+        top = float(frequency.max())
+        self._u_frequency = uncertainty.stated_or(given.frequency, _SYNTHESISER_ACCURACY * top)
         height = self.guide.height
         allowed, plausible = np.multiply(_GAP_OF_HEIGHT, height) if height else _GAP_IN_COAX
         self.plausible_gap = 0.0 if self.has_gap else rounded(plausible, 1)
@@ -109,7 +110,21 @@ class Holder:
         walls = f"of {self.conductivity:.3g} S/m"
         yield Input("walls", guide, self.u_walls, "walls", lambda u: f"{show_percent(u)} {walls}")
 
-    def conductor_inputs(self, air: Floats | float, acts_on: str | Floats) -> Iterator[Input]:
+    def synthesiser(self) -> Input:
+        """The error of a frequency that a synthesiser gives, as an analyser's does."""
+        return Input("frequency", self.guide, self._u_frequency / self.frequency, "frequency", str)
+
+    @property
+    def assumed(self) -> dict[str, str]:
+        """The budget's texts for the `synthesiser` and the `conductor_inputs`."""
+        texts = {"frequency": format_frequency(rounded(self._u_frequency, 2))}
+        if self._allows_for_conductors:
+            texts["walls"] = f"{_CONDUCTORS:g} of the loss of {_USUAL_COAX.name}"
+        return texts
+
+    def conductor_inputs(
+        self, air: Floats | float = 0.0, acts_on: str | Floats = "attenuation"
+    ) -> Iterator[Input]:
         """A line of no stated size is taken as lossless, but loses about as a usual one does: in
         the piece, and over so much `air` (m), whose attenuation (Np) `acts_on` the readings."""
         if self._allows_for_conductors:

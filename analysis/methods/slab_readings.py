@@ -7,18 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.arrays import Complexes, Floats
-from .. import uncertainty
-from ..estimation.terms import Input, Knobs, spread_out
+from ..estimation.terms import Knobs, spread_out
 from ..findings import Finding, note
 from ..fixture import Fixture
 from ..options import Options
-from ..quantities import format_frequency
 from ..result import Result
 from .holder import PERFECT_WALLS, Holder, Turned, band_findings, gap_knobs, in_series, wall_finding
 from .measurement import Readings
 from .slab import Slab
 
-_FREQUENCY_ACCURACY = 1e-6
 _OF_SLOTTED_LINES = (
     *("backing", "scale", "detector", "position", "vswr"),
     *("standoff", "short", "slot"),
@@ -50,13 +47,7 @@ class SlabReadings(Readings):
         self.plausible_gap, self.costly = holder.plausible_gap, slab.is_full_wave
         self._step = _GAP_SPAN * holder.gap_step(np.arange(len(holder.length)))
         self._wider = replace(slab, guide=holder.gap_guide).widened(self._step)
-        top = float(holder.frequency.max())
-        u = uncertainty.stated_or(holder.options.uncertainties.frequency, _FREQUENCY_ACCURACY * top)
-        self.assumed = {"frequency": format_frequency(uncertainty.rounded(u, 2))}
-        self.inputs = [
-            *holder.inputs(),
-            Input("frequency", holder.guide, u / holder.frequency, "frequency", str),
-        ]
+        self.inputs, self.assumed = [*holder.inputs(), holder.synthesiser()], holder.assumed
         if slab.guide.width and slab.gap_model == "full-wave":
             self.linear = gap_knobs(readings)[1:]
             self.inputs += holder.gap_inputs(range(readings), independent)

@@ -77,6 +77,7 @@ class Fringes(SlabReadings):
         )
         self.inputs += self._detector_inputs(options)
         self.inputs += self._source_inputs(options)
+        self.inputs += holder.conductor_inputs()
         self.assumed = {**self.assumed, "noise": "from the residuals"}
 
     def misfit_of(self, s: Complexes, line: Turned, knobs: Knobs, at: Floats) -> Floats:

@@ -64,6 +64,7 @@ class OnePort(ShortedLine):
         for term, sweep in zip(self.terms, each, strict=True):
             weaker = np.outer(-sweep.magnitude, [1, 0])
             term.inputs += term.holder.conductor_inputs(2 * sweep.offset, weaker)
+            term.inputs.append(term.holder.synthesiser())
             term.assumed = term.holder.assumed
         return self
 

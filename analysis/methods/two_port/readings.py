@@ -45,8 +45,7 @@ class SweepReadings(SlabReadings):
         how = {"repeats": repeats, "raw_match": match, "normalised": bool(faces.holder)}
         self.inputs += analyser_inputs(frequency, faces.traces, options, fixture.guide, **how)
         self.inputs += self._distances(options, piece)
-        self.inputs += holder.conductor_inputs(float(np.mean(faces.air)), "attenuation")
-        self.assumed = {**self.assumed, **holder.assumed}
+        self.inputs += holder.conductor_inputs(float(np.mean(faces.air)))
         if isinstance(faces.holder, EmptyLine):
             stated = at_faces(faces.sweep, None, faces.slab, options).s
             self._by_holder = np.log((faces.s + 1e-300) / (stated + 1e-300))

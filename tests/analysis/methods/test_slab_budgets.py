@@ -11,6 +11,8 @@ from scipy.constants import mu_0
 from support.networks import holder, powers, sweep
 from tandelta.analysis import Fixture, NetworkSweep, Options, Uncertainties, invert
 from tandelta.models import Guide
+from tandelta.simulators.gap import GappedSample
+from tandelta.simulators.media import Tube
 
 WR90 = Guide.named("WR90")
 BAND, EPS, LENGTH, WALLS = np.linspace(8.2e9, 12.4e9, 12), 4.4 - 0.1j, 8e-3, 2e6
@@ -38,6 +40,14 @@ def budget_line(result, source):
     return line
 
 
+def one_port(**errors):
+    record = two_port(**errors)
+    (s11, s12), (s21, s22) = np.moveaxis(record.s, 0, -1)
+    # Port 2 is shorted, 20 mm behind the sample.
+    shorted = (s11 - s12 * s21 / (1 + s22))[:, None, None]
+    return replace(record, s=shorted, offsets=(0.02,), backing=0.02)
+
+
 @cache
 def unmoved(bench):
     return invert([bench()], FIXTURE, OPTIONS)
@@ -52,6 +62,7 @@ def unmoved(bench):
         (two_port, "walls", {"walls": math.exp(0.1)}),
         (two_port, "offsets", {"air": math.sqrt(2) * 1e-5}),
         (two_port, "cable", {"factor": CABLES}),
+        (one_port, "frequency", {"tuning": 1e6}),
         (fabry_perot, "length", {"length": 12e-6}),
         (fabry_perot, "guide size", {"guide": WIDER}),
         (fabry_perot, "frequency", {"tuning": 1e6}),
@@ -72,6 +83,7 @@ def test_a_line_is_what_its_error_does(bench, source, error):
     ("bench", "own"),
     [
         (two_port, {"offsets", "cable", "calibration"}),
+        (one_port, {"offset", "backing", "standoff", "short", "cable", "calibration"}),
         (fabry_perot, {"power scale", "linearity", "source match", "scatter"}),
     ],
 )
@@ -102,6 +114,24 @@ def test_the_correlation_has_the_sign_of_the_leading_error(bench, stated, error)
     before, after = (invert([x], FIXTURE, replace(options, eps_near=4.4)) for x in records)
     together = (after.eps - before.eps) * (after.tan_delta - before.tan_delta)
     assert before.correlation * np.sign(together) > 0.3
+
+
+def test_a_transmissions_calibration_is_a_quarter_percent_in_size_and_phase():
+    options = Options(assume="ideal", use="s21", eps_near=4.4)
+    records = (two_port(factor=x) for x in (1, 1.0025, np.exp(0.0025j)))
+    spot = [replace(x, frequency=BAND[5:6], s=x.s[5:6]) for x in records]
+    before, *after = (invert([x], FIXTURE, options) for x in spot)
+    change = math.hypot(*(x.eps - before.eps for x in after))
+    assert budget_line(before, "calibration").u_eps == pytest.approx(change, rel=0.02)
+
+
+def test_the_gap_in_a_guide_enters_as_a_thousandth_of_its_height():
+    band = np.linspace(9.99e9, 10.01e9, 3)
+    tube = Tube(WR90.width, WR90.height, WALLS)
+    s11, s21 = GappedSample(tube, band, WR90.height / 1000, 2.5).through(LENGTH)
+    record = NetworkSweep("s", band, np.array([[s11, s21], [s21, s11]]).T, length=LENGTH)
+    result = invert([record], FIXTURE)
+    assert budget_line(result, "gap").u_eps == pytest.approx(2.5 - result.eps, rel=0.1)
 
 
 def test_the_gap_in_coax_enters_as_capacitors_in_series():
