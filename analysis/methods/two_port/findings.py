@@ -68,8 +68,8 @@ def sweep_findings(faces: Faces, options: Options) -> Iterator[Finding]:
         which = "transmission" if faces.waves[0] else "reflection"
         yield note(
             "one-parameter",
-            f"Only the {which} of {name} was fitted. That cannot check the offsets or that μ = 1, "
-            "and only its course across the band tells the branches apart.",
+            f"Only the {which} of {name} was fitted. That can hardly check the offsets or that "
+            "μ = 1, and only its course across the band tells the branches apart.",
         )
         return
     gain = np.linalg.svd(s, compute_uv=False)[:, 0] - 1

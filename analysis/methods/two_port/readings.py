@@ -20,6 +20,8 @@ from .starts import find_starts
 
 # A ruler's error is this many times a micrometer's.
 _OFFSET_DOUBTS = ((15.0, 0.02),)
+# One trace may not show offsets that are this far off (m) as a slip, so the fit weighs them too.
+_FAR_OFF, _FAR_OFF_CHANCE = 2e-3, 0.003
 # A sample that was slid into a holder is seldom placed as finely as the holder is made.
 _POSITION_DOUBTS = ((10.0, 0.3), (60.0, 0.3))
 # A distance that is left to the fit is known to this phase (rad) of the empty line, mid-band.
@@ -88,7 +90,8 @@ class SweepReadings(SlabReadings):
         elif not holder and not faces.sides.all():
             # Only the sum of the two offsets matters.
             self.assumed = {**self.assumed, "offsets": f"{show_length(u)} each"}
-            how = {"doubts": _OFFSET_DOUBTS, "calibrated": True}
+            far = ((_FAR_OFF / u, _FAR_OFF_CHANCE),) if u and len(faces.traces) == 1 else ()
+            how = {"doubts": (*_OFFSET_DOUBTS, *far), "calibrated": True}
             yield Input("offsets", piece, u * math.sqrt(2), "offsets", show_length, **how)
         if faces.sides.any():
             # The transmission and the size of the reflection leave the reflection's phase spare.

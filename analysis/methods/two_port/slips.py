@@ -92,8 +92,8 @@ def _signs(faces: Faces, name: str) -> Iterator[Reading]:
 
 
 def _distances(faces: Faces, top: float, name: str) -> Iterator[Reading]:
-    """Two traces give the material whatever their phases, and that then gives the distances."""
-    if len(faces.traces) < 2:
+    """The traces' sizes give the material whatever their phases, which then give the distances."""
+    if not faces.waves[-1]:
         return
     alone, side = faces.sides != 0, faces.sides[0]
     if side:
@@ -125,7 +125,8 @@ def _delays(faces: Faces, top: float, free: list[Floats]) -> list[float]:
     beta = np.imag(faces.slab.gamma_air(frequency))
     reach = 2 * abs(faces.air).max() + 2 * faces.length + _FARTHEST * math.tau / beta.max()
     for eps in scan(faces, top, free)[0][:_MATERIALS_TRIED]:
-        turns = faces.slab.filled(frequency, faces.length, eps) * faces.s[faces.searched].conj()
+        model = faces.slab.filled(frequency, faces.length, eps)[..., faces.waves]
+        turns = model * faces.s[faces.searched].conj()
         delays, coherence = np.array([fit_delay(turns @ x, beta, 0.0, reach) for x in free]).T
         found.append((round(coherence.sum(), 2), delays.tolist()))
     return max(found, key=lambda each: each[0])[1]

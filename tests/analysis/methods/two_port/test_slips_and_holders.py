@@ -52,6 +52,7 @@ def test_s21_at_one_frequency_can_leave_the_branch_open():
         ({"s": RECORD.s * [[1, -1], [-1, 1]]}, "sign-flipped", "sign of S21"),
         ({"offsets": (0.007, 0.008)}, "offsets-wrong", "7 mm too little: 10 mm and 12 mm fit"),
         ({"s": RECORD.s * [1, 0], "offsets": (0.015, 0.014)}, "offsets-wrong", "7 mm too much"),
+        ({"s": RECORD.s * [[0, 0], [1, 0]], "offsets": (0.013, 0.012)}, "offsets-wrong", "3 mm"),
     ],
 )
 def test_a_slip_is_named_and_undone(change, code, text):
