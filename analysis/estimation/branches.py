@@ -340,7 +340,9 @@ def _unrelated(model: Model) -> Iterator[Hypothesis]:
     alike = len({part.reach.shape[1] for part in model.parts}) == 1 and len(kinds) == 2
     for reading, level in product([None, *kinds * alike], _UNRELATED):
         strays = ((x.term, Stray(x.number, tuple(x.at.tolist()), reading)) for x in model.parts)
-        yield frozenset(Flaw(READING, level * x.spread, 1.0, None, stray) for x, stray in strays)
+        yield frozenset(
+            Flaw(READING, level * x.reaches_apart, 1.0, None, stray) for x, stray in strays
+        )
 
 
 def _unknowns_near(model: Model, all_starts: list[Starts]) -> Floats:

@@ -99,7 +99,7 @@ class Term(ABC):
     linear: knobs that `misfit` does not turn, as their effect comes from `sensitivities`.
     held_for: knobs that `misfit` turns with the help of what `sensitivities` holds.
     corrections: for each correction that the model makes, the knobs' settings that undo it.
-    spread: how many times their reach the readings of different materials lie apart.
+    reaches_apart: how many times their reach the readings of different materials lie apart.
     costly: the model is too slow for the joint fit to use more than the `searched_rows`.
     """
 
@@ -109,7 +109,7 @@ class Term(ABC):
     held_for: tuple[str, ...] = ()
     corrections: Mapping[str, Mapping[str, float]] = {}
     searched_rows: int = 36
-    spread: float = 1.0
+    reaches_apart: float = 1.0
     costly: bool = False
 
     @abstractmethod

@@ -41,7 +41,7 @@ _READINGS_OF_A_POINT, _LENGTHS_OF_A_POINT, _MOST_POINTS = 8, 3, 64
 class Fringes(SlabReadings):
     """One row for each reading, by wave, length and frequency."""
 
-    spread, searched_rows = 1 / _REACH, _SCANNED_ROWS
+    reaches_apart, searched_rows = 1 / _REACH, _SCANNED_ROWS
 
     def __init__(
         self, records: Sequence[PowerReadings], fixture: Fixture, options: Options

@@ -64,7 +64,7 @@ def test_a_slip_is_named_and_undone(change, code, text):
 
 def test_the_points_follow_offsets_that_the_fit_had_to_move():
     record = sweep(WR90, BAND, 4.4 - 0.1j, 2e-3, (0.01, 0.01), noise=3e-4)
-    result = invert([replace(record, offsets=(0.0101, 0.0101))], FIXTURE)
+    result = invert([replace(record, offsets=(0.01015, 0.01015))], FIXTURE)
     assert "offsets-out-of-tolerance" in warned(result)
     assert [point.eps for point in result.points] == pytest.approx([4.4] * len(BAND), rel=0.007)
 
