@@ -26,6 +26,8 @@ _Slipped: TypeAlias = tuple[Slip, Sequence[Measurement]]
 # The chance that ε′ lies above the top of the search, over and above the prior's own fall.
 _ABOVE_THE_TOP = 0.2
 _MOST_SHOWN = 8
+# Of answers with a rival this likely, about one in 200 is on the wrong branch.
+_WORTH_A_WORD = 0.001
 
 
 def solution_of(
@@ -174,9 +176,15 @@ def _choice_findings(
             f"This is the only branch up to ε′ = {options.eps_max:g}, but there is no reading to "
             "spare that could check it, the length or the fixture.",
         )
-    if hint is None:
-        return
     rival = max(others, key=lambda each: each.probability or 0, default=None)
+    if hint is None:
+        if rival and (chance := rival.probability or 0) > _WORTH_A_WORD:
+            yield note(
+                "runner-up",
+                f"ε′ = {rival.eps:.4g} is not ruled out: it is {100 * chance:.1f} % likely. "
+                "If the material could be that, measure another length or frequency.",
+            )
+        return
     if rival:
         yield note(
             "hint-chose", f"{len(others) + 1} branches fit, and `eps_near` chose among them."

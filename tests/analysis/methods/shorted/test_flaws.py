@@ -68,3 +68,10 @@ def test_the_sliding_short_measures_a_poor_line_out():
     assert abs(plain.eps - 4.4) > 5 * abs(measured.eps - 4.4)
     assert measured.u_eps < plain.u_eps
     assert len(measured.points) == len(plain.points)
+
+
+def test_an_answer_that_won_by_luck_names_the_truth_as_its_runner_up():
+    case = benches.slotted_line(373)
+    result = invert(case.records, case.fixture)
+    (told,) = (each.message for each in result.findings if each.code == "runner-up")
+    assert float(told.split()[2]) == pytest.approx(case.truth.eps, rel=0.02)
