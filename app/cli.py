@@ -1,5 +1,7 @@
 """The command line: its commands, and how each ends."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -24,6 +26,9 @@ _COMPLETING = "_TANDELTA_COMPLETE"
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command in `arguments`, by default the process's, and return its exit status."""
     survive_any_encoding()
+    if arguments is None:
+        # Collecting the libraries' objects on the way out is a third of a quick command's time.
+        atexit.register(gc.freeze)
     if arguments is None and os.environ.get(_COMPLETING):
         _application("")(prog_name="tandelta")  # Prints them, and exits.
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
