@@ -15,7 +15,7 @@ from . import groups, tables
 # Of a terminal's 24 lines, the prompt takes one, and an ambiguous run's error two more.
 _LINES, _ERROR_LINES = 23, 2
 _FEWEST_ROWS, _BAND_ROWS = 3, 5
-_LINES_OF_A_CUT_PARAGRAPH = 2
+_LINES_OF_A_CUT_WARNING = 2
 # The findings that close the screen, in their order, with their labels.
 _ADVICE = {
     "gap-effect": "Gap",
@@ -51,7 +51,7 @@ class Remarks:
 
 @dataclass(frozen=True)
 class _Extent:
-    """How many of each are shown, and how many of the warnings and the advice are whole."""
+    """How many of each are shown, and how many of the warnings are whole."""
 
     notes: int
     rows: int
@@ -80,8 +80,9 @@ def screen(
     lines: list[str] = []
     for extent in _ever_shorter(remarks, len(table.rows)):
         warned = remarks.warnings[: extent.warnings]
+        shown = [x if i < extent.whole_warnings else _cut(x) for i, x in enumerate(warned)]
         said = [
-            *(x if i < extent.whole_warnings else _cut(x) for i, x in enumerate(warned)),
+            *shown,
             *remarks.notes[: extent.notes],
             *remarks.advice[len(remarks.advice) - extent.advice :],
         ]
@@ -90,7 +91,7 @@ def screen(
             *_table_lines(table, extent.rows, result),
             "",
             *(line for text in said for line in paragraph(text)),
-            *_footer(details, remarks, extent),
+            *_footer(details, remarks, extent, cut=shown != list(warned)),
             *last,
         ]
         if sum(max(math.ceil(len(line) / (WIDTH + 1)), 1) for line in lines) <= room:
@@ -144,7 +145,7 @@ def _table_lines(table: Table, count: int, result: Result) -> list[str]:
         return []
     total, title = len(table.rows), table.title
     kept = range(count) if result.ambiguous and not result.groups else spread_out(total, count)
-    if count < total:
+    if count < total and (result.groups or result.ambiguous):  # Points are only ever a sample.
         title = f"{title} ({count} of {total})" if title else f"{count} of {total}:"
     rows = [table.rows[i] for i in kept]
     return [*[title] * bool(title), *table_lines(table.header, rows, left=table.left)]
@@ -165,21 +166,20 @@ def _ever_shorter(remarks: Remarks, rows: int) -> Iterator[_Extent]:
 
 
 def _cut(text: str) -> str:
-    """Its first sentence, marked if there was more."""
+    """Its first sentence with a mark, or the start of that, if it saves a line."""
     sentence = re.split(r"(?<=\.) (?=[A-Z])", text, maxsplit=1)[0]
-    lines = paragraph(text if sentence == text else f"{sentence} […]")
-    if len(lines) <= _LINES_OF_A_CUT_PARAGRAPH + 1:
-        return " ".join(map(str.strip, lines))
-    return " ".join((*map(str.strip, lines[:_LINES_OF_A_CUT_PARAGRAPH]), "[…]"))
+    start = " ".join(line.strip() for line in paragraph(sentence)[:_LINES_OF_A_CUT_WARNING])
+    short = f"{start} […]"
+    return short if len(paragraph(short)) < len(paragraph(text)) else text
 
 
-def _footer(details: str, remarks: Remarks, extent: _Extent) -> list[str]:
+def _footer(details: str, remarks: Remarks, extent: _Extent, *, cut: bool) -> list[str]:
     hidden = {
         "warning": len(remarks.warnings) - extent.warnings,
         "note": len(remarks.notes) - extent.notes + len(remarks.advice) - extent.advice,
     }
     counts = [f"{count} more {name}{'s' * (count > 1)}" for name, count in hidden.items() if count]
-    counts += ["the warnings in full"] * (extent.whole_warnings < extent.warnings)
+    counts += ["the warnings in full"] * cut
     what = f"{', '.join(counts)} and the tables" if counts else "the tables"
     line = f"For {what}: {details}"
     # A command stays on one line, to be copied.

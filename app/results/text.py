@@ -99,13 +99,11 @@ def print_details(result: Result, heading: str) -> None:
         _print_tables(group)
     if not result.groups:
         _print_tables(result)
-    remarks = Remarks.of(result)
-    print_paragraphs(remarks.notes)
     say("\n".join(("", *answer_lines(result))))
     if result.groups:
         table = groups_table(result)
         print_table(table.header, table.rows)
-    print_paragraphs(remarks.warnings)
+    print_paragraphs(Remarks.of(result).warnings)
 
 
 def _print_tables(result: Result) -> None:
@@ -118,4 +116,6 @@ def _print_tables(result: Result) -> None:
     print_titled(tables.corrections_table(result))
     print_titled(tables.monte_carlo_table(result))
     print_titled(tables.totalled_budget_table(result))
-    print_paragraphs(Remarks.of(result).advice)
+    remarks = Remarks.of(result)
+    print_paragraphs(remarks.advice)
+    print_paragraphs(remarks.notes)
