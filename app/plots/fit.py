@@ -55,9 +55,9 @@ def draw_smith(loci: Sequence[Locus], styles: Styles, ax: Axes) -> None:
     """Impedances are over the empty line's own."""
     _smith_grid(ax)
     for each in loci:
-        ax.plot(each.read.real, each.read.imag, label=_name(each), **_look(each, styles))
+        ax.plot(np.real(each.read), np.imag(each.read), label=_name(each), **_look(each, styles))
     for index, each in enumerate(loci):
-        ax.plot(each.model.real, each.model.imag, **_model_look(each, index))
+        ax.plot(np.real(each.model), np.imag(each.model), **_model_look(each, index))
     reach = max(1.16, *(1.05 * abs(each.read).max() for each in loci))
     # Wider than the chart, so that the legend and the heading start where other plots' do.
     ax.set(xlim=(-1.3 * reach, 1.3 * reach), ylim=(-reach, reach), aspect="equal")

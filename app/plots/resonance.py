@@ -69,7 +69,8 @@ def _stretch(sweep: NetworkSweep, fit: ResonanceFit) -> tuple[Floats, Complexes,
     used = (frequency >= fit.span[0] - 1) & (frequency <= fit.span[1] + 1)
     frequency, trace, width = frequency[used], trace[used], fit.frequency / fit.q_loaded
     # Even steps around the circle draw it smoothly however wide the stretch is.
-    turn = np.linspace(*np.arctan(2 * (np.array(fit.span) - fit.frequency) / width), 400)
+    first, last = np.arctan(2 * (np.array(fit.span) - fit.frequency) / width)
+    turn = np.linspace(first, last, 400)
     return frequency, trace, np.union1d(fit.frequency + width / 2 * np.tan(turn), frequency)
 
 

@@ -154,7 +154,8 @@ def _draw_points(
     if np.isnan(y).all():
         label += " (ill-conditioned)"
     if len(points) <= _MOST_ERROR_BARS:
-        look = style.points | ({"fillstyle": "none"} if points[0].backing else {})
+        look = style.points
+        look["fillstyle"] = "none" if points[0].backing else "full"
         ax.errorbar(x, y, reach, elinewidth=0.8, capsize=2.5, label=label, **look)
         return
     ax.plot(x, y, label=f"{label} ± 2u", **style.line)
@@ -165,7 +166,7 @@ def _draw_points(
     # Added so that it cannot widen the scale. Its edges keep it apart from the grey band.
     limits = ax.dataLim.frozen()
     ax.fill_between(x, *ends, color=style.colour, alpha=0.12, lw=0)
-    ax.plot(x, ends.T, **style.line | {"linewidth": 0.3})
+    ax.plot(x, ends.T, color=style.colour, linestyle=style.dashes, linewidth=0.3)
     ax.dataLim.set(limits)
 
 

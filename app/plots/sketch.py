@@ -30,7 +30,8 @@ class Sketch:
         self.ax.add_patch(Polygon(points, fc=tint, ec=self.colour, hatch="///", linewidth=0.8))
 
     def words(self, x: float, y: float, text: str, ha: str = "center", **look: Any) -> None:
-        self.ax.text(x, y, text, ha=ha, **{"va": "center", "fontsize": "small"} | look)
+        look = {"va": "center", "fontsize": "small", **look}
+        self.ax.text(x, y, text, ha=ha, **look)
 
     def line(self, x: Any, y: Any, dashes: Any = "-", width: float = 0.7) -> None:
         self.ax.plot(x, y, color=_FAINT, linestyle=dashes, linewidth=width)

@@ -41,7 +41,8 @@ _OF_REFERENCES = Style("0.3", "+", (0, (1, 1)))
 
 
 def nth_style(index: int) -> Style:
-    return Style(*(each[index % len(each)] for each in (_COLOURS, _MARKERS, _DASHES)))
+    colour, marker = _COLOURS[index % len(_COLOURS)], _MARKERS[index % len(_MARKERS)]
+    return Style(colour, marker, _DASHES[index % DASHES])
 
 
 def sample_styles(result: Result | None, more: Iterable[str] = ()) -> Styles:

@@ -38,8 +38,8 @@ class Remarks:
         """With any `further` warnings."""
         found = groups.findings(result) if result.groups else with_findings(result).findings
         # Of several groups, the first one's advice stands for the rest.
-        last = {each.code: each for each in reversed(found) if each.code in _ADVICE}
-        advice = [last[code] for code in _ADVICE if code in last]
+        first = {each.code: each for each in reversed(found) if each.code in _ADVICE}
+        advice = [first[code] for code in _ADVICE if code in first]
         rest = [each for each in found if each not in advice]
         warnings = [each.message for each in rest if each.severity == "warning"]
         return cls(
@@ -145,9 +145,9 @@ def _table_lines(table: Table, count: int, result: Result) -> list[str]:
         return []
     total, title = len(table.rows), table.title
     kept = range(count) if result.ambiguous and not result.groups else spread_out(total, count)
-    if count < total and (result.groups or result.ambiguous):  # Points are only ever a sample.
-        title = f"{title} ({count} of {total})" if title else f"{count} of {total}:"
     rows = [table.rows[i] for i in kept]
+    if count < total and (result.groups or result.ambiguous):  # Points are only ever a sample.
+        title = f"{title} ({len(rows)} of {total})" if title else f"{len(rows)} of {total}:"
     return [*[title] * bool(title), *table_lines(table.header, rows, left=table.left)]
 
 
