@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from ...models.errors import require_choice
 from ...models.rect import CrossSection, RectFields, RectMode, RectSweep
 from ...models.rect.window import field_window
+from ..rounding import band_text
 from ..sweep import AXES
 from .axes import axes_or_new, heading
 from .modes import ARROWS, KINDS, Curve, draw_curves
-from .style import band_text
 
 __all__ = ["plot_dispersion", "plot_fields", "plot_loss", "plot_power_fraction"]
 

@@ -27,9 +27,8 @@ from ..plots.axes import heading
 from ..plots.fit import draw_fit, draw_smith
 from ..plots.resonance import draw_circle, draw_level
 from ..plots.scan import draw_powers, draw_residuals, draw_scans, draw_sweep
-from ..plots.style import band_text
 from ..results import tables
-from ..rounding import plus_minus
+from ..rounding import band_text, plus_minus
 from .document import Block, Picture, Section, Text
 from .subject import Subject
 

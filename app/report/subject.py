@@ -24,7 +24,8 @@ from ...analysis.records import (
 from ...analysis.result import Result
 from ...db import Analysis, Log, Run, Snapshot
 from ..plots.axes import heading
-from ..plots.style import Styles, band_text, conditions, sample_styles
+from ..plots.style import Styles, conditions, sample_styles
+from ..rounding import band_text
 from .document import Picture
 
 

@@ -9,10 +9,9 @@ from ...analysis.result import Result
 from ...db import Analysis, Run
 from ...models.errors import InputError, require_choice
 from ..plots.result import SYMBOLS
-from ..plots.style import band_text
 from ..report.document import Picture, Text
 from ..results.logged import NOT_STORED
-from ..rounding import COVERAGE_FACTOR, temperature_text
+from ..rounding import COVERAGE_FACTOR, band_text, temperature_text
 from .comparison_plots import Labelled, against_frequency, against_temperature
 from .listing import brief_answer, cautions
 

@@ -12,8 +12,8 @@ from ...analysis.estimation.terms import spread_out
 from ...analysis.result import Estimate, Point, Result
 from ..plots.axes import heading, literal, short_legend
 from ..plots.result import SYMBOLS
-from ..plots.style import Style, band_text, conditions, nth_style
-from ..rounding import COVERAGE_FACTOR
+from ..plots.style import Style, conditions, nth_style
+from ..rounding import COVERAGE_FACTOR, band_text
 
 _MOST_BARS = 20  # Of one sample. More become a line in a band.
 _WIDEST_LINEAR = 20  # The ratio past which the smaller values would lie flat on the axis.

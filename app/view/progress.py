@@ -14,9 +14,9 @@ from ...db import RawSweep, Reading, Run
 from ...db.watched import WatchedLog
 from ..plots.axes import heading, literal
 from ..plots.scan import draw_scans, draw_sweep
-from ..plots.style import Styles, band_text, nth_style, sample_styles
+from ..plots.style import Styles, nth_style, sample_styles
 from ..report.document import Picture, Section
-from ..rounding import number
+from ..rounding import band_text, number
 from ..terminal.output import Table, time_text
 
 _LATEST = "latest"
