@@ -142,11 +142,10 @@ class Experiment:
     def by_backing(self, eps: ArrayLike, length: ArrayLike) -> Complexes:
         """The `ratio`'s slope by the logarithm of the Γ behind the sample."""
         filled = self.guide.gamma(self.frequency, self.permittivity(eps), 1.0, self.conductivity)
-        depths = (each * np.asarray(length)[..., None] for each in (self.gamma, filled))
+        empty, filled = (each * np.asarray(length)[..., None] for each in (self.gamma, filled))
         behind = self.short_at_face(0.0) * np.exp([-_STEP, _STEP])[:, None]
-        less, more = np.moveaxis(
-            terminated_reflection(*(x[..., None, :] for x in depths), behind), -2, 0
-        )
+        both = terminated_reflection(empty[..., None, :], filled[..., None, :], behind)
+        less, more = np.moveaxis(both, -2, 0)
         return (more - less) / (2 * _STEP) / self.short_at_face(length)
 
     def vswr(self, eps: ArrayLike, length: ArrayLike) -> Floats:

@@ -198,6 +198,7 @@ class _Bench:
         conductivity = self.fixture.conductivity
         if conductivity is None or conductivity == math.inf:
             raise InputError("Name the metal of the `walls`, or give the empty resonator's `q`.")
-        skin_depth = 2 * surface_impedance(self.k / PER_HERTZ, conductivity).real / (ETA_0 * self.k)
+        resistance = float(np.real(surface_impedance(self.k / PER_HERTZ, conductivity)))
+        skin_depth = 2 * resistance / (ETA_0 * self.k)
         factor = self.geometry.wall_factor(self.k, 1.0, self.geometry.free_size / 100)
         return rounded(_SHARE_OF_IDEAL_Q / (skin_depth * factor), 2)

@@ -267,8 +267,8 @@ def _by_scikit_rf(peak: Peak, frequency: Floats, trace: Complexes) -> Peak | Non
     try:
         # It warns of a plan that does not run to convergence, and one that does may never end.
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            guess = {"Q_L0": peak.frequency / peak.width, "f_L0": peak.frequency}
-            found = Qfactor(network, "transmission", **guess).fit("NLQFIT6", "fwf")
+            q, at = peak.frequency / peak.width, peak.frequency
+            found = Qfactor(network, "transmission", Q_L0=q, f_L0=at).fit("NLQFIT6", "fwf")
     except np.linalg.LinAlgError:
         return None
     sound = found.Q_L > 0 and frequency[0] < found.f_L < frequency[-1]

@@ -61,7 +61,8 @@ def _peaks(frequency: Floats, size: Floats, sign: int, noise: float) -> list[Pea
     if not len(at):
         return []
     height = found["prominences"]
-    sides = np.interp(peak_widths(sign * size**2, at)[2:], np.arange(len(size)), frequency)
+    crossings = np.array(peak_widths(sign * size**2, at)[2:])
+    sides = np.interp(crossings, np.arange(len(size)), frequency)
     width, around = sides[1] - sides[0], size[at] - sign * height
     counts = (height > _SHARE_OF_HIGHEST * height.max()) | (sign * size[at] > _CLEAR * around)
     for i in np.flatnonzero(counts & (height < _RIPPLE_DEPTH * around) & (height < height.max())):
