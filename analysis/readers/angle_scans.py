@@ -93,5 +93,5 @@ def _polarizations(table: Table) -> tuple[list[Polarization | None], Floats]:
     words, codes = table.names("polarization")
     odd = np.array([fold(word) not in (*_POLARIZATIONS, *BLANKS, "") for word in words])
     table.refuse(odd[codes], "polarization", "is no polarisation. Write te or tm.")
-    meant = [_POLARIZATIONS.get(fold(word)) for word in words]
+    meant: list[Polarization | None] = [_POLARIZATIONS.get(fold(word)) for word in words]
     return meant, np.array([meant.index(each) for each in meant])[codes]
