@@ -28,8 +28,9 @@ def resonances_figure(fitted: Sequence[tuple[NetworkSweep, list[ResonanceFit]]])
     rows = figure.subplots(len(shown), 2, squeeze=False, width_ratios=(3, 2))
     for (level, beside), (sweep, fit) in zip(rows, shown, strict=True):
         q = plus_minus(fit.q_unloaded, fit.u_q_unloaded)
-        about = f"{literal(sweep.sample)}, {fit.type} at {format_frequency(fit.frequency)}"
-        heading(draw_level(sweep, fit, nth_style(0), level), f"{about}\nUnloaded Q {q} (± u)")
+        found = f"{format_frequency(fit.frequency)}, unloaded Q {q} (± u)"
+        draw_level(sweep, fit, nth_style(0), level)
+        heading(level, f"{literal(sweep.sample)}, {fit.type}\n{found}")
         draw_circle(sweep, fit, nth_style(0), beside)
     if len(every) > len(shown):
         figure_heading(figure, f"The first {len(shown)} of {len(every)} resonances")
