@@ -52,7 +52,7 @@ class SheetInBeam:
         phase = k * self.thickness * inside
         chain = [[np.cos(phase), 1j * z * np.sin(phase)], [1j * np.sin(phase) / z, np.cos(phase)]]
         matrices = np.moveaxis(np.array(chain), (0, 1), (-2, -1))
-        s = a2s(matrices.reshape(-1, 2, 2), 1).reshape(matrices.shape)
+        s = a2s(matrices.reshape(-1, 2, 2), np.ones(2)).reshape(matrices.shape)
         back = np.stack([np.ones_like(cosine), np.exp(1j * k * self.thickness * cosine)], axis=-1)
         return s * back[..., :, None] * back[..., None, :]
 

@@ -65,7 +65,7 @@ def _drawing(
 ) -> tuple[Callable[[Sketch, Fixture, Placement], None], float]:
     if fixture.resonator:
         return (_cavity, 50) if fixture.resonator.takes_rod else (_open_resonator, 50)
-    if fixture.guide.name.startswith("free"):
+    if fixture.guide.free_space:
         return _free_space, 44
     if method == "slotted-line":
         return _slotted_line, 60
@@ -131,7 +131,7 @@ def _fabry_perot(sketch: Sketch, fixture: Fixture, given: Placement) -> None:
 
 
 def _free_space(sketch: Sketch, fixture: Fixture, given: Placement) -> None:
-    centre, incidence = 50 + 25j, getattr(fixture, "incidence", None) or 0.0
+    centre, incidence = 50 + 25j, fixture.incidence or 0.0
     for mouth, way, name in ((18, -1, "port 1"), (82, 1, "port 2")):
         half = [(mouth, 7), (mouth + 10 * way, 2), (mouth + 16 * way, 2)]
         for side in (1, -1):
@@ -147,7 +147,7 @@ def _free_space(sketch: Sketch, fixture: Fixture, given: Placement) -> None:
         sketch.line([centre.real, normal.real], [centre.imag, normal.imag], "-.")
         arc = centre - 16 * np.exp(1j * np.linspace(0, incidence, 20))
         sketch.line(arc.real, arc.imag)
-        polarization = (getattr(fixture, "polarization", None) or "").upper()
+        polarization = (fixture.polarization or "").upper()
         sketch.words(31, 22, f"{math.degrees(incidence):.4g}° {polarization}".strip(), "right")
 
 

@@ -4,7 +4,7 @@ Each row reads an amplitude, as stray fields add to that.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -156,18 +156,18 @@ class Magnitudes(SheetReadings):
         yield Input(ECHOES, rows, u, size, show_percent, independent=looks)
         yield Input("incidence", rows, _SETTING * ordinary, "incidence", show_angle, part="setting")
         pairs = zip(self.powers.transmitted.tolist(), self.tm.tolist(), strict=True)
-        levels = [(bench, *pair) for pair in pairs]
+        levels: list[Hashable] = [(bench, *pair) for pair in pairs]
         if self.any_level:
             yield Input("level", levels, 1.0, "level", show_percent, searched=True)
         else:
             u = uncertainty.allowance(options, "level", _LEVEL)
             yield Input("level", levels, u, "level", show_percent, doubts=self.doubts)
         spill = amplitude * np.minimum(np.tan(self.incidence[:, None]) ** 2 / 3, 10)
-        how = {"doubts": self.doubts}
-        yield Input("footprint", self.rows.piece, _SPILL * ordinary, spill, show_percent, **how)
+        u = _SPILL * ordinary
+        yield Input("footprint", self.rows.piece, u, spill, show_percent, doubts=self.doubts)
         leaked = _LEAKED * self._top**2
         filled = (np.sqrt(amplitude**2 + leaked) - abs(amplitude)) / _LEAKED
-        yield Input("leakage", levels, _LEAKED * ordinary, filled, _show_level, **how)
+        yield Input("leakage", levels, _LEAKED * ordinary, filled, _show_level, doubts=self.doubts)
 
 
 def _show_level(power: float) -> str:

@@ -123,7 +123,7 @@ class FreeSpace(TwoPort):
         self.terms = self._terms_of(all_faces)
         self.findings = [
             *unused_findings(fixture, options, "drift", "linearity", "scatter", "gap"),
-            *(how_taken(term.divided, term.faces.waves) for term in self.terms),
+            *map(how_taken, self._divided, (faces.waves for faces in all_faces)),
         ]
 
     def slips(self, modes: list[Mode]) -> Iterable[Slip]:

@@ -67,7 +67,6 @@ class PowerMeasurement(Measurement):
 
     method = "free-space"
     checks = "Check the thickness, the angles, `polarization`, and which wave each reading is of."
-    terms: Sequence[Magnitudes]
 
     def __init__(self, powers: Powers, fixture: Fixture, options: Options) -> None:
         if len({*zip(*powers[1:6], strict=True)}) < 2 or powers.power.max() <= 0:
@@ -75,17 +74,18 @@ class PowerMeasurement(Measurement):
                 "Magnitudes give ε′ and tan δ only from two or more different readings above zero. "
                 "Measure at more angles, such as either side of the least reflection."
             )
-        self.options, self.terms = options, [Magnitudes(powers, fixture, options)]
+        self._term = Magnitudes(powers, fixture, options)
+        self.options, self.terms = options, [self._term]
         bounded = np.isfinite(powers.thickness)
         thickest = powers.thickness.max(where=bounded, initial=0)
-        self.terms[0].sheet.require_searchable(powers.frequency.max(), thickest)
+        self._term.sheet.require_searchable(powers.frequency.max(), thickest)
         self.findings = [
             *unused_findings(fixture, options, "drift", "linearity", "gap", "offset", "cable"),
             *(_no_back_face(name) for name in dict.fromkeys(powers.sample[~bounded].tolist())),
         ]
 
     def slips(self, modes: list[Mode]) -> Iterator[Slip]:
-        term, changed = self.terms[0], copy(self)
+        term, changed = self._term, copy(self)
         changed.terms = [Magnitudes(term.powers, term.fixture, self.options, any_level=True)]
         finding = warning(
             "level-fitted",
@@ -103,7 +103,7 @@ class PowerMeasurement(Measurement):
         return "more angles, the other polarisation or a sheet of another thickness"
 
     def complete(self, result: Result, branch: Branch[Any] | None) -> Result:
-        return with_findings(result, *_brewster(self.terms[0].powers, result.eps))
+        return with_findings(result, *_brewster(self._term.powers, result.eps))
 
 
 def _no_back_face(name: str) -> Finding:

@@ -103,8 +103,8 @@ class SheetReadings(Readings):
         uneven = np.clip(_UNEVEN, *np.outer(_UNEVEN_SHARES, thickness))
         uneven *= uncertainty.is_ordinary(options) and given.length is None
         u = np.hypot(uncertainty.u_length(given, thickness), uneven) * (thickness > 0)
-        how = {"doubts": LENGTH_DOUBTS, "singly": True}
-        yield Input("length", self.rows.piece, u, "length", show_length, **how)
+        pieces = self.rows.piece
+        yield Input("length", pieces, u, "length", show_length, doubts=LENGTH_DOUBTS, singly=True)
         u = uncertainty.allowance(options, "incidence", _INCIDENCE) * bool(self.incidence.any())
         yield Input("incidence", bench, u, "incidence", show_angle, doubts=self.doubts)
         u = uncertainty.allowance(options, "beam", _DIVERGENCE) ** 2

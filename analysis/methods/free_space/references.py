@@ -89,7 +89,7 @@ def divided(
     reflected, air = np.eye(2, dtype=bool), np.add.outer([first, second], [first, second])
     stray = np.where(reflected, empty, plate * empty.any(axis=0))
     whole = np.where(reflected, (empty - plate) * plate.any(axis=0), empty - stray)
-    known, used = whole.any(axis=0), s.any(axis=0)
+    known, used = (np.asarray(x.any(axis=0)) for x in (whole, s))
     if references:
         # The back face does not lie where the plate's did.
         used[1, 1] = False
@@ -113,7 +113,7 @@ def divided(
             )
         ratio = trace / reference
         if gate:
-            ratio = gate.ratio(trace, reference, by_plate=to == start and known[to, start])
+            ratio = gate.ratio(trace, reference, by_plate=bool(to == start and known[to, start]))
             both = math.hypot(noise_of(trace), noise_of(reference) * np.median(abs(ratio)))
             noise[int(to != start)] = both / float(np.median(abs(reference)))
         found[:, to, start] = ratio * (1 if known[to, start] else reference[kept])

@@ -79,10 +79,18 @@ class SheetSweep(SheetReadings):
         referred = divided.by_empty or divided.by_plate
         raw = referred and not divided.gate
         match = uncertainty.allowance(options, "mismatch", _HORN_MATCH if raw else _RESIDUAL_MATCH)
-        how = {"repeats": repeats, "raw_match": match, "normalised": divided.by_empty}
+        errors = analyser_inputs(
+            frequency,
+            faces.traces,
+            options,
+            fixture.guide,
+            repeats=repeats,
+            raw_match=match,
+            normalised=divided.by_empty,
+        )
         self.inputs += (
             replace(each, source=ECHOES) if referred and each.source == CALIBRATION else each
-            for each in analyser_inputs(frequency, faces.traces, options, fixture.guide, **how)
+            for each in errors
         )
         self.inputs += self._distances(piece)
         self.inputs += (*self._sizes(piece, repeats), *self._leak(piece, repeats))
@@ -147,9 +155,11 @@ class SheetSweep(SheetReadings):
     def _distances(self, piece: Piece) -> Iterator[Input]:
         faces, given = self.faces, self.options.uncertainties
         loose = _LOOSE / float(np.median(np.imag(self.sheet.gamma_air(faces.frequency))))
-        fitted = {"calibrated": True, "searched": True}
+        fitted = partial(
+            Input, key=piece, u=loose, show=show_length, calibrated=True, searched=True
+        )
         if "offsets" in faces.doubted:
-            yield Input("offsets", piece, loose, "offsets", show_length, **fitted)
+            yield fitted("offsets", acts_on="offsets")
         elif not self.divided.by_empty and not faces.sides.all():
             u = math.sqrt(2) * uncertainty.u_offset(given)
             yield Input("offsets", piece, u, "offsets", show_length, doubts=_DISTANCE_DOUBTS)
@@ -157,11 +167,16 @@ class SheetSweep(SheetReadings):
             return
         spare = len(faces.traces) == 2 and not self.options.magnetic and not faces.opaque.all()
         if "position" in faces.doubted or (spare and given.offset is None):
-            yield Input("sample position", piece, loose, "position", show_length, **fitted)
+            yield fitted("sample position", acts_on="position")
         else:
             u = uncertainty.allowance(self.options, "offset", _BOW)
-            how = {"doubts": _DISTANCE_DOUBTS, "searched": True}
-            yield Input("sample position", piece, u, "position", show_length, **how)
+            yield fitted(
+                "sample position",
+                acts_on="position",
+                u=u,
+                doubts=_DISTANCE_DOUBTS,
+                calibrated=False,
+            )
 
     def _sizes(self, piece: Piece, repeats: int) -> Iterator[Input]:
         faces, options, count = self.faces, self.options, len(self.rows)

@@ -10,6 +10,8 @@ import pytest
 from support.free_space import ANGLES, angle_scan, raw_sweeps
 from support.resonators import codes
 from tandelta.analysis import AngleScan, Fixture, Options, invert, read_records
+from tandelta.analysis.inversion import measurement_of
+from tandelta.analysis.methods.comparison import compare
 from tandelta.models import InputError
 from tandelta.simulators.free_space import SheetInBeam
 
@@ -32,6 +34,12 @@ def brewster_figure(result):
 @pytest.mark.parametrize("wave", ["reflected", "transmitted"])
 def test_each_wave_and_polarisation_inverts(wave, tm):
     assert is_board(invert([angle_scan(replace(BOARD, tm=tm), wave)], FREE, Options(eps_near=4)))
+
+
+def test_the_report_gets_the_fit_against_the_angle():
+    (series,) = compare(measurement_of([BREWSTER], FREE, LOW), LOW, 4.4).series
+    assert series.x == pytest.approx(np.degrees(ANGLES))
+    assert series.model == pytest.approx(np.sqrt(BREWSTER.power), abs=1e-4)
 
 
 def test_brewsters_dip_is_told_from_a_thick_sheets_others():
