@@ -104,7 +104,7 @@ def _live(page: Page, address: str, log: Log, delay: float) -> Iterator[Row]:
     costs, lags, path = {None: [], address: []}, [], log.path.with_name("bench.toml")
     with simulated_bench(path, Setup(realtime=False, delay=delay), frequencies=(94.75e9,)):
         plan, instruments = read_bench_file(path, Operator(input, print))
-        plan = replace(plan, scan=replace(plan.scan, points=60 if delay else 200))
+        plan = replace(plan, scan=replace(plan.scan, points=30 if delay else 120))
         for watched in (None, address) * PAIRS:
             acquire(plan, instruments, log, observer=(clocks := _Clocks(page, watched)))
             costs[watched].append(np.diff(clocks.times, axis=0).mean(axis=0))

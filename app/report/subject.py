@@ -70,7 +70,9 @@ class Subject:
 
     @cached_property
     def styles(self) -> Styles:
-        return sample_styles(self.result, (load_of(each).sample for each in self.records))
+        # An empty holder comes last, or a sample's colour would change once it is analysed.
+        loads = sorted(map(load_of, self.records), key=lambda load: getattr(load, "empty", False))
+        return sample_styles(self.result, (load.sample for load in loads))
 
     def heading(self, band: str | None = None) -> str:
         """The material, the fixture and the band."""

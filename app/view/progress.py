@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...analysis.quantities import format_frequency
-from ...analysis.records import Load, NetworkSweep, Scan
+from ...analysis.records import REFERENCE, Load, NetworkSweep, Scan
 from ...db import RawSweep, Reading, Run
 from ...db.watched import WatchedLog
 from ..plots.axes import heading, literal
 from ..plots.scan import draw_scans, draw_sweep
-from ..plots.style import Styles, nth_style, sample_styles
+from ..plots.style import Styles, sample_styles
 from ..report.document import Picture, Section
 from ..rounding import band_text, number
 from ..terminal.output import Table, time_text
@@ -104,7 +104,9 @@ def _sweeps_table(sweeps: list[RawSweep]) -> Table:
 
 
 def _sweep_picture(raw: RawSweep) -> Picture:
-    plot = partial(draw_sweep, NetworkSweep(raw.name, raw.frequency, raw.s), nth_style(0))
+    # Grey, as it may be of a standard, and colours stand for samples.
+    style = sample_styles(None)[REFERENCE]
+    plot = partial(draw_sweep, NetworkSweep(raw.name, raw.frequency, raw.s), style)
     title = f"{literal(raw.name)}, {band_text(raw.frequency)}"
     return _picture(_LATEST, "The newest sweep, as the analyser gave it.", title, plot)
 

@@ -1,6 +1,6 @@
 // Keeps a page up to date with the log. The server renders it all; this only lays it over the old.
 
-const IDLE_MS = 700, HURRIED_MS = 200, TYPING_MS = 120, LONGEST_MS = 2000;
+const IDLE_MS = 700, HURRIED_MS = 200, TYPING_MS = 120, LONGEST_MS = 2000, REST_PER_WORK = 3;
 const main = document.querySelector("main");
 const trouble = document.querySelector("#trouble");
 const compare = document.querySelector("#compare");
@@ -28,10 +28,12 @@ async function refresh() {
     overlay(main, fresh.querySelector("main"));
     showChoice();
   }
-  // A costly page is asked for less often, which leaves the processor to the measurement.
-  const took = performance.now() - start;
-  const pause = "hurry" in main.dataset ? HURRIED_MS : Math.max(IDLE_MS, 5 * took);
-  refreshIn(Math.min(pause, LONGEST_MS));
+  refreshIn(pauseAfter(start, "hurry" in main.dataset ? HURRIED_MS : IDLE_MS));
+}
+
+// What is costly is asked for less often, which leaves the processor to the measurement.
+function pauseAfter(start, least) {
+  return Math.min(Math.max(least, REST_PER_WORK * (performance.now() - start)), LONGEST_MS);
 }
 
 function refreshIn(milliseconds) {
@@ -66,9 +68,10 @@ async function redraw(image, source) {
   waiting.set(image, source);
   if (busy) return;
   while (image.isConnected && image.getAttribute("src") !== waiting.get(image)) {
+    const start = performance.now();
     if (image.complete) image.src = waiting.get(image);
     await image.decode().catch(() => {});
-    await new Promise((done) => setTimeout(done, HURRIED_MS));
+    await new Promise((done) => setTimeout(done, pauseAfter(start, HURRIED_MS)));
   }
   waiting.delete(image);
 }
