@@ -66,7 +66,8 @@ def heading(ax: Axes, text: str) -> Axes:
     inches = ax.bbox.width / ax.figure.dpi
     width = max(round(_LETTERS_PER_INCH * inches), _LONGEST_LABEL)
     lines = "\n".join(textwrap.fill(line, width) for line in text.splitlines())
-    ax.set_title(lines, loc="left", fontsize="medium", y=1, pad=6 + _LEGEND_ROW * rows)
+    # Long tick labels may yet narrow the axes, so it wraps again at the figure's edge.
+    ax.set_title(lines, loc="left", fontsize="medium", y=1, pad=6 + _LEGEND_ROW * rows, wrap=True)
     return ax
 
 

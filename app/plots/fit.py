@@ -35,6 +35,8 @@ def draw_fit(series: Sequence[Series], styles: Styles, upper: Axes, lower: Axes)
             COVERAGE_FACTOR * each.u,
         )
         upper.plot(x, each.read, label=_name(each), **look)
+        # Or the scale of a single reading would be its rounding error.
+        upper.update_datalim([(x[0], each.read[0] + side * reach[0]) for side in (-1, 1)])
         if len(x) > _MOST_MARKERS:
             lower.fill_between(x, -reach, reach, color=BAND, lw=0, rasterized=look["rasterized"])
             lower.plot(x, residual, **look)

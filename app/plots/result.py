@@ -23,6 +23,7 @@ MOST_BARS = 12
 _BARS = (("0.3", ""), ("white", "////"), ("0.7", ""), ("white", "xxxx"))
 _MOST_ERROR_BARS = 40
 _MOST_BRANCH_ROWS, _MOST_LABELLED_BRANCHES = 12, 5
+_BRANCH_MARGIN = 1.1  # A single root would lie on the frame.
 _SCALE_PERCENTILES = (3, 97)  # The few widest bands may not set the scale.
 
 
@@ -74,7 +75,8 @@ def plot_branches(result: Result, *, ax: Axes | None = None) -> Axes:
     names = [_load_name(x) + f", {x.frequency / 1e9:.5g} GHz" * several for x in points]
     ax.set_yticks(range(len(points)), names, fontsize="small")
     ax.set(xscale="log", xlabel="ε′", ylabel="Load", ylim=(max(len(points), 1) - 0.5, -0.5))
-    ax.set_xlim(left=min(1, ax.get_xlim()[0]))
+    least, most = ax.get_xlim()
+    ax.set_xlim(min(1, least), most * _BRANCH_MARGIN)
     plain_log_labels(ax.xaxis)
     short_legend(ax)
     return heading(ax, result_heading(result))

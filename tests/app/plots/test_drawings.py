@@ -3,10 +3,13 @@ import pytest
 from matplotlib.colors import to_hex
 
 from tandelta.analysis import Fixture, Result
+from tandelta.analysis.methods.comparison import Series
 from tandelta.analysis.result import Point
 from tandelta.app.plots.axes import new_figure
+from tandelta.app.plots.fit import draw_fit
 from tandelta.app.plots.fixture import Placement, draw_fixture
 from tandelta.app.plots.result import plot_branches, plot_constant
+from tandelta.app.plots.style import sample_styles
 from tandelta.app.rounding import band_text
 
 
@@ -103,3 +106,12 @@ def test_a_bound_on_the_loss_and_a_point_left_out_are_named():
     ax = plot_constant(result, "tan_delta", ax=new_figure().add_subplot())
     assert ax.get_ylabel() == "tan δ (upper bound)"
     assert "A (ill-conditioned)" in ax.get_legend_handles_labels()[1]
+
+
+def test_a_single_reading_is_drawn_on_the_scale_of_its_uncertainty():
+    x, read, u = np.array([[1e10], [0.9], [0.01]])
+    named = {"quantity": "|Γ|", "sample": "A", "detail": "", "against": None}
+    series = Series(**named, x=x, read=read, model=read + 1e-9, u=u)
+    upper, lower = new_figure().subplots(2)
+    draw_fit([series], sample_styles(None, ["A"]), upper, lower)
+    assert upper.get_ylim() == pytest.approx((0.88, 0.92), abs=0.01)
