@@ -260,7 +260,8 @@ def _is_correct(db: Path, sim: VirtualAnalyser) -> bool:
         truth = sim.true_s(sample.frequency)[:, : sample.ports, : sample.ports]
         errors.append(abs(sample.s - truth).max())
     counts = Counter((sweep.name, sweep.details["side"]) for sweep in raw)
-    return complete and set(counts.values()) == {2} and len(errors) == 2 and max(errors) < ERROR
+    whole = complete and set(counts.values()) == {2} and len(errors) == 2
+    return whole and bool(max(errors) < ERROR)
 
 
 def _kills() -> list[Row]:
@@ -290,6 +291,8 @@ def _kills() -> list[Row]:
                     map(np.array_equal, *([r.s for r in x] for x in (kept, log.raw_sweeps(1))))
                 )
             correct = same and sim.panel == before and _is_correct(db, sim)
+            if not correct:
+                print(f"Wrong: {setup}, killed after {shown} sweeps", file=sys.__stderr__)
             lost = max(shown - len(kept), 0)
             totals.update(shown=shown, lost=lost, correct=correct, unfinished=unfinished)
     return [
