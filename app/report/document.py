@@ -4,7 +4,7 @@ import io
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
@@ -19,7 +19,7 @@ PICTURE_WIDTH = 4.8
 # In characters: what fits in half the page, and the narrowest and widest cell worth wrapping.
 _HALF_WIDTH, _WRAPPED, _LONGEST_WRAPPED = 56, 16, 70
 # The same picture gives the same bytes, whatever layout the user's own settings ask for.
-_SAVING = {
+_SAVING: dict[Any, Any] = {
     "svg.hashsalt": "tandelta",
     "savefig.bbox": None,
     "figure.autolayout": False,

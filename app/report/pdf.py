@@ -68,7 +68,7 @@ def _typeset(page: Page, sheets: int) -> tuple[PdfWriter, list[_Placed]]:
     text, placed = io.BytesIO(), []
     frame = Frame(_MARGIN, _MARGIN, _WIDTH, _HEIGHT, 0, 0, 0, 0)
     template = PageTemplate(frames=[frame], onPage=footer)
-    about = {"title": page.title, "author": page.operator, "subject": page.subject}
+    about: dict[str, Any] = {"title": page.title, "author": page.operator, "subject": page.subject}
     groups = [group for section in page.sections for group in _section(section, placed)]
     # Nobody should sign a sheet that has nothing else on it.
     groups[-1:] = [[*(groups[-1] if groups else ()), *_signatures(page)]]

@@ -122,7 +122,9 @@ def _font(name: str) -> Any:
 @cache
 def _style(name: str, right: bool = False) -> ParagraphStyle:
     size, own = _STYLES[name]
-    look = {"fontName": _PLAIN, "textColor": INK} | own | ({"alignment": TA_RIGHT} if right else {})
+    look: dict[str, Any] = {"fontName": _PLAIN, "textColor": INK, **own}
+    if right:
+        look["alignment"] = TA_RIGHT
     _font(look["fontName"])
     return ParagraphStyle(name, fontSize=size, leading=1.35 * size, **look)
 
