@@ -145,7 +145,8 @@ class Bending:
         goal, k, u, w, expandable, *ratios = self._broadcast(goal)
         log_bend = _bisected(lambda x: log_marcuse(k, u, w, np.exp(x)) - goal)
         for at in map(tuple, np.argwhere(expandable & np.isfinite(goal))):
-            log_bend[at] = _refined(self._straight(at, *ratios, u, w), goal[at], log_bend[at])
+            straight = self._straight(at, *ratios, u, w)
+            log_bend[at] = _refined(straight, float(goal[at]), float(log_bend[at]))
         return self._figures(np.exp(log_bend) * mode.radius)
 
     def _figures(self, bend_radius: Floats) -> FiberBend:
@@ -159,14 +160,19 @@ class Bending:
         else:
             logs = np.stack([log_marcuse(k, u, w, bend)] * 2, axis=-1)
             for at in map(tuple, np.argwhere(expandable & np.isfinite(bend))):
-                logs[at], error[at] = _log_losses(self._straight(at, *ratios, u, w), bend[at])
+                straight = self._straight(at, *ratios, u, w)
+                logs[at], error[at] = _log_losses(straight, float(bend[at]))
             losses = DB_PER_NEPER / mode.radius * np.exp(np.moveaxis(logs, -1, 0))
         worse = np.maximum(*losses)
         methods = np.where(np.isnan(error), EQ_32 if self._method == EQ_32 else ROUGH, BEST)
         rough = np.count_nonzero(np.isnan(error) & (worse > 0))
         where = f" at {rough} of {bend.size} points" if bend.ndim else ""
         return FiberBend(
-            *map(as_values, (np.full(bend.shape, bend_radius), worse, *losses, error)),
+            as_values(np.full(bend.shape, bend_radius)),
+            as_values(worse),
+            as_values(losses[0]),
+            as_values(losses[1]),
+            as_values(error),
             methods if bend.ndim else str(methods),
             (_WARNINGS[self._method].format(name=mode.name, where=where),) if rough else (),
         )

@@ -7,7 +7,7 @@ from scipy import special
 from ..arrays import Floats
 from ..constants import DB_PER_NEPER
 from ..errors import InputError, require_positive
-from .bend_radiation import barrier
+from .bend_radiation import Real, barrier
 from .mode import WEAK, FiberMode, Values, as_values, with_nan
 
 
@@ -49,7 +49,7 @@ def checked_bend(mode: FiberMode, bend_radius: ArrayLike) -> Floats:
     return bend
 
 
-def log_marcuse(k: Floats, u: Floats, w: Floats, bend: Floats) -> Floats:
+def log_marcuse(k: Real, u: Real, w: Real, bend: Real) -> Floats:
     """ln of the nepers radiated in one core radius. `k` is the cladding's, and all are per radius.
 
     This is Marcuse's formula for LP01, with the exact barrier in place of its weak-guidance limit.

@@ -39,5 +39,6 @@ def bracketed_roots(
             share = np.where((phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi), parabola, 0.5)
         share = np.minimum(np.maximum(share, least), 1 - least)
         if not (going := (least < 0.5) & (fa != 0)).all():
-            index, a, b, fa, fb, share = (each[going] for each in (index, a, b, fa, fb, share))
+            index = index[going]
+            a, b, fa, fb, share = (each[going] for each in (a, b, fa, fb, share))
     return roots

@@ -66,7 +66,7 @@ def polish(equation: Equation, guess: Complexes, radical: Complexes | None) -> C
         roots[index[settled]] = z[settled]
         if settled.all():
             break
-        index, z, value, change = (each[~settled] for each in (index, z, value, change))
+        index, z, value, change = index[~settled], z[~settled], value[~settled], change[~settled]
         equation, radical = equation[~settled], None if radical is None else radical[~settled]
         value, previous = equation.at(z, radical).residual, value
     return roots

@@ -60,7 +60,7 @@ def solve_full_wave(
     is_map = len(directions) ** 2 <= _MATRIX_PRODUCT_GAIN * len(source)
     if (len(directions) if is_map else len(source)) > _MOST_DIRECTIONS:
         halves = np.array_split(both, 2, axis=1)
-        parts = (solve_full_wave(material, angle, *half, polarization, coarse) for half in halves)
+        parts = (solve_full_wave(material, angle, x, y, polarization, coarse) for x, y in halves)
         d, error, pole = map(np.concatenate, zip(*parts, strict=True))
         return d, error, pole
 

@@ -90,7 +90,7 @@ def reaction(
             [_spread(wave, waves.sources) for wave in waves.arriving[side]]
             + [_spread(wave, waves.sources)[[0, 2, 1]] for wave in waves.leaving[side]]
         )
-        present = onward[:, 0].any(axis=0)[source]
+        present = np.asarray(onward[:, 0].any(axis=0))[source]
         for wave in waves.ending[side]:
             ending = _spread(wave, waves.sources)
             (pairs,) = np.nonzero(present & (ending[0] != 0)[probe])

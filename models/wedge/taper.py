@@ -21,7 +21,8 @@ _ANGLE_RESOLUTION = math.radians(0.001)
 _FINER, _HIDDEN_PEAK_DB = 4, 1.0
 
 # Takes a wedge angle and directions, and gives each solution with the frequency that it is for.
-_Solve = Callable[[float, Floats, Floats | None], list[tuple[float, Diffraction]]]
+_Solutions = list[tuple[float, Diffraction]]
+_Solve = Callable[[float, Floats, Floats], _Solutions]
 
 
 @dataclass(frozen=True)
@@ -87,21 +88,19 @@ def design_taper(
     # Echo width falls with frequency, so only the lowest counts for each state of the material.
     lowest = {(material(f) if callable(material) else material): f for f in reversed(frequencies)}
 
-    def exact(*geometry: ArrayLike) -> list[tuple[float, Diffraction]]:
+    def exact(angle: float, sources: Floats, probes: Floats) -> _Solutions:
+        geometry = (angle, sources, probes)
         return [
             (f, diffraction(m, *geometry, polarization=polarization)) for m, f in lowest.items()
         ]
 
-    def coarse(
-        angle: float, sources: Floats, probes: Floats | None
-    ) -> list[tuple[float, Diffraction]]:
-        return [
-            (f, coarse_diffraction(m, angle, sources, probes, polarization))
-            for m, f in lowest.items()
-        ]
+    def coarse(angle: float, sources: Floats, probes: Floats) -> _Solutions:
+        geometry = (angle, sources, probes)
+        return [(f, coarse_diffraction(m, *geometry, polarization)) for m, f in lowest.items()]
 
-    def metal(*geometry: ArrayLike) -> list[tuple[float, Diffraction]]:
-        return [(frequencies[0], conducting_wedge(*geometry, polarization=polarization))]
+    def metal(angle: float, sources: Floats, probes: Floats) -> _Solutions:
+        found = conducting_wedge(angle, sources, probes, polarization=polarization)
+        return [(frequencies[0], found)]
 
     echo_at, metal_echo_at = (
         cache(partial(_strongest, solve, sources, probes)) for solve in (coarse, metal)
