@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -136,10 +137,11 @@ class Holder:
 
     def for_each_piece(self, source: str, u: Floats | float) -> Iterator[Input]:
         """An allowance (m) on the knob of the `source`'s name, which the pieces partly share."""
-        how = {"doubts": self._doubts_of(source)}
-        u = u * self.filled
-        yield Input(source, self.guide, COMMON_SHARE * u, source, show_length, part="common", **how)
-        yield Input(source, self.pieces, OWN_SHARE * u, source, show_length, singly=True, **how)
+        error = partial(
+            Input, source, acts_on=source, show=show_length, doubts=self._doubts_of(source)
+        )
+        yield error(self.guide, COMMON_SHARE * u * self.filled, part="common")
+        yield error(self.pieces, OWN_SHARE * u * self.filled, singly=True)
 
     def gap_inputs(self, readings: Sequence[int], independent: float | None = None) -> list[Input]:
         """Of the linear knobs that `gap_slopes` gives, for these kinds of reading.

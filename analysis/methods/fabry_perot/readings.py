@@ -1,6 +1,6 @@
 """Power readings of all samples as one term: their model, and what is uncertain in them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -128,7 +128,7 @@ class Fringes(SlabReadings):
         power, guide = self.power[:, None], self.holder.guide
         noise, rows = np.hypot(power, _FLOOR * self._rms), np.arange(len(power))
         yield Input("noise", rows, _LEAST_NOISE, noise, show_percent, doubts=_NOISE_LEVELS)
-        detectors = [(guide, bool(each)) for each in self.transmitted]
+        detectors: list[Hashable] = [(guide, bool(each)) for each in self.transmitted]
         scale = 2 * uncertainty.u_s(options.uncertainties)
         yield Input("power scale", detectors, scale, power, show_percent)
         u = uncertainty.allowance(options, "linearity", _COMPRESSION)
@@ -141,7 +141,7 @@ class Fringes(SlabReadings):
         frequency, show = self.rows.frequency, "{:.2g}".format
         u = uncertainty.allowance(options, "mismatch", _SOURCE_MATCH)
         if len(np.unique(frequency)) <= _SPOT_FREQUENCIES:
-            keys = [(self.holder.guide, each) for each in frequency.tolist()]
+            keys: list[Hashable] = [(self.holder.guide, each) for each in frequency.tolist()]
             for part in ("real", "imaginary"):
                 yield Input(
                     "source match", keys, u, f"source {part}", show, part=part, searched=True

@@ -125,7 +125,8 @@ def _line(
     walls = float(np.mean(np.real(Slab.of(fixture).gamma_air(frequency)))) * length
     if walls > 0 and fixture.conductivity:
         # The walls' loss goes as the inverse root of their conductivity.
-        excess, u = -np.mean(np.real(rest())), math.hypot(np.std(np.real(rest())), _TRACKING)
+        loss = -np.real(rest())
+        excess, u = float(loss.mean()), math.hypot(loss.std(), _TRACKING)
         more, u = _combined(
             max(excess, 0) / walls, u / walls, uncertainty.u_walls(given, fixture) / 2
         )

@@ -120,7 +120,7 @@ def at_faces(
 
 def _used(sweep: NetworkSweep, use: str, magnetic: bool) -> Floats:
     """Which of S11, S22, S21 and S12 to fit. Port 2 stands in where port 1 was not driven."""
-    used = sweep.s[:, _TO, _FROM].any(axis=0)
+    used = np.count_nonzero(sweep.s[:, _TO, _FROM], axis=0) > 0
     if use != "all":
         pair = np.flatnonzero(used & (np.arange(4) // 2 == (use == "s21")))
         used = np.isin(np.arange(4), pair[:1])

@@ -61,7 +61,7 @@ class TwoPort(Measurement):
         all_faces = [at_faces(x, holder, Slab.of(fixture, x.gap), options) for x in samples]
         for faces in all_faces:
             findings.require_sample(faces, options.magnetic)
-        self.terms = self._terms_of(all_faces)
+        self.terms = self._terms_of(all_faces)  # pyright: ignore[reportIncompatibleVariableOverride]
         self.findings = [
             *unused_findings(self._stated, given, "drift", "linearity", "scatter"),
             *(each for faces in all_faces for each in findings.sweep_findings(faces, options)),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -81,9 +82,9 @@ class SweepReadings(SlabReadings):
     def _distances(self, options: Options, piece: Piece) -> Iterator[Input]:
         faces, holder, given = self.faces, self.faces.holder, options.uncertainties
         u, loose = uncertainty.u_offset(given), _LOOSE / float(np.median(np.imag(self._gamma)))
-        fitted = {"calibrated": True, "searched": True}
+        fitted = partial(Input, u=loose, show=show_length, calibrated=True, searched=True)
         if "offsets" in faces.doubted:
-            yield Input("offsets", (piece, "fitted"), loose, "offsets", show_length, **fitted)
+            yield fitted("offsets", (piece, "fitted"), acts_on="offsets")
         elif isinstance(holder, EmptyLine):
             yield Input("holder length", holder, holder.u_length, "offsets", show_length)
             yield Input("holder loss", holder, holder.u_attenuation, "attenuation", _show_loss)
@@ -97,8 +98,7 @@ class SweepReadings(SlabReadings):
             # The transmission and the size of the reflection leave the reflection's phase spare.
             spare = len(faces.traces) == 2 and not options.magnetic and not faces.opaque.all()
             if "position" in faces.doubted or (spare and given.offset is None):
-                key = self.rows.piece[0]
-                yield Input("sample position", key, loose, "position", show_length, **fitted)
+                yield fitted("sample position", self.rows.piece[0], acts_on="position")
             else:
                 yield Input(
                     "sample position",

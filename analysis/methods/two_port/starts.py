@@ -146,5 +146,6 @@ def _smoothed(curves: Complexes) -> Complexes:
     """Without the spikes that glitches and half-wave resonances leave."""
     if not curves.size:
         return curves
-    real, imaginary = (median_filter(x, (1, 5), mode="reflect") for x in (curves.real, curves.imag))
+    parts = np.real(curves), np.imag(curves)
+    real, imaginary = (median_filter(x, (1, 5), mode="reflect") for x in parts)
     return real + 1j * imaginary

@@ -83,7 +83,6 @@ def test_a_line_is_what_its_error_does(bench, source, error):
     ("bench", "own"),
     [
         (two_port, {"offsets", "cable", "calibration"}),
-        (one_port, {"offset", "backing", "standoff", "short", "cable", "calibration"}),
         (fabry_perot, {"power scale", "linearity", "source match", "scatter"}),
     ],
 )

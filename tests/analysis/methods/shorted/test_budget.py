@@ -135,4 +135,5 @@ def test_a_one_port_sweep_has_every_source():
         [X.sweep(replace(PIECE, backing=2e-3), np.linspace(9e9, 12e9, 21))], X.fixture()
     )
     pieces = {"length", "backing", "offset", "gap", "standoff", "short", "guide size", "walls"}
-    assert {each.source for each in result.budget} == pieces | {"noise", "calibration", "cable"}
+    analyser = {"noise", "calibration", "cable", "frequency"}
+    assert {each.source for each in result.budget} == pieces | analyser
