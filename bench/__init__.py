@@ -14,14 +14,12 @@ from .procedures.observer import Observer, Progress
 from .procedures.slotted_line.instrument_set import Instruments, check
 from .procedures.slotted_line.scan_plan import MinimaSearch, Plan, ProbeScan, Sample
 from .procedures.supervision import Finding
-from .roles import Analyser, Assembly, Carriage, Changer, Readout, Source, Sweep, SweepSettings
+from .roles import Carriage, Changer, Readout, Source
 
 if TYPE_CHECKING:
     from .procedures.slotted_line.acquisition import acquire
 
 __all__ = [
-    "Analyser",
-    "Assembly",
     "Carriage",
     "Changer",
     "Finding",
@@ -40,8 +38,6 @@ __all__ = [
     "Readout",
     "Sample",
     "Source",
-    "Sweep",
-    "SweepSettings",
     "acquire",
     "check",
 ]

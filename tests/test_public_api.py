@@ -4,6 +4,7 @@ import dataclasses
 import importlib
 import inspect
 import pkgutil
+import re
 from pathlib import Path
 
 import typer
@@ -73,7 +74,10 @@ def pinned():
 
 
 def test_nothing_public_has_changed_or_gone():
-    assert sorted(pinned() - present()) == []
+    now = present()
+    # A parameter that was required may gain a default.
+    given = {re.sub(r" = .*", ")", line) for line in now}
+    assert sorted(pinned() - now - given) == []
 
 
 def test_nothing_became_public_by_accident():

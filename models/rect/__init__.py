@@ -1,7 +1,7 @@
 """Rectangular dielectric guides: full-vector modes, and the methods of Schweig (1982), Part II."""
 
 from .band import RectBand, single_mode_band
-from .bend import RectBend, bent_mode, tightest_bend
+from .bend import bent_mode, tightest_bend
 from .mode import RectFields, RectMode, RectModes
 from .section import CrossSection, Rectangle
 from .slab import SlabMode, slab_modes
@@ -12,7 +12,6 @@ from .tracks import Track
 __all__ = [
     "CrossSection",
     "RectBand",
-    "RectBend",
     "RectFields",
     "RectMode",
     "RectModes",

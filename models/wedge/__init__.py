@@ -5,13 +5,12 @@ from .methods import diffraction
 from .opaque import conducting_wedge, impedance_wedge
 from .rays import Ray, RayTrace, trace_rays
 from .result import Diffraction
-from .taper import TaperDesign, design_taper
+from .taper import design_taper
 
 __all__ = [
     "Diffraction",
     "Ray",
     "RayTrace",
-    "TaperDesign",
     "conducting_wedge",
     "design_taper",
     "diffraction",

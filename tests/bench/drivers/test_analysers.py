@@ -7,7 +7,8 @@ import pytest
 
 from support.analyser import MODELS, analyser, bench_of
 from support.wire import opened
-from tandelta.bench import InstrumentError, SweepSettings
+from tandelta.bench import InstrumentError
+from tandelta.bench.roles import SweepSettings
 from tandelta.models import InputError
 
 BOTH_WAYS = [model for model in MODELS if not model.startswith("nanovna")]
