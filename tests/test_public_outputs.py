@@ -1,4 +1,4 @@
-"""No JSON key, and no member of a returned type, ever goes. Run this file to record additions."""
+"""No JSON key, CSV column or member of a returned type goes. Run this file to record additions."""
 
 import builtins
 import importlib
@@ -39,6 +39,10 @@ CALLS = {
     "plan resonator": "plan --eps 4 --tan-delta 1e-3 --resonator cylinder:90x30mm --longest 1mm",
     "export results": "export 1 --db {log} --out {out}.json",
     "export reflections": "export 1 --db {log} --out {out}.json --what reflections",
+    "export results table": "export 1 --db {log} --out {out}.csv --what results",
+    "export reflections table": "export 1 --db {log} --out {out}.csv --what reflections",
+    "export scans table": "export 1 --db {log} --out {out}.csv",
+    "export hand table": "export 2 --db {log} --out {out}.csv",
     "export scans": "export 1 --db {log} --out {out}.json --what readings",
     "export hand": "export 2 --db {log} --out {out}.json --what readings",
     "export sweep": "export 3 --db {log} --out {out}.json --what readings",
@@ -58,6 +62,7 @@ CALLS = {
     "--least-echo",
     "wedge rays": f"wedge {RUN} --angle 20deg --incidence 30deg --method herman-volakis --rays",
 }
+WRITE_CSV = ("invert", "analyze", "plan", "fiber", "rect", "wedge")
 
 
 def paths(value, above=""):
@@ -70,6 +75,13 @@ def paths(value, above=""):
             if not key.startswith("interval_"):
                 yield f"{above}.{key}"
                 yield from paths(item, f"{above}.{key}")
+
+
+def columns(path):
+    """With their places, by which a script may read them."""
+    header = path.read_text(encoding="utf-8").partition("\n")[0].split(",")
+    steady = (title for title in header if not title.startswith("interval_"))
+    return (f"column {place:02} {title}" for place, title in enumerate(steady))
 
 
 def printed(*arguments):
@@ -88,13 +100,18 @@ def printed(*arguments):
 
 def keys_of_call(name, folder):
     places = {"log": shutil.copy(STORED / "lab.sqlite", folder), "out": folder / "out"}
-    words = (
+    words = [
         word.format(stored=STORED, examples=ROOT / "examples", **places)
         for word in CALLS[name].split()
-    )
+    ]
+    table = folder / "out.csv"
+    if words[0] in WRITE_CSV:
+        words += ["--csv", table]
     yield from paths(printed(*words), f"{name}: ")
     if (saved := folder / "out.json").exists():
         yield from paths(json.loads(saved.read_text(encoding="utf-8")), f"{name}: file")
+    if table.exists():
+        yield from (f"{name}: {column}" for column in columns(table))
 
 
 def keys_of_live_commands(folder):

@@ -160,18 +160,22 @@ class ModeTable:
     ) -> tuple[Row, tuple[str, ...]]:
         """One mode's figures at the points `here`, with NaN for none, and its warnings."""
         figures = {key: getattr(mode, attribute) for key, attribute in _MODE_KEYS.items()}
+        # These come last, so that the columns before them keep their places in a CSV file.
+        details: Row = {}
         warnings = mode.warnings
         if "bend_radius_m" in self.asked[0]:
             bend = Bending(media, mode, method).at(self._axis("bend_radius_m", here))
-            figures |= {f"bend_{x}": getattr(bend, x) for x in (*_BEND_LOSSES, "error", "method")}
+            figures["bend_loss_db_per_m"] = bend.loss_db_per_m
+            details |= {f"bend_{x}": getattr(bend, x) for x in (*_BEND_LOSSES, "error", "method")}
             warnings += bend.warnings
         if self.budget is not None:
             bend = Bending(media, mode, method).within(self.budget)
             figures["tightest_bend_m"] = bend.radius
-            figures["tightest_bend_method"] = np.where(
+            details["tightest_bend_method"] = np.where(
                 np.isnan(with_nan(bend.radius)), np.array(None), bend.method
             )
             warnings += bend.warnings
+        figures |= details
         return {key: _column(figure, len(here)) for key, figure in figures.items()}, warnings
 
     def _axis(self, key: str, here: Floats) -> Floats:

@@ -139,7 +139,7 @@ class WedgeSolution(Solution):
             points.update(zip(places.tolist(), rows_of(columns), strict=True))
         figures = _figures(metal, axes["frequency_hz"])
         beside = rows_of({f"metal_{key}": figures[key] for key in _METAL_KEYS if key in figures})
-        rows = [points[i] | row | {"note": _note(points[i])} for i, row in enumerate(beside)]
+        rows = [_row(points[i], row) for i, row in enumerate(beside)]
         return [{"points": rows}, *parts]
 
     def _columns(self, axes: Row, material_at: MaterialAt, *, coarse: bool = False) -> Row:
@@ -260,6 +260,12 @@ def _figures(result: Diffraction, frequency: Floats) -> Row:
         columns["total_re"], columns["total_im"] = np.real(total), np.imag(total)
         columns["total_db"] = 20 * np.ma.log10(abs(total))
     return columns
+
+
+def _row(point: Row, metal: Row) -> Row:
+    """The far field's columns keep their places when a distance adds the total field's."""
+    columns = sorted((point | metal).items(), key=lambda column: "total_" in column[0])
+    return dict(columns) | {"note": _note(point)}
 
 
 def _note(point: Row) -> str | None:
