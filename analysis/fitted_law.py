@@ -49,7 +49,7 @@ def law_constants(law: FittedLaw, frequency: float) -> tuple[Floats, Floats]:
     named = dict(zip(names, moved.T, strict=True))
     eps, ones = law_permittivity(named, frequency), np.ones(len(moved))
     mu = (named.get("mu", ones), named.get("mu_tan_delta", 0 * ones))
-    constants = np.array([eps.real, -eps.imag / eps.real, *mu])
+    constants = np.array([np.real(eps), -np.imag(eps) / np.real(eps), *mu])
     above, below = np.split(constants[:, 1:], 2, axis=1)
     slopes = (above - below) / (2 * steps)
     # The parameters of a narrow band cancel, and rounding could leave a variance below zero.

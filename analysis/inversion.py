@@ -37,12 +37,12 @@ def invert(records: Source, fixture: Fixture, options: Options | None = None) ->
     Different materials and temperatures are analysed apart, as the result's `groups`.
     """
     fixture = accepted("fixture", fixture, Fixture)
-    options = accepted("options", options, Options | None) or Options()
+    chosen: Options = accepted("options", options, Options | None) or Options()
     groups = split_groups(as_records(records, fixture.guide), fixture)
     results = []
     for group in groups:
         with named_errors(f"For {group.condition}", len(groups) > 1):
-            results.append(invert_group(group, options))
+            results.append(invert_group(group, chosen))
     return gathered(results)
 
 

@@ -47,13 +47,13 @@ def invert_together(runs: Iterable[Run], options: Options | None = None) -> Resu
     own `Uncertainties` as a third item. Different materials and temperatures are
     analysed apart, as the result's `groups`.
     """
-    options = accepted("options", options, Options | None) or Options()
+    shared: Options = accepted("options", options, Options | None) or Options()
     named = {}
     for number, run in enumerate(runs if isinstance(runs, Iterable) else [runs], 1):
         if not isinstance(run, tuple | list) or len(run) not in (2, 3):
             raise wrong_type("runs", run, "a list of (records, fixture)")
         records, fixture, *own = run
-        stated = replace(options, uncertainties=own[0]) if own else options
+        stated = replace(shared, uncertainties=own[0]) if own else shared
         named[f"Run {number}"] = records, accepted("fixture", fixture, Fixture), stated
     return invert_named(named)[0]
 

@@ -70,7 +70,7 @@ class Dispersion:
         curves = self._curves(shapes, frequency)
         eps = np.exp(values[:, 0] - 1j * values[:, 1])
         weight = abs(eps) ** -2 / np.sum(abs(eps) ** -2, axis=1, keepdims=True)
-        mean_eps, mean_curve = np.sum(weight * eps.real, axis=1), weight @ curves.real.T
+        mean_eps, mean_curve = np.sum(weight * np.real(eps), axis=1), weight @ np.real(curves).T
         along = ((weight * eps) @ curves.conj().T).real - mean_eps[:, None] * mean_curve
         loss = along / (weight @ (abs(curves) ** 2).T - mean_curve**2)
         best = np.argmax(along * loss, axis=1)
@@ -91,8 +91,8 @@ class Dispersion:
         found = {"eps_infinity": eps.real}
         for name, share in shares.items():
             unit = law_permittivity({"eps_infinity": 0.0, name: 1.0, **own}, self.pivot)
-            found[name] = share * eps.imag / unit.imag
-            found["eps_infinity"] = found["eps_infinity"] - found[name] * unit.real
+            found[name] = share * eps.imag / np.imag(unit)
+            found["eps_infinity"] = found["eps_infinity"] - found[name] * np.real(unit)
         if "eps_static" in found:
             found["eps_static"] = found["eps_static"] + found["eps_infinity"]
         if self.magnetic:
@@ -127,7 +127,9 @@ def forms_of(name: str, frequency: Floats, magnetic: bool) -> list[Dispersion]:
     pivot = float(distinct[len(distinct) // 2])
     # Each frequency gives two numbers, and those of the pivot are taken.
     spare = 2 * (len(distinct) - 1)
-    return [Dispersion(*form, pivot, magnetic) for form in forms if len(form[1]) <= spare]
+    return [
+        Dispersion(term, shape, pivot, magnetic) for term, shape in forms if len(shape) <= spare
+    ]
 
 
 def _ratio(parameter: Floats) -> Floats:

@@ -145,11 +145,11 @@ def linearise(
 def strays(part: Part, hypotheses: Sequence[Hypothesis]) -> Floats:
     """The `stray` variance of `Linearised.whitening` under each of the `hypotheses`."""
     found = np.zeros((len(hypotheses), *part.reach.shape))
-    for variance, hypothesis in zip(found, hypotheses, strict=True):
+    for number, hypothesis in enumerate(hypotheses):
         for flaw in hypothesis:
             if flaw.stray and flaw.stray.term == part.number:
                 readings = slice(None) if flaw.stray.reading is None else flaw.stray.reading
-                variance[np.isin(part.at, flaw.stray.rows), readings] = flaw.level**2
+                found[number, np.isin(part.at, flaw.stray.rows), readings] = flaw.level**2
     return found
 
 

@@ -104,7 +104,8 @@ def _sets(
 ) -> Iterator[tuple[tuple[str, str], Floats]]:
     """The places in `at` of each sample and detail, by rising `x`."""
     found: dict[tuple[str, str], list[int]] = {}
-    for place, row in enumerate(at.tolist()):
+    rows: list[int] = at.tolist()
+    for place, row in enumerate(rows):
         found.setdefault((term.samples[row], details[row] if details else ""), []).append(place)
     for key, places in found.items():
         yield key, np.array(places)[np.argsort(x[places], kind="stable")]

@@ -58,7 +58,7 @@ def wrong_digits(
             total += squares(np.flatnonzero(~own), np.zeros(1))
             best, chance = total.argmin(axis=1), _CHANCE / len(pieces) / len(lengths)
             for length, misfit, i in zip(lengths.tolist(), total.min(axis=1), best, strict=True):
-                tried.append((misfit, piece, length, float(eps[i].real), chance))
+                tried.append((misfit, piece, length, float(np.real(eps[i])), chance))
     for misfit, piece, length, near, chance in sorted(tried, key=lambda x: x[0])[:_MOST_WEIGHED]:
         if misfit < _NEAR**2:
             name = term.samples[term.rows.piece.index(piece)]
@@ -87,7 +87,7 @@ def _materials(term: Readings, options: Options, modes: list[Mode]) -> Complexes
         size, *angle = mode.model.mean_values(mode.model.parameters(mode.unknowns))
         starts.append(np.exp([size - 1j * sum(angle[:1])]))
     eps = np.concatenate(starts)
-    return eps[(eps.real > 1) & (eps.real < options.eps_max)]
+    return eps[(np.real(eps) > 1) & (np.real(eps) < options.eps_max)]
 
 
 def _finding(name: str, stated: float, length: float) -> Callable[[float], Finding]:

@@ -6,10 +6,9 @@ The field in the rod is a sum of Zernike polynomials, and Green's function one o
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import newton
 from scipy.special import jv
 
-from .mode import Mode
+from .mode import Mode, complex_root
 
 _ZERNIKE = ((0, 0), (2, 0), (2, 2), (4, 0), (4, 2), (4, 4))
 # The box's modes are summed up to this phase across the rod's radius.
@@ -55,4 +54,4 @@ class BoxCavity:
             field = np.linalg.solve(np.eye(len(drive)) - contrast * green, drive)
             return square - empty + contrast * drive @ field
 
-        return np.sqrt(newton(excess, empty + 0j, tol=1e-13 * empty))
+        return np.sqrt(complex_root(excess, empty + 0j))

@@ -5,6 +5,7 @@ The unknown is Hφ in the half of the cavity above its middle, so only modes lik
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -70,13 +71,14 @@ class CylinderCavity:
         z = _Axis([0, lid, end], [lid - 6 * hole, lid - 2 * hole, *(lid + near)])
         curl = r.slope + r.value / r.x[:, None]
         regions = [(low, high, end) for low, high in pairwise((0, rod, inner))] + [(inner, a, lid)]
-        stiffness = mass = 0
+        stiffness: Any = 0
+        mass: Any = 0
         for (low, high, top), filling in zip(regions, (eps, 1, 1), strict=True):
             across, along = r.product(r.value, low, high, r.x), z.product(z.value, 0, top)
             radial = _kron(r.product(curl, low, high, r.x), along)
             stiffness += (radial + _kron(across, z.product(z.slope, 0, top))) / filling
             mass += _kron(across, along)
-        walls = _kron(r.product(r.value, hole, a, r.x), z.at(lid))
+        walls: Any = _kron(r.product(r.value, hole, a, r.x), z.at(lid))
         walls += a * _kron(r.at(a), z.product(z.value, 0, lid))
         walls += hole * _kron(r.at(hole), z.product(z.value, lid, end))
         # Hφ is zero on the axis, and has no nodes in the metal.
@@ -87,5 +89,5 @@ class CylinderCavity:
         return Mode(np.sqrt(found[0]), (np.vdot(h, walls @ h) / np.vdot(h, mass @ h)).real / 2)
 
 
-def _kron(radial: NDArray, axial: NDArray) -> sparse.csr_array:
+def _kron(radial: NDArray, axial: NDArray) -> Any:
     return sparse.csr_array(sparse.kron(sparse.csr_array(radial), sparse.csr_array(axial)))

@@ -7,9 +7,8 @@ the slab adds. Each mirror's loss follows from moving it.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import newton
 
-from .mode import Mode
+from .mode import Mode, complex_root
 
 _STEP = 1e-6
 
@@ -36,7 +35,7 @@ class Mirrors:
             return self._phase(k, receded, size, eps)
 
         whole = np.pi * np.round(phase(start).real / np.pi)
-        return newton(lambda k: np.tan((phase(k) - whole) / 2), start, tol=1e-13 * abs(start))
+        return complex_root(lambda k: np.tan((phase(k) - whole) / 2), start)
 
     def _phase(self, k: complex, receded: float, size: float, eps: complex) -> complex:
         air = self.spacing + receded - size - self.gap

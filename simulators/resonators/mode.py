@@ -1,6 +1,9 @@
 """What each simulated resonator gives."""
 
+from collections.abc import Callable
 from typing import NamedTuple
+
+from scipy.optimize import newton
 
 
 class Mode(NamedTuple):
@@ -11,3 +14,9 @@ class Mode(NamedTuple):
 
     wavenumber: complex
     wall_factor: float
+
+
+def complex_root(function: Callable[[complex], complex], start: complex) -> complex:
+    """By the secant method, which SciPy's stubs allow only for real numbers."""
+    secant: Callable[..., complex] = newton
+    return secant(function, start, tol=1e-13 * abs(start))

@@ -52,8 +52,8 @@ class Loads:
     def effect(self, *changes: Complexes) -> Floats:
         """`[load, reading, error]` of `changes` of Γ, each given over Γ's own phase factor."""
         stacked = np.stack(np.broadcast_arrays(self.magnitude, *changes)[1:], axis=-1)
-        spacing = [0 * stacked.real] * (self.phase_constant is not None)
-        return np.stack((stacked.real, stacked.imag, *spacing), axis=1)
+        spacing = [0 * np.real(stacked)] * (self.phase_constant is not None)
+        return np.stack((np.real(stacked), np.imag(stacked), *spacing), axis=1)
 
     def series(self) -> list[Floats]:
         """The loads of each piece at each backing and gap, by rising frequency; longest first."""

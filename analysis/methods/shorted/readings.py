@@ -118,7 +118,7 @@ class ShortedReadings(Readings):
         anchors = [rows[len(rows) // 2] for rows in chosen]
         anchors = np.unique(anchors + [chosen[0][-1]] * (len(chosen) < _ANCHORS))
         roots = np.concatenate(self._roots(anchors, 1.1 * eps_max))
-        found = [Starts(np.append(roots[roots.real > 0.5], 1.5))]
+        found = [Starts(np.append(roots[np.real(roots) > 0.5], 1.5))]
         for rows in sorted(self._series, key=len, reverse=True)[:2]:
             if len(rows) >= _SWEPT_FROM:
                 rows = rows[spread_out(len(rows), _FOLLOWED_AT)]
@@ -150,7 +150,7 @@ class ShortedReadings(Readings):
     def all_roots(self, eps_max: float) -> list[tuple[float, ...]] | None:
         if len(self.loads) > _MOST_LISTED or self.costly:
             return None
-        roots = (each.real for each in self._roots(np.arange(len(self.loads)), eps_max))
+        roots = (np.real(each) for each in self._roots(np.arange(len(self.loads)), eps_max))
         return [tuple(each[each >= 0.98].tolist()) for each in roots]
 
     def describe_stray(self, row: int, reading: int | None, residuals: Floats) -> str:
@@ -211,7 +211,7 @@ class ShortedReadings(Readings):
             ahead = ahead - (length * size + standoff) * self.is_insert
         transfer = np.exp(-2 * empty * ahead / size) / (short if self.is_slotted else 1)
         stretch = knobs.get("scale", 0.0) + knobs.get("slot", 0.0)
-        return face, transfer, empty.imag / size * np.exp(-stretch)
+        return face, transfer, np.imag(empty) / size * np.exp(-stretch)
 
     def _gap_as_eps(self, eps: Complexes, at: Floats, step: float) -> Complexes:
         """The changes of ln ε that act like one `step` (m) more of gap, and like two."""
@@ -233,10 +233,8 @@ class ShortedReadings(Readings):
         distinct, index = np.unique(eps.reshape(-1, len(at)), axis=0, return_inverse=True)
         face = holder.by_gap(at, wider, lambda i, gap: self._gapped(distinct[:, i], at[i], gap))
         cases = (holder.frequency[at], face, self._thickness[at], self.loads.backing[at])
-        *flat, start = (
-            x.ravel() for x in np.broadcast_arrays(*cases, holder.conductivity, distinct)
-        )
-        found = nearby_root(self.guide, *flat, start).reshape(distinct.shape)
+        flat = (x.ravel() for x in np.broadcast_arrays(*cases, holder.conductivity, distinct))
+        found = nearby_root(self.guide, *flat).reshape(distinct.shape)
         return np.where(holder.filled[at], found, distinct)[index.ravel()].reshape(eps.shape)
 
     def _gapped(self, eps: Complexes, at: Floats, gap: Gap) -> Complexes:
@@ -282,7 +280,7 @@ class ShortedReadings(Readings):
             elif gap:
                 share = gap_fraction(self.guide, gap)
                 roots = roots * (1 - share) / (1 - share * roots)
-            found.append(roots[(roots.real > 0) & (roots.real <= top)])
+            found.append(roots[(np.real(roots) > 0) & (np.real(roots) <= top)])
         return found
 
     def _full_wave_roots(self, row: int, gapless: Complexes, top: float) -> Complexes:

@@ -1,7 +1,7 @@
 """What is uncertain in a slotted line: its readings, and the flaws of an ordinary one."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 
 import numpy as np
 
@@ -65,7 +65,7 @@ def setting_errors(
     loads: Loads, guide: Guide, options: Options, free: Floats, free_scale: bool
 ) -> Iterator[Input]:
     """Of the frequency, the scale and the seating. The minima decide a frequency that is `free`."""
-    given, tunings = options.uncertainties, [(guide, f) for f in loads.nominal.tolist()]
+    given, tunings = options.uncertainties, _tunings(loads, guide)
     u, show = U_FREQUENCY, show_percent
     if given.frequency is not None:
         u, show = given.frequency / loads.frequency, _text(format_frequency(given.frequency))
@@ -84,23 +84,22 @@ def setting_errors(
 def bench_errors(loads: Loads, guide: Guide, options: Options) -> Iterator[Input]:
     """The allowances. Each is a change of Γ that leaves the reference short's as it is."""
     size = loads.magnitude
-    doubts = {"doubts": OUT_OF_TOLERANCE * is_ordinary(options)}
-    tunings = [(guide, f) for f in loads.nominal.tolist()]
+    doubts = OUT_OF_TOLERANCE * is_ordinary(options)
 
     changes = mismatch_changes(size, loads.phase)
     u, measured = allowance(options, "mismatch", MISMATCH), _measures_the_line(loads)
     u = np.where(measured, max(u, _MEASURED_LINE * MISMATCH), u)
-    how = {"calibrated": bool(measured.any()), **doubts}
-    yield Input("mismatch", tunings, u, loads.effect(*changes), _show_size, **how)
+    how = {"calibrated": bool(measured.any()), "doubts": doubts}
+    yield Input("mismatch", _tunings(loads, guide), u, loads.effect(*changes), _show_size, **how)
 
-    yield from _drift(loads, allowance(options, "drift", DRIFT), doubts["doubts"])
+    yield from _drift(loads, allowance(options, "drift", DRIFT), doubts)
 
     u = allowance(options, "slot", SLOT)
     yield Input("slot", guide, u, "slot", show_percent, calibrated=True)
 
     u, bowed = allowance(options, "linearity", LINEARITY), loads.effect(size * (1 - size**2))
-    yield Input("linearity", guide, u, bowed, _show_size, **doubts)
-    yield Input("linearity", loads.block, u / 4, loads.effect(size), _show_size, **doubts)
+    yield Input("linearity", guide, u, bowed, _show_size, doubts=doubts)
+    yield Input("linearity", loads.block, u / 4, loads.effect(size), _show_size, doubts=doubts)
 
     yield scatter(loads, options, SCATTER)
 
@@ -110,7 +109,11 @@ def mismatch_changes(size: Floats, phase: Floats) -> list[Complexes]:
     turn = -np.exp(1j * phase)
     gamma = size * turn
     lossless = [1j * (1 + gamma) ** 2 / turn, (1 - gamma**2) / turn]
-    return [*lossless, *(0.1j * change for change in lossless), 0.2 * size * (1 + gamma.real) + 0j]
+    return [
+        *lossless,
+        *(0.1j * change for change in lossless),
+        0.2 * size * (1 + np.real(gamma)) + 0j,
+    ]
 
 
 def _drift(loads: Loads, u: float, doubts: Doubts) -> Iterator[Input]:
@@ -184,3 +187,8 @@ def _show_size(size: float) -> str:
 
 def _show_angle(angle: float) -> str:
     return f"{rounded(np.degrees(angle), 2):g}°"
+
+
+def _tunings(loads: Loads, guide: Guide) -> list[Hashable]:
+    """A key for each row, which the rows at one frequency share."""
+    return [(guide, frequency) for frequency in loads.nominal.tolist()]
