@@ -86,7 +86,8 @@ class CylinderCavity:
         stiffness, mass, walls = (each[used][:, used] for each in (stiffness, mass, walls))
         found, fields = eigs(stiffness + 0j, 1, mass + 0j, sigma=0, v0=np.ones(len(used)), ncv=8)
         h = fields[:, 0]
-        return Mode(np.sqrt(found[0]), (np.vdot(h, walls @ h) / np.vdot(h, mass @ h)).real / 2)
+        on_walls = np.vdot(h, walls @ h) / np.vdot(h, mass @ h)
+        return Mode(np.sqrt(found[0]), float(np.real(on_walls)) / 2)
 
 
 def _kron(radial: NDArray, axial: NDArray) -> Any:

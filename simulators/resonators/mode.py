@@ -1,7 +1,7 @@
 """What each simulated resonator gives."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 from scipy.optimize import newton
 
@@ -18,5 +18,4 @@ class Mode(NamedTuple):
 
 def complex_root(function: Callable[[complex], complex], start: complex) -> complex:
     """By the secant method, which SciPy's stubs allow only for real numbers."""
-    secant: Callable[..., complex] = newton
-    return secant(function, start, tol=1e-13 * abs(start))
+    return cast(Any, newton)(function, start, tol=1e-13 * abs(start))
