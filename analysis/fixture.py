@@ -16,14 +16,14 @@ from ..models.units import Metres, Radians
 from .arguments import accept_fields
 from .quantities import parse_walls
 from .records import (
-    AngleScan,
     Coupling,
+    HandReadings,
     NetworkSweep,
     Polarization,
-    PowerReadings,
     Record,
     Resonance,
     ResonanceType,
+    Scan,
 )
 
 Mount: TypeAlias = Literal["wafer", "insert"]
@@ -265,18 +265,18 @@ def with_diameters(records: Sequence[Record], fixture: Fixture) -> tuple[list[Re
 
 def _piece(record: Record) -> Hashable:
     """Each analyser file has a gap as it has a length, and so has each sample of a table."""
-    if isinstance(record, PowerReadings | AngleScan):
-        return None
     if isinstance(record, NetworkSweep):
         return None if record.empty else id(record)
     if isinstance(record, Resonance):
         return None if record.empty else (record.sample, record.material)
-    return None if record.load.is_reference else (record.load.sample, record.material)
+    if isinstance(record, Scan | HandReadings) and not record.load.is_reference:
+        return record.load.sample, record.material
+    return None
 
 
 def _with_gap(record: Record, gap: float | None) -> Record:
-    if gap is None or isinstance(record, PowerReadings | AngleScan):
-        return record
-    if isinstance(record, NetworkSweep | Resonance):
+    if gap is not None and isinstance(record, NetworkSweep | Resonance):
         return replace(record, gap=gap)
-    return replace(record, load=replace(record.load, gap=gap))
+    if gap is not None and isinstance(record, Scan | HandReadings):
+        return replace(record, load=replace(record.load, gap=gap))
+    return record

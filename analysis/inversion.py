@@ -22,6 +22,7 @@ from .records import (
     Record,
     Resonance,
     Scan,
+    load_of,
     remarks_of,
 )
 from .result import Method, Result, with_findings
@@ -96,8 +97,7 @@ def check_records(records: list[Record], fixture: Fixture, options: Options) -> 
     (method,) = methods
     with_gaps(records, fixture)
     for record in records:
-        own = not isinstance(record, Scan | HandReadings)
-        fixture.guide.require_propagating(record.frequency if own else record.load.frequency)
+        fixture.guide.require_propagating(load_of(record).frequency)
     if options.magnetic and method != "two-port":
         raise InputError(f"`magnetic` needs two-port data, and these readings are {method}.")
     if options.use != "all" and method != "two-port" and (method, options.use) != _ONLY_S11:

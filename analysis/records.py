@@ -263,7 +263,14 @@ class Resonance(Labelled):
         return self.sample == EMPTY
 
 
-Record: TypeAlias = Scan | HandReadings | NetworkSweep | PowerReadings | AngleScan | Resonance
+# A slotted line's records name their sample in a `load`. The others name it themselves.
+_WithoutLoad: TypeAlias = NetworkSweep | PowerReadings | AngleScan | Resonance
+Record: TypeAlias = Scan | HandReadings | _WithoutLoad
+
+
+def load_of(record: Record) -> Load | _WithoutLoad:
+    """What has the record's sample, frequency and length."""
+    return record.load if isinstance(record, Scan | HandReadings) else record
 
 
 def remarks_of(records: Iterable[Record]) -> tuple[Finding, ...]:

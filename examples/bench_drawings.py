@@ -46,7 +46,7 @@ DRAWINGS = {
 }
 
 for name, panels in DRAWINGS.items():
-    aspect = max(aspect_of(fixture, method) for _, fixture, method in panels)
+    aspect = max(aspect_of(method) for *_, method in panels)
     figure = new_figure(PANEL_WIDTH * len(panels), 0.4 + PANEL_WIDTH * aspect)
     for ax, (options, fixture, method) in zip(figure.subplots(1, len(panels)), panels, strict=True):
         draw_fixture(ax, fixture, method).set_title(options, family="monospace", size="medium")

@@ -15,7 +15,6 @@ from ..options import (
 
 if TYPE_CHECKING:
     from ...analysis.groups import Group
-    from ...analysis.records import Record
     from ...db import Labels
 
 
@@ -88,16 +87,13 @@ def import_files(
 
 def _written(group: "Group") -> "Labels":
     """The operators and notes in the files, with its sample before a note that is not of all."""
-    from ...analysis.records import HandReadings, Scan
+    from ...analysis.records import load_of
     from ...db import Labels
-
-    def sample(record: "Record") -> str:
-        return record.load.sample if isinstance(record, Scan | HandReadings) else record.sample
 
     records = group.records
     notes = [record.note for record in records]
     if len(set(notes)) > 1:
-        notes = [f"{sample(record)}: {record.note}" for record in records if record.note]
+        notes = [f"{load_of(record).sample}: {record.note}" for record in records if record.note]
     operators = (name for record in records for name in (record.operator or "").split("; "))
     operator, note = ("; ".join(filter(None, dict.fromkeys(each))) for each in (operators, notes))
     return Labels(operator=operator or None, note=note or None)

@@ -50,26 +50,14 @@ def draw_fixture(
         gaps=gaps,
         offsets=[(x,) for x in fixture.offsets] if fixture.offsets else given.offsets,
     )
-    draw, height = _drawing(fixture, method)
+    draw, height = DRAWINGS[method]
     draw(Sketch(ax, height, given.colour), fixture, given)
     return ax
 
 
-def aspect_of(fixture: Fixture, method: Method) -> float:
+def aspect_of(method: Method) -> float:
     """The drawing's height over its width."""
-    return _drawing(fixture, method)[1] / 100
-
-
-def _drawing(
-    fixture: Fixture, method: Method
-) -> tuple[Callable[[Sketch, Fixture, Placement], None], float]:
-    if fixture.resonator:
-        return (_cavity, 50) if fixture.resonator.takes_rod else (_open_resonator, 50)
-    if fixture.guide.free_space:
-        return _free_space, 44
-    if method == "slotted-line":
-        return _slotted_line, 60
-    return {"one-port": _one_port, "two-port": _two_port}.get(method, _fabry_perot), 34
+    return DRAWINGS[method][1] / 100
 
 
 def _slotted_line(sketch: Sketch, fixture: Fixture, given: Placement) -> None:
@@ -280,3 +268,15 @@ def _measure(name: str, metres: Sequence[float], between: str = " ") -> str:
     joint = " to " if len(sizes) > _MOST_LISTED else ", "
     listed = last if first == last else f"{first.removesuffix(last[-3:])}{joint}{last}"
     return f"{name}{between}{listed}".replace("-", "−")
+
+
+# Each method's drawing, and its height where the width is 100.
+DRAWINGS: dict[Method, tuple[Callable[[Sketch, Fixture, Placement], None], float]] = {
+    "slotted-line": (_slotted_line, 60),
+    "one-port": (_one_port, 34),
+    "two-port": (_two_port, 34),
+    "fabry-perot": (_fabry_perot, 34),
+    "free-space": (_free_space, 44),
+    "cavity": (_cavity, 50),
+    "open-resonator": (_open_resonator, 50),
+}

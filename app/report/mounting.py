@@ -3,16 +3,13 @@
 import numpy as np
 
 from ...analysis.inversion import check_records
-from ...analysis.records import (
-    REFERENCE,
-    NetworkSweep,
-)
+from ...analysis.records import REFERENCE, NetworkSweep, load_of
 from ...models.errors import InputError
-from ..plots.fixture import Placement, aspect_of, draw_fixture
+from ..plots.fixture import DRAWINGS, Placement, aspect_of, draw_fixture
 from ..plots.style import conditions, nth_style
 from ..terminal.output import Table
 from .document import PICTURE_WIDTH, Section
-from .subject import Subject, load_of
+from .subject import Subject
 
 
 def fixture_section(subject: Subject, samples: Table) -> Section:
@@ -20,13 +17,15 @@ def fixture_section(subject: Subject, samples: Table) -> Section:
     try:
         method = result.method if result else check_records(subject.records, stated, run.options)
     except InputError:  # A run that has only begun does not tell its method yet.
+        method = None
+    if method is None or method not in DRAWINGS:
         return Section("fixture", "Fixture and samples", [samples])
     placement = _placement(subject)
     picture = subject.picture(
         "fixture",
         f"The fixture as it was {'analysed' if result else 'logged'}, in section and not to scale.",
         lambda ax: draw_fixture(ax, stated, method, placement),
-        0.35 + PICTURE_WIDTH * aspect_of(stated, method),
+        0.35 + PICTURE_WIDTH * aspect_of(method),
         conditions(None, None, stated.name),
     )
     return Section("fixture", "Fixture and samples", [picture, samples])

@@ -10,17 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...analysis.fixture import Fixture
-from ...analysis.records import (
-    AngleScan,
-    HandReadings,
-    Load,
-    NetworkSweep,
-    PowerReadings,
-    Record,
-    Resonance,
-    Scan,
-    with_empty_holder,
-)
+from ...analysis.records import Record, load_of, with_empty_holder
 from ...analysis.result import Result
 from ...db import Analysis, Log, Run, Snapshot
 from ..plots.axes import heading
@@ -93,8 +83,3 @@ class Subject:
             heading(ax, title or self.heading())
 
         return Picture(key, caption, draw, height)
-
-
-def load_of(record: Record) -> Load | NetworkSweep | PowerReadings | AngleScan | Resonance:
-    """What has the record's sample, frequency and length."""
-    return record.load if isinstance(record, Scan | HandReadings) else record

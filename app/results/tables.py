@@ -15,15 +15,7 @@ from ..rounding import COVERAGE_FACTOR, UNKNOWN, number, plus_minus
 from ..terminal.output import Table
 
 _MOST_POINTS = 24
-_METHODS = {
-    "slotted-line": "Slotted-line",
-    "one-port": "One-port",
-    "two-port": "Two-port",
-    "fabry-perot": "Fabry–Perot",
-    "free-space": "Free-space",
-    "cavity": "Cavity",
-    "open-resonator": "Open-resonator",
-}
+_NAMED_AFTER_PEOPLE = {"fabry-perot": "Fabry–Perot"}
 # Each one's symbol, its unit, and how many of those make the SI unit.
 _LAW_PARAMETERS = {
     "eps_infinity": ("ε∞", "", 1),
@@ -71,7 +63,8 @@ def headline_caption(result: Result, k: int = 1) -> str:
 def fixture_text(fixture: Fixture, result: Result) -> str:
     """The fixture in one line."""
     walls = fixture.walls if isinstance(fixture.walls, str) else f"{fixture.walls:.3g} S/m"
-    parts = [f"{_METHODS[result.method]} method in {fixture.name}"]
+    method = _NAMED_AFTER_PEOPLE.get(result.method, result.method.capitalize())
+    parts = [f"{method} method in {fixture.name}"]
     if fixture.guide.free_space:
         parts = ["Free-space method", *_beam_texts(fixture)]
     if result.method == "slotted-line":

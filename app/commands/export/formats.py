@@ -10,11 +10,10 @@ from typing import TypeVar
 from ....analysis.fixture import Fixture
 from ....analysis.records import (
     REFERENCE,
-    AngleScan,
+    HandReadings,
     NetworkSweep,
-    PowerReadings,
     Record,
-    Resonance,
+    Scan,
     with_empty_holder,
 )
 from ....analysis.reflection import Reflection
@@ -132,7 +131,7 @@ def _open_run(log: Log, run: int, *, with_reflections: bool) -> _Source:
         return _Source(run, [*samples, *holders], fixture)
     if not with_reflections:
         return _Source(run, records, fixture)
-    if isinstance(records[0], PowerReadings | AngleScan | Resonance):
+    if not isinstance(records[0], Scan | HandReadings):
         raise InputError(f"Run {run} has no phases. Export its readings as .csv.")
     analysis = current_analysis(log, run)
     result = analysis.result
