@@ -142,7 +142,10 @@ class Fixture:
                 "both; or give the power in a Fabry–Perot table, under transmitted or reflected."
             )
         if length is None:
-            raise InputError(f"The length of {sweep.sample!r} is not known. Give `lengths`.")
+            raise InputError(
+                f"The length of {sweep.sample!r} is not known. Give `lengths`; or, if the sweep is "
+                "of a cavity, give `resonator` in place of `guide`."
+            )
         backing = sweep.backing if self.backing is None else self.backing
         sweep = replace(sweep, length=length, backing=backing)
         offsets = self.offsets or sweep.offsets or (0.0,) * sweep.ports

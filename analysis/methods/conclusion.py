@@ -186,9 +186,7 @@ def _choice_findings(
             )
         return
     if rival:
-        yield note(
-            "hint-chose", f"{len(others) + 1} branches fit, and `eps_near` chose among them."
-        )
+        yield note("hint-chose", "Several branches fit, and `eps_near` chose among them.")
     near = [x for x in others if abs((x.eps or 0) - hint) < 1.5 * abs(eps - hint)]
     if likely := [x for x in near if (x.probability or 0) > 1 - diagnosis.NAMED]:
         yield warning(

@@ -95,5 +95,5 @@ def _finding(name: str, stated: float, length: float) -> Callable[[float], Findi
         "length-mistyped",
         f"The length of {name!r} looks mistyped: ε′ = {eps:.4g} fits all the readings if it is "
         f"{format_length(length)} and not {format_length(stated)}, and that was assumed. Measure "
-        "it again, and correct it.",
+        "it again, and correct the file or amend the logged run.",
     )

@@ -106,7 +106,7 @@ def collect(source: str, columns: Sequence[Column], readings: Iterator[Row]) -> 
         for column, coder, coded in zip(columns, coders, codes, strict=True):
             coded.extend(map(coder.__getitem__, by_column[column.index]))
     if not numbers:
-        raise InputError(f"{source} has a header but no readings. Check that it was saved whole.")
+        raise InputError(f"{source} has a header but no readings. Fill it in, and save it whole.")
     cells = [
         Cells(column, list(coder), np.array(coded, np.intp))
         for column, coder, coded in zip(columns, coders, codes, strict=True)

@@ -68,6 +68,12 @@ def print_fixed(point: Row, swept: Sequence[str]) -> None:
     say("   ".join(fixed if swept else [*fixed, f"V = {figure(point, 'v', 5)}"]))
 
 
+def explain_core_fraction(rows: Sequence[Row]) -> None:
+    """A share above 1 looks like a fault, but is usual at a high contrast."""
+    if any(round(row.get("core_fraction") or 0, 2) > 1 for row in rows):
+        say("A core fraction above 1 means that some power flows backward outside the core.")
+
+
 def headings(keys: Sequence[str]) -> list[str]:
     """Of the columns with these JSON `keys`."""
     return [COLUMNS[key][0] for key in keys]

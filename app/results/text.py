@@ -74,11 +74,15 @@ def runs_text(fixtures: Mapping[int, Fixture], results: Mapping[int, Result]) ->
 
 def require_single_answer(result: Result) -> None:
     """Raise, for exit 3, if several permittivities fit."""
-    if result.ambiguous:
-        raise AmbiguousResultError(
-            f"{len(result.candidates)} permittivities fit these readings. Measure a further length "
-            "or frequency, or choose among them with `eps_near`."
-        )
+    if not result.ambiguous:
+        return
+    # Under a wrong mount or scale direction, none of the candidates is the material.
+    doubted = any(x.severity == "warning" and x.code != "several-branches" for x in result.findings)
+    measure = "See to the other warnings first. If the tie stays, measure" if doubted else "Measure"
+    raise AmbiguousResultError(
+        f"{len(result.candidates)} permittivities fit these readings. {measure} a further length "
+        "or frequency, or choose among them with `eps_near`."
+    )
 
 
 def result_json(result: Result, fixture: Fixture) -> dict[str, Any]:

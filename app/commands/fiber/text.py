@@ -3,7 +3,14 @@
 from ....models.fiber.bend import BEST
 from ....models.fiber.mode import GUIDED, UNBOUND, WEAK
 from ...prediction.long_tables import MOST_ROWS, say_shown, spaced
-from ...prediction.mode_text import cell, headings, print_cladding, print_fixed, quantity
+from ...prediction.mode_text import (
+    cell,
+    explain_core_fraction,
+    headings,
+    print_cladding,
+    print_fixed,
+    quantity,
+)
 from ...rounding import figure, number
 from ...sweep import Row
 from ...terminal.output import WIDTH, print_table, say, table_lines
@@ -38,6 +45,7 @@ def print_fiber(fiber: FiberSolution) -> None:
         _print_polarisations(rows)
     total = sum(len(point["modes"]) for point in points)
     say_shown(len(rows), total, "rows" if swept else "modes")
+    explain_core_fraction(rows)
     if bends:
         say("\nBend figures are for the polarisation that radiates more.")
         if any(_is_estimate(row, key) for row in rows for key in bends):

@@ -8,9 +8,10 @@ import pytest
 from tandelta.analysis import Result
 from tandelta.analysis.findings import note, warning
 from tandelta.analysis.groups import gathered
+from tandelta.analysis.prediction.measured_material import AmbiguousResultError
 from tandelta.analysis.result import Candidate, Point, with_findings
 from tandelta.app.results.screen import screen
-from tandelta.app.results.text import print_details
+from tandelta.app.results.text import print_details, require_single_answer
 
 FIGURES = {"eps": 4.4, "u_eps": 0.02, "tan_delta": 0.02, "u_tan_delta": 0.001}
 MU = {"mu": 1.5, "u_mu": 0.01, "mu_tan_delta": 0.1, "u_mu_tan_delta": 0.01}
@@ -81,3 +82,11 @@ def test_many_groups_are_shown_from_end_to_end_and_all_in_the_details(capsys):
     assert all(part in text for part in (" of 40", "20 °C", "59 °C", "For 27 °C: It cracked."))
     print_details(gathered(groups), "A set-up")
     assert capsys.readouterr().out.count("By sample and frequency") == 40
+
+
+def test_a_tie_under_a_doubted_set_up_sends_the_user_to_the_doubt_first():
+    tie = RESULTS["ambiguous"]
+    with pytest.raises(AmbiguousResultError, match=r"readings\. Measure"):
+        require_single_answer(tie)
+    with pytest.raises(AmbiguousResultError, match="other warnings first"):
+        require_single_answer(with_findings(tie, warning("x", "The mount looks wrong.")))
