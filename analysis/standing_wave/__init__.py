@@ -1,7 +1,7 @@
 """From probe scans and hand readings to reflections."""
 
 from .line import Line
-from .partial import PatternFit, fit_pattern
+from .live_fit import PatternFit, fit_pattern
 from .reading import read_waves, reflections
 from .slips import frequency_slip
 from .wave import Wave

@@ -19,9 +19,9 @@ from ..holder import wall_finding
 from ..measurement import Measurement, Piece, Slip
 from ..wrong_digits import wrong_digits
 from .classical import wall_tangent
-from .deciding import deciders
 from .loads import Loads
 from .readings import ShortedReadings
+from .tie_breakers import tie_breakers
 
 # No wave returns through a sample that attenuates by this much, one way.
 _OPAQUE_NEPERS = 3.0
@@ -61,7 +61,7 @@ class ShortedLine(Measurement):
         holder = self.readings.holder
         length, frequency = float(holder.length.max()), float(np.median(holder.frequency))
         known = u_length(self.options.uncertainties, length) / length
-        return deciders(holder.guide, candidates, length, frequency, known)
+        return tie_breakers(holder.guide, candidates, length, frequency, known)
 
     def complete(self, result: Result, branch: Branch[Any] | None) -> Result:
         if result.eps is None:

@@ -20,7 +20,7 @@ _ENOUGH = 5.0
 
 
 @dataclass(frozen=True)
-class Decider:
+class _Trial:
     """A sample `length` (m) and `frequency` (Hz) at which the two most alike materials differ by
     `separation` standard uncertainties."""
 
@@ -29,7 +29,7 @@ class Decider:
     separation: float
 
 
-def deciders(
+def tie_breakers(
     guide: Guide, candidates: Sequence[Candidate], length: float, frequency: float, u_length: float
 ) -> str:
     """The further length or frequency that would decide, for a sample of this `length` (m), known
@@ -38,7 +38,7 @@ def deciders(
     step = 10 ** math.floor(math.log10(length / 30))
     lengths = np.unique(np.round(np.linspace(0.1, 1.5, 141) * length / step)) * step
     spread = float(np.median([(each.u_eps or 0) / (each.eps or 1) for each in candidates]))
-    by_length = best_decider(
+    by_length = _most_telling(
         guide, eps, lengths, frequency, min(math.hypot(u_length, spread / 2), 0.1)
     )
     low, high = (
@@ -48,7 +48,7 @@ def deciders(
     )
     step = 10 ** math.floor(math.log10((high - low) / 20))
     frequencies = np.arange(math.ceil(low / step), high / step) * step
-    retuned = best_decider(guide, eps, length, frequencies, 0.1 * u_length)
+    retuned = _most_telling(guide, eps, length, frequencies, 0.1 * u_length)
     remedies = [
         (by_length.separation, f"a further sample of length {format_length(by_length.length)}"),
         (retuned.separation, f"this sample at the frequency {format_frequency(retuned.frequency)}"),
@@ -58,13 +58,13 @@ def deciders(
     return " or ".join(enough) or " and ".join(text for _, text in remedies)
 
 
-def best_decider(
+def _most_telling(
     guide: Guide,
     permittivities: Complexes,
     lengths: Floats | float,
     frequencies: Floats | float,
     u_phase_length: float,
-) -> Decider:
+) -> _Trial:
     """The best of the pairs of `lengths` and `frequencies`, which broadcast to one dimension.
 
     `u_phase_length` is the relative uncertainty of a sample's length times √ε′. Only the lowest
@@ -80,4 +80,4 @@ def best_decider(
     first, second = np.triu_indices(len(eps), 1)
     apart = abs(here[first] - here[second]) / np.sqrt(variance[first] + variance[second])
     best = int(apart.min(axis=0).argmax())
-    return Decider(float(lengths[best]), float(frequencies[best]), float(apart[:, best].min()))
+    return _Trial(float(lengths[best]), float(frequencies[best]), float(apart[:, best].min()))
