@@ -39,11 +39,16 @@ _LEAST_CHANCE = 1e-4
 # One reading may be off by a slip, or a row or a piece be wholly wrong: by these shares of their
 # reach, and with this chance that any is.
 _SLIPPED, _WILD, _STRAY_CHANCE = (0.04, 0.25), 0.5, 0.01
+# One kind of a piece's readings may all be off, by these shares.
+_REPEATED = (*_SLIPPED, 1.0)
 # In a sweep, rows so many times further off than most may be glitches, if they are few. Any is
 # there with this chance.
 _GLITCHES, _FEW, _GLITCH_CHANCE = (4.0, 16.0), 0.25, 0.05
 # Readings that are not of the sample at all lie off by these shares of their reach.
 _UNRELATED, _UNRELATED_CHANCE = (0.4, 1.5), 0.003
+# A normal error of the first size peaks at the density of a phase that is drawn at random. A fit
+# may leave such readings the second chance.
+_ANYWHERE, _MOST_LUCK = math.sqrt(math.tau), 0.01
 # With no more degrees of freedom than this, a fit may be luck, and a misfit says little.
 FEW_READINGS = 6
 # About so many rows are whitened in all, to try those that may stray.
@@ -111,18 +116,36 @@ class Mode:
         likelier than that the readings have nothing to do with any material."""
         if not self._is_expected(min(each.chi_squared for each in self.outcomes.values())):
             return False
-        few = self.model.freedom <= FEW_READINGS
-        return self.best == SOUND or few or self.log_support > math.log(_UNRELATED_CHANCE)
+        if self.best == SOUND or self.model.freedom <= FEW_READINGS:
+            return True
+        return self.log_support > math.log(_UNRELATED_CHANCE) and not self.may_be_luck
 
     @cached_property
     def log_support(self) -> float:
-        """Of how much likelier the readings are from the settled mode than from no material.
+        """Of how much likelier the readings are from the settled mode than from no material."""
+        return self._log_odds_against(list(_unrelated(self.model, _UNRELATED)), self.linearised)
 
-        That they are unrelated holds on every branch alike, so it has the whole prior of |ε|.
+    @cached_property
+    def may_be_luck(self) -> bool:
+        """Whether the settled mode needs a flaw, and leaves random readings too likely a cause.
+
+        Those are taken about the fit as it stands. The linear model's misfit with a large fitted
+        error undone can exceed any real one.
         """
-        model, rivals = self.model, list(_unrelated(self.model))
-        only = np.zeros(len(rivals), int)
-        found = fit.weigh(model, self.linearised, self.unknowns[None], only, rivals)
+        if self.best == SOUND:
+            return False
+        fitted = [
+            replace(x, rows=np.concatenate((x.rows[:, :-1], x.residual[:, None]), axis=1))
+            for x in self.linearised
+        ]
+        rivals = list(_unrelated(self.model, (_ANYWHERE,)))
+        odds = self._log_odds_against([*rivals, *(x | self.best for x in rivals)], fitted)
+        return odds < math.log(_UNRELATED_CHANCE / _MOST_LUCK)
+
+    def _log_odds_against(self, rivals: list[Hypothesis], about: list[fit.Linearised]) -> float:
+        """Unrelated readings suit every branch alike, so they have the whole prior of |ε|."""
+        model, only = self.model, np.zeros(len(rivals), int)
+        found = fit.weigh(model, about, self.unknowns[None], only, rivals)
         count = len(model.law.knobs)
         spread = np.sqrt(np.einsum("fii->fi", found.covariance))[:, :count]
         values = np.tile(model.mean_values(model.parameters(self.unknowns)), (len(rivals), 1))
@@ -130,7 +153,7 @@ class Mode:
         whole = prior - np.log(math.sqrt(math.tau) * spread[:, 0])
         # Weights are odds against the sound bench, which need not be the likeliest beforehand.
         likeliest = max((flaw.chance for flaw in model.flaws), default=1.0)
-        unrelated = float(np.max(found.log_likelihood + whole))
+        unrelated = float(np.max(found.log_likelihood + whole + list(map(log_chance, rivals))))
         return self.log_weight - math.log(max(likeliest, 1.0)) - unrelated
 
     @property
@@ -317,9 +340,16 @@ def _stray_flaws(each: fit.Linearised, fit_number: int) -> Iterator[Flaw]:
     order = np.argsort(-far, kind="stable")[: max(2, _STRAY_EFFORT // len(far))]
     pieces = len(set(rows.piece) - {None})
     furthest = dict.fromkeys(rows.piece[i] for i in part.at[order] if rows.piece[i] is not None)
-    for piece in furthest if pieces > 2 else ():
+    kinds = np.flatnonzero(part.per_reach.any(axis=0)).tolist()
+    for piece in furthest if pieces > 1 else ():
         own = tuple(i for i, key in enumerate(rows.piece) if key == piece)
-        yield Flaw(PIECE, _WILD, _STRAY_CHANCE / pieces, piece, Stray(part.number, own))
+        if pieces > 2:
+            yield Flaw(PIECE, _WILD, _STRAY_CHANCE / pieces, piece, Stray(part.number, own))
+        # A slip in one kind of reading is often made again at each frequency.
+        if len(own) > 1 and len(kinds) > 1 and part.counts.min() == 1:
+            for reading, level in product(kinds, _REPEATED):
+                chance = _STRAY_CHANCE / pieces / len(kinds) / len(_REPEATED)
+                yield Flaw(READING, level, chance, own, Stray(part.number, own, reading))
     # A row that counts for less than a reading is one of a sweep, and seldom strays alone.
     for times in _GLITCHES if part.counts.min() < 1 else ():
         if 0 < (out := far > times * np.median(far)).mean() <= _FEW:
@@ -334,11 +364,11 @@ def _stray_flaws(each: fit.Linearised, fit_number: int) -> Iterator[Flaw]:
             yield Flaw(READING, level, chance / 2, row, Stray(part.number, row, reading))
 
 
-def _unrelated(model: Model) -> Iterator[Hypothesis]:
+def _unrelated(model: Model, levels: Sequence[float]) -> Iterator[Hypothesis]:
     """Every reading is simply wrong, or where there are two kinds, every one of a kind."""
     kinds = np.flatnonzero(model.parts[0].per_reach.any(axis=0)).tolist()
     alike = len({part.reach.shape[1] for part in model.parts}) == 1 and len(kinds) == 2
-    for reading, level in product([None, *kinds * alike], _UNRELATED):
+    for reading, level in product([None, *kinds * alike], levels):
         strays = ((x.term, Stray(x.number, tuple(x.at.tolist()), reading)) for x in model.parts)
         yield frozenset(
             Flaw(READING, level * x.reaches_apart, 1.0, None, stray) for x, stray in strays

@@ -149,7 +149,7 @@ def strays(part: Part, hypotheses: Sequence[Hypothesis]) -> Floats:
         for flaw in hypothesis:
             if flaw.stray and flaw.stray.term == part.number:
                 readings = slice(None) if flaw.stray.reading is None else flaw.stray.reading
-                found[number, np.isin(part.at, flaw.stray.rows), readings] = flaw.level**2
+                found[number, np.isin(part.at, flaw.stray.rows), readings] += flaw.level**2
     return found
 
 

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Generic, TypeVar
 
@@ -31,6 +31,8 @@ _SURPRISING = 3.0
 _OVERLAP = 2.0
 # A branch's mixture leaves out hypotheses with less than this share, and any beyond so many.
 _LEAST_SHARE, _MOST_COMPONENTS = 5e-4, 10
+# No hypothesis takes ln|ε| or a loss angle further than this from where the full model was fitted.
+_LINEAR_WITHIN = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +59,14 @@ class Component:
     hypothesis: Hypothesis
     share: float
 
-    @property
+    @cached_property
     def outcome(self) -> Outcome:
-        return self.mode.outcomes[self.hypothesis]
+        """With its material no further from the fit than the linear model holds."""
+        outcome, model = self.mode.outcomes[self.hypothesis], self.mode.model
+        here = model.parameters(self.mode.unknowns)
+        step = outcome.parameters - here
+        times = abs(step[: len(model.law.knobs)]).max() / _LINEAR_WITHIN
+        return replace(outcome, parameters=here + step / times) if times > 1 else outcome
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,7 +180,7 @@ class Solution(Generic[Tag]):
             return Solution([], None)
         total = sum(branch.probability for branch in rest)
         rest = [Branch(branch.probability / total, branch.members) for branch in rest]
-        return Solution(rest, _answer(rest, eps_near))
+        return _chosen(rest, eps_near, has_rivals=True)
 
 
 def solve(
@@ -208,7 +215,7 @@ def solve(
     if not members or not members[0][0].fits:
         return Solution([], None)
     branches = [branch for branch in _pooled(members) if branch.probability >= LISTED]
-    return Solution(branches, _answer(branches, eps_near))
+    return _chosen(branches, eps_near, has_rivals=len(members) > 1)
 
 
 def _worth_weighing(
@@ -250,11 +257,17 @@ def _overlap(one: Outcome, other: Outcome) -> bool:
     return bool(np.all(abs(one.parameters - other.parameters) < _OVERLAP * spread))
 
 
-def _answer(branches: list[Branch[Tag]], eps_near: float | None) -> Branch[Tag] | None:
-    if eps_near is None:
-        return branches[0] if branches[0].probability >= DECIDED else None
-    plausible = [x for x in branches if x.probability >= _PLAUSIBLE * branches[0].probability]
-    return min(plausible, key=lambda branch: abs(branch.constants[0] - eps_near))
+def _chosen(
+    branches: list[Branch[Tag]], eps_near: float | None, *, has_rivals: bool
+) -> Solution[Tag]:
+    best = branches[0]
+    if eps_near is not None:
+        plausible = [x for x in branches if x.probability >= _PLAUSIBLE * best.probability]
+        return Solution(branches, min(plausible, key=lambda x: abs(x.constants[0] - eps_near)))
+    if best.probability < DECIDED:
+        return Solution(branches, None)
+    # However few the readings, a choice among minima must not rest on a flaw that fits by luck.
+    return Solution([], None) if has_rivals and best.mode.may_be_luck else Solution(branches, best)
 
 
 def _normalised(log_weights: Sequence[float]) -> Floats:

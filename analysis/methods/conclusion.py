@@ -26,6 +26,8 @@ _Slipped: TypeAlias = tuple[Slip, Sequence[Measurement]]
 # The chance that ε′ lies above the top of the search, over and above the prior's own fall.
 _ABOVE_THE_TOP = 0.2
 _MOST_SHOWN = 8
+# Warnings that cannot be why nothing fits.
+_HARMLESS = ("loss-unknown", "loss-upper-bound", "vswr-unresolved")
 # Of answers with a rival this likely, about one in 200 is on the wrong branch.
 _WORTH_A_WORD = 0.001
 
@@ -46,7 +48,8 @@ def conclude(measurements: Sequence[Measurement], options: Options) -> Result:
     """The one material that all the `measurements` saw. Errors of one key are shared by all."""
     found, doubts = solution_of(measurements, options)
     if not found.branches:
-        warnings = (x.message for m in measurements for x in m.findings if x.severity == "warning")
+        stated = (x for each in measurements for x in each.findings if x.code not in _HARMLESS)
+        warnings = (x.message for x in stated if x.severity == "warning")
         checks = dict.fromkeys(each.checks for each in measurements)
         under = f" under `law={options.law}`" if options.law else ""
         verdict = f"No permittivity up to {options.eps_max:g} fits the readings{under}."

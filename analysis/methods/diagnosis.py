@@ -127,7 +127,7 @@ def _finding(source: str, cause: str, others: str) -> Finding:
             "stray-piece", f"{text} It was passed over; examine it, its length and its fit."
         )
     if source == READING:
-        remedy = "That was passed over; check it, and that the sample fits with no air gap."
+        remedy = "That was passed over; check it, the sample's length, and that it has no air gap."
         return warning("stray-reading", f"{text} {remedy}")
     if source == GLITCH:
         return note("sharp-feature", f"{text} Those points were passed over.")
@@ -153,10 +153,10 @@ def _cause(
         return f"there is a glitch in {name}, or the resonance of a higher mode"
     posterior = budget.posterior(branch.mode, hypothesis)
     if stray := flaw.stray:
-        row = stray.rows[0]
-        return terms[stray.term].describe_stray(
-            row, stray.reading, posterior.residuals(stray.term, row)
-        )
+        row, *more = stray.rows
+        residuals = posterior.residuals(stray.term, row)
+        first = terms[stray.term].describe_stray(row, stray.reading, residuals)
+        return first + ", and that sample's other such readings are off too" * bool(more)
     size = posterior.size_of(flaw)
     shown = size.input.show(abs(size.value))
     words = {"piece": _name(terms, size.key), "too": "little" if size.value > 0 else "much"}
@@ -171,18 +171,27 @@ def _name(terms: Sequence[Readings], key: Hashable) -> str:
 
 
 def _values_of_pieces(result: Result) -> str:
-    """Such as ": ε′ is 1.94 for 'A' and 1.98 for 'B'", of the lowest and the highest."""
+    """Such as ": ε′ is 1.94 for 'A' and 1.98 for 'B'", or of tan δ if that differs more clearly."""
+    losses = _extremes(result, "tan_delta", "tan δ", 2)
+    return max(_extremes(result, "eps", "ε′", 4), losses)[1]
+
+
+def _extremes(result: Result, field: str, symbol: str, digits: int) -> tuple[float, str]:
+    """The lowest and the highest piece: their distance in standard uncertainties, and a text."""
     pieces: dict[tuple[str, float | None], list[tuple[float, float]]] = {}
     for point in result.points:
-        if point.eps and point.u_eps:
-            pieces.setdefault((point.sample, point.length), []).append((point.eps, point.u_eps))
-    means = sorted((_weighted_mean(np.array(rows)), key[0]) for key, rows in pieces.items())
+        value, u = getattr(point, field), getattr(point, f"u_{field}")
+        if value is not None and u:
+            pieces.setdefault((point.sample, point.length), []).append((value, u))
+    means = sorted((*_weighted_mean(np.array(rows)), key[0]) for key, rows in pieces.items())
     if len(means) < 2:
-        return ""
-    (low, first), (high, last) = means[0], means[-1]
-    return f": ε′ is {low:.4g} for {first!r} and {high:.4g} for {last!r}"
+        return 0.0, ""
+    (low, u_low, first), (high, u_high, last) = means[0], means[-1]
+    text = f": {symbol} is {low:.{digits}g} for {first!r} and {high:.{digits}g} for {last!r}"
+    return (high - low) / math.hypot(u_low, u_high), text
 
 
-def _weighted_mean(values_and_uncertainties: Floats) -> float:
+def _weighted_mean(values_and_uncertainties: Floats) -> tuple[float, float]:
+    """With the uncertainty of the best, as a piece's points share most of their errors."""
     values, u = values_and_uncertainties.T
-    return float(np.average(values, weights=u**-2))
+    return float(np.average(values, weights=u**-2)), float(u.min())

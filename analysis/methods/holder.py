@@ -32,6 +32,8 @@ COMMON_SHARE, OWN_SHARE = 0.8, 0.6
 GAP_CURVATURE = 0.15
 # The allowance for a gap, and one that could go unnoticed: over a guide's height, and in coax.
 _GAP_OF_HEIGHT, _GAP_IN_COAX = (1e-3, 3e-3), (5e-6, 20e-6)
+# A gap of so many times the second is too wide for its own uncertainty to take it back to nothing.
+_WIDE_GAP = 3.0
 # A line of no stated size has its gap allowed for as if it were this one.
 _USUAL_COAX = Guide.named("7mm")
 # The allowance for its conductors' loss, over that line's.
@@ -93,18 +95,19 @@ class Holder:
         height = self.guide.height
         allowed, plausible = np.multiply(_GAP_OF_HEIGHT, height) if height else _GAP_IN_COAX
         self.plausible_gap = 0.0 if self.has_gap else rounded(plausible, 1)
+        self.has_wide_gap = max(max(gap_pair(gap)) for gap in self.gaps) > _WIDE_GAP * plausible
         quarter = np.array([max(gap_pair(gap)) / 4 for gap in self.gaps])[self.gap_kind]
         default = np.maximum(quarter, allowed * uncertainty.is_ordinary(options))
         self.u_gap = self.filled * (default if given.gap is None else given.gap)
 
-    def inputs(self) -> Iterator[Input]:
+    def inputs(self, length_doubts: Doubts = LENGTH_DOUBTS) -> Iterator[Input]:
         """Those of the knobs that `turned` reads, but for the frequency's."""
         given, guide, length = self.options.uncertainties, self.guide, self.length
         u_length = self.filled * uncertainty.u_length(given, length)
         rounding = _ROUNDED_TO / math.sqrt(12) / float(u_length.max() or math.inf)
         is_round = np.allclose(length / _ROUNDED_TO, np.round(length / _ROUNDED_TO), 0, 1e-6)
         doubts = ((rounding, _ROUNDED),) * bool(is_round and rounding > 1 and given.length is None)
-        how = {"doubts": (*LENGTH_DOUBTS, *doubts), "singly": True}
+        how = {"doubts": (*length_doubts, *doubts), "singly": True}
         yield Input("length", self.pieces, u_length, "length", show_length, **how)
         u_guide = uncertainty.u_guide(given, self.fixture)
         yield Input("guide size", guide, u_guide, "guide", show_length, calibrated=True)

@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from ...estimation.branches import Mode
 from ...estimation.terms import Input
 from ...findings import Finding, warning
 from ...fixture import Fixture, gap_of
@@ -15,7 +16,7 @@ from ...records import NetworkSweep
 from ...uncertainty import u_offset, u_s
 from .. import analyser
 from ..holder import band_findings, show_length
-from ..measurement import Piece
+from ..measurement import Piece, Slip
 from .loads import Loads
 from .readings import ShortedReadings
 from .shorted_line import ShortedLine
@@ -24,6 +25,8 @@ from .shorted_line import ShortedLine
 _ACTIVE_SHARE = 0.02
 # An offset may be wrong by so much (m), with this chance.
 _OFFSET_DOUBTS = ((3e-4, 0.01), (4e-3, 0.005))
+# The chance that the files follow the other time convention.
+_CONJUGATED = 0.005
 
 
 class OnePort(ShortedLine):
@@ -33,7 +36,7 @@ class OnePort(ShortedLine):
     checks = "Check the guide, `lengths`, `offsets`, `backing` and the analyser's calibration."
 
     def __init__(self, sweeps: Sequence[NetworkSweep], fixture: Fixture, options: Options) -> None:
-        self.options = options
+        self.options, self._sweeps = options, sweeps
         self._traces = [_trace(sweep, fixture) for sweep in sweeps]
         for sweep, trace in zip(sweeps, self._traces, strict=True):
             analyser.require_signal(sweep.sample, [trace])
@@ -42,6 +45,13 @@ class OnePort(ShortedLine):
             *self._passivity(sweeps),
             *band_findings(fixture.guide, self.readings.loads.nominal),
         )
+
+    def slips(self, modes: list[Mode]) -> Iterator[Slip]:
+        yield from super().slips(modes)
+        if all(_turns_forward(sweep) for sweep in self._sweeps):
+            conjugated = [replace(sweep, s=sweep.s.conj()) for sweep in self._sweeps]
+            other = OnePort(conjugated, self.readings.fixture, self.options)
+            yield Slip(other, _CONJUGATED, _phases_reversed)
 
     def _read(self, loads: Loads, fixture: Fixture) -> ShortedReadings:
         return ShortedReadings(loads, fixture, self.options, ())
@@ -97,6 +107,20 @@ class OnePort(ShortedLine):
                     f"{sweep.sample!r} is not passive: |S11| reaches {size.max():.3f}. "
                     "Check the analyser's calibration.",
                 )
+
+
+def _turns_forward(sweep: NetworkSweep) -> bool:
+    """Whether the phase rises with frequency, which that of a shorted sample seldom does."""
+    s = sweep.s[np.argsort(sweep.frequency), 0, 0]
+    return bool(np.angle(s[1:] * s[:-1].conj()).sum() > 0)
+
+
+def _phases_reversed(_: float) -> Finding:
+    return warning(
+        "phases-reversed",
+        "S11 fits only with its phase reversed, so it was taken to follow the exp(−iωt) time "
+        "convention and conjugated. Check how the file was made.",
+    )
 
 
 def _trace(sweep: NetworkSweep, fixture: Fixture) -> analyser.Trace:

@@ -16,7 +16,15 @@ from ... import uncertainty
 from ...estimation.terms import Input, Knobs, Rows, Starts, spread_out
 from ...fixture import Fixture
 from ...options import Options
-from ..holder import PERFECT_WALLS, Holder, gap_knobs, gap_slopes, in_series, show_length
+from ..holder import (
+    LENGTH_DOUBTS,
+    PERFECT_WALLS,
+    Holder,
+    gap_knobs,
+    gap_slopes,
+    in_series,
+    show_length,
+)
 from ..measurement import Readings, Shown
 from .gap_roots import dense_search
 from .loads import Loads
@@ -25,6 +33,8 @@ from .roots import followed, nearby_root, permittivity_roots, phase_length
 # The allowances for air behind a piece, over the line's width, and for the short's resistance.
 _STANDOFF, CONTACT = 3e-4, 1e-3
 _USUAL_WIDTH = 0.02
+# With no other piece to show which digit of a length is wrong, it may be off by about a quarter.
+_MISTYPED_ALONE = ((500.0, 0.005),)
 # The search starts from the roots of so many loads, as any one may be the odd one out.
 _ANCHORS = 3
 # Roots are followed across the band once a piece has so many frequencies, and at so many.
@@ -174,7 +184,8 @@ class ShortedReadings(Readings):
 
     def _inputs(self, options: Options) -> Iterator[Input]:
         holder, backing = self.holder, self.loads.backing
-        yield from holder.inputs()
+        alone = self.is_slotted and len(set(holder.pieces) - {None}) == 1
+        yield from holder.inputs(LENGTH_DOUBTS + _MISTYPED_ALONE * alone)
         u = uncertainty.u_backing(options.uncertainties, backing)
         yield Input("backing", backing.tolist(), u, "backing", show_length, part=self.guide.name)
         yield from holder.for_each_piece("standoff", u_standoff(self.guide, options))

@@ -1,7 +1,7 @@
 """What the slotted line and the one-port sweep share once their loads are read."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any, Self
@@ -27,6 +27,8 @@ from .tie_breakers import tie_breakers
 _OPAQUE_NEPERS = 3.0
 # A sample whose face is within so many radians of a null of the field says little.
 _IN_NULL = 0.5
+# The chance that a wide gap was stated by mistake, as in the wrong unit.
+_NO_GAP = 0.005
 
 
 class ShortedLine(Measurement):
@@ -46,16 +48,21 @@ class ShortedLine(Measurement):
     def _as_if(self, loads: Loads | None = None, fixture: Fixture | None = None) -> Self:
         return copy(self)._take(loads or self.readings.loads, fixture or self.readings.fixture)
 
-    def slips(self, modes: list[Mode]) -> Iterable[Slip]:
+    def slips(self, modes: list[Mode]) -> Iterator[Slip]:
         def relengthened(old: Piece, new: Piece) -> Self:
             loads = self.readings.loads
             return self._as_if(replace(loads, piece=[new if x == old else x for x in loads.piece]))
 
-        return wrong_digits(self.quick().readings, self.options, modes, relengthened)
+        yield from wrong_digits(self.quick().readings, self.options, modes, relengthened)
+        if self.readings.holder.has_wide_gap:
+            yield Slip(self._gapless(), _NO_GAP, _gap_not_there)
 
     def quick(self) -> Self:
+        return self._gapless() if self.readings.costly else self
+
+    def _gapless(self) -> Self:
         loads = self.readings.loads
-        return self._as_if(replace(loads, gap=[0.0] * len(loads))) if self.readings.costly else self
+        return self._as_if(replace(loads, gap=[0.0] * len(loads)))
 
     def how_to_decide(self, candidates: Sequence[Candidate]) -> str:
         holder = self.readings.holder
@@ -103,3 +110,11 @@ class ShortedLine(Measurement):
                 "An air gap adds narrow resonances of higher modes. Roots that need the material "
                 "to lie exactly on one, with almost no loss, were passed over.",
             )
+
+
+def _gap_not_there(_: float) -> Finding:
+    return warning(
+        "gap-not-there",
+        "The readings fit only with no air gap, so the stated one was left out. Check `gap` and "
+        "its unit.",
+    )

@@ -51,6 +51,7 @@ class SlottedLine(ShortedLine):
         line = Line(fixture, options.uncertainties, compression=slotted_errors.compression(options))
         self._all_waves = read_waves(records, line)
         self._waves = [wave for wave in self._all_waves if len(wave.loads) > 1]
+        _require_standing_waves(self._waves)
         self._walls = _walls(self._all_waves, line)
         self._free_scale = any(x.code == "position-scale-inferred" for x in remarks_of(records))
         frequency, self._free, retuned = _tunings(self._waves, line, self._walls[0])
@@ -144,6 +145,23 @@ def _check(records: Sequence[Scan | HandReadings]) -> None:
     for load in samples:
         if load.length is None:
             raise InputError(f"{load} has no length. Give it in a column such as length_mm.")
+
+
+def _require_standing_waves(waves: Sequence[Wave]) -> None:
+    """A shorted sample is matched only by rare chance, and a lossy ε fits any flat scan."""
+    scans = [
+        (load, any(finding.code == "no-standing-wave" for finding in findings))
+        for wave in waves
+        for load, findings in zip(wave.loads, wave.findings, strict=True)
+        if not load.is_reference
+    ]
+    flat = [load for load, is_flat in scans if is_flat]
+    if flat and 2 * len(flat) >= len(scans):
+        others = f", nor do {len(flat) - 1} more" * (len(flat) > 1)
+        raise InputError(
+            f"The scan of {flat[0]} shows no standing wave above its noise{others}. Check the "
+            "source, the detector, and that the short is behind the sample."
+        )
 
 
 def _loads(waves: Sequence[Wave], frequency: list[float], fixture: Fixture) -> Loads:

@@ -99,3 +99,69 @@ def test_minima_at_random_have_no_answer():
     ]
     with pytest.raises(InputError, match="No permittivity"):
         invert(moved, bench.fixture(), Options(eps_max=50))
+
+
+@pytest.mark.parametrize(
+    ("lengths", "minima"),
+    [
+        (
+            (8.707, 10.999, 4.808),
+            {
+                9.38: (12.335, 5.617, 0.228, 13.582),
+                10.25: (17.999, 18.976, 2.768, 6.335),
+                11.12: (7.917, 5.397, 13.494, 5.269),
+            },
+        ),
+        ((5.191, 15.576, 10.483, 5.826), {10.25: (15.226, 7.338, 16.885, 5.851, 15.129)}),
+    ],
+)
+def test_a_wide_gap_does_not_explain_random_minima(lengths, minima):
+    loads = [("short", None), *((f"P{i}", 1e-3 * each) for i, each in enumerate(lengths))]
+    readings = [
+        HandReadings(
+            Load(sample=name, frequency=1e9 * ghz, length=length),
+            1e-3 * first + np.array([0, WR90.wavelength(1e9 * ghz) / 2]),
+        )
+        for ghz, firsts in minima.items()
+        for (name, length), first in zip(loads, firsts, strict=True)
+    ]
+    with pytest.raises(InputError):
+        invert(readings, INSERT)
+
+
+def test_a_flat_scan_is_no_lossy_material():
+    bench = Bench()
+    short, scan = bench.scans(pieces(3.0, 0.01, 7e-3), [10e9])
+    flat = replace(scan, voltage=np.random.default_rng(0).normal(1e-3, 1e-5, len(scan.voltage)))
+    with pytest.raises(InputError, match="'s1' at 10 GHz shows no standing wave"):
+        invert([short, flat], bench.fixture(), Options(eps_near=3))
+
+
+def test_a_gap_in_the_wrong_unit_is_left_out():
+    bench = Bench()
+    readings = bench.hand(pieces(4.4, 0.02, 5.21e-3, 8.46e-3), [9e9, 11e9])
+    result = invert(readings, bench.fixture(gap=7e-4), Options(eps_max=8))
+    assert "gap-not-there" in [each.code for each in result.findings]
+    assert result.eps == pytest.approx(4.4, rel=0.002)
+
+
+def test_a_slip_in_every_vswr_of_one_piece_is_passed_over():
+    bench = Bench()
+    readings = [
+        replace(x, vswr=np.multiply(x.vswr, 0.1)) if x.load.sample == "s2" else x
+        for x in bench.hand(pieces(3.03, 0.011, 5.21e-3, 8.46e-3), [8.5e9, 10e9, 11.5e9])
+    ]
+    result = invert(readings, bench.fixture())
+    (told,) = (each.message for each in result.findings if each.code == "stray-reading")
+    assert "'s2'" in told
+    assert "ten times too large" in told
+    assert (result.eps, result.tan_delta) == pytest.approx((3.03, 0.011), rel=0.01)
+
+
+def test_the_wrong_length_of_a_lone_piece_is_doubted():
+    bench, piece = Bench(guide="WR62"), Sample("s", 4.33e-3, 2.54 - 0.001j, true_length=3.33e-3)
+    result = invert(
+        bench.hand([piece], [14e9, 15.2e9, 16.4e9]), bench.fixture(), Options(eps_max=9)
+    )
+    assert "length-out-of-tolerance" in [each.code for each in result.findings]
+    assert abs(result.eps - 2.54) < 2 * result.u_eps

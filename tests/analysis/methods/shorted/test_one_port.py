@@ -109,3 +109,10 @@ def test_an_offset_wrong_by_millimetres_is_named():
     result = invert([disturbed(sweep)], X.fixture())
     assert abs(result.eps - 4) < 2 * result.u_eps
     assert "about 3 mm too little" in "".join(result.warnings)
+
+
+def test_the_other_time_convention_is_recognised():
+    sweep = X.sweep(SAMPLE, band(41), offset=0.02)
+    result = invert([replace(sweep, s=sweep.s.conj())], X.fixture(), Options(eps_max=20))
+    assert "phases-reversed" in [each.code for each in result.findings]
+    assert (result.eps, result.tan_delta) == pytest.approx((4, 0.01), rel=0.01)
