@@ -47,7 +47,7 @@ _GLITCHES, _FEW, _GLITCH_CHANCE = (4.0, 16.0), 0.25, 0.05
 # Readings that are not of the sample at all lie off by these shares of their reach.
 _UNRELATED, _UNRELATED_CHANCE = (0.4, 1.5), 0.003
 # A normal error of the first size peaks at the density of a phase that is drawn at random. A fit
-# may leave such readings the second chance.
+# may leave such readings the second odds; or even odds, if it has too few to do better.
 _ANYWHERE, _MOST_LUCK = math.sqrt(math.tau), 0.01
 # With no more degrees of freedom than this, a fit may be luck, and a misfit says little.
 FEW_READINGS = 6
@@ -140,7 +140,8 @@ class Mode:
         ]
         rivals = list(_unrelated(self.model, (_ANYWHERE,)))
         odds = self._log_odds_against([*rivals, *(x | self.best for x in rivals)], fitted)
-        return odds < math.log(_UNRELATED_CHANCE / _MOST_LUCK)
+        few = self.model.freedom <= FEW_READINGS
+        return odds < math.log(_UNRELATED_CHANCE / (1.0 if few else _MOST_LUCK))
 
     def _log_odds_against(self, rivals: list[Hypothesis], about: list[fit.Linearised]) -> float:
         """Unrelated readings suit every branch alike, so they have the whole prior of |ε|."""

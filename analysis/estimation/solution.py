@@ -234,12 +234,12 @@ def _worth_weighing(
 
 def _pooled(members: list[tuple[Mode, float, Variant[Tag] | None]]) -> list[Branch[Tag]]:
     shares = _normalised([mode.log_weight + prior for mode, prior, _ in members])
-    best = [mode.outcomes[mode.best] for mode, _, _ in members]
+    modes = [mode for mode, _, _ in members]
     pools: dict[int, list[int]] = {}
     kinds = [(_family(mode.model.law), x if x and x.apart else None) for mode, _, x in members]
     for i, kind in enumerate(kinds):
         alike = (j for j in pools if kinds[j] == kind)
-        pools.setdefault(next((j for j in alike if _overlap(best[i], best[j])), i), []).append(i)
+        pools.setdefault(next((j for j in alike if _overlap(modes[i], modes[j])), i), []).append(i)
     branches = [
         Branch(min(float(shares[pool].sum()), 1.0), [members[i] for i in pool])
         for pool in pools.values()
@@ -252,9 +252,14 @@ def _family(law: Law) -> Law:
     return Constant(law.lossy, law.magnetic) if isinstance(law, Constant) else law
 
 
-def _overlap(one: Outcome, other: Outcome) -> bool:
+def _overlap(first: Mode, second: Mode) -> bool:
+    """Flaws that blame different readings may give one branch two losses."""
+    one, other = (mode.outcomes[mode.best] for mode in (first, second))
     spread = np.sqrt(np.diag(one.covariance + other.covariance))
-    return bool(np.all(abs(one.parameters - other.parameters) < _OVERLAP * spread))
+    near = abs(one.parameters - other.parameters) < _OVERLAP * spread
+    if first.best and second.best and first.model.law == Constant():
+        return bool(near[0])
+    return bool(near.all())
 
 
 def _chosen(

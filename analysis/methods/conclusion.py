@@ -99,6 +99,8 @@ def _without_refused(
         return found, []
     finding = slipped[refused[0]].finding(float(refused[0].constants[0]))
     rest = found.without(refused, options.eps_near)
+    if not rest.branches and refused[0].mode.may_be_luck:
+        return rest, []
     if not rest.branches or probability > DECIDED:
         raise InputError(finding.message)
     # The slip that is named must itself be likelier than the set-up as stated.

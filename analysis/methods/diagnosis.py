@@ -120,7 +120,7 @@ def _finding(source: str, cause: str, others: str) -> Finding:
     if source == DISPERSION:
         return warning("perhaps-dispersive", f"{text} See the values at each frequency.")
     if source == PIECES:
-        remedy = "The result is their mean. Check their lengths and their fit in the holder."
+        remedy = "The result is their mean. Check their lengths, readings and fit in the holder."
         return warning("pieces-differ", f"{text} {remedy}")
     if source == PIECE:
         return warning(

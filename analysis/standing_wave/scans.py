@@ -16,6 +16,9 @@ from .model import BETA, LAW, LOSS, OFFSET, PHASE
 from .scan_fit import ScanFit, fit_scans
 from .wave import Wave
 
+# Noise alone, free to take any phase and slope, gives a |Γ| of up to 4 standard uncertainties.
+_SEEN = 5.0
+
 
 def scanned_waves(groups: list[list[Scan]], line: Line) -> list[Wave]:
     """One wave for each of the `groups`, from one fit of them all."""
@@ -88,7 +91,7 @@ def _scan_warnings(scan: Scan, pattern: Pattern, u_size: float) -> Iterator[Find
             f"The VSWR of {scan.load} is beyond what the bench resolves: its minima lie in the "
             "noise. Use more power, more readings near the minima, or a longer sample.",
         )
-    if abs(pattern.magnitude) < 3 * u_size:
+    if abs(pattern.magnitude) < _SEEN * u_size:
         yield warning(
             "no-standing-wave",
             f"The scan of {scan.load} shows no standing wave above its noise. Unless the load is "

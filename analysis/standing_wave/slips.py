@@ -27,6 +27,8 @@ _UNLIKE = 3.0
 # Relative standard uncertainties on an ordinary bench: a dial's frequency, and the guide wavelength
 # as the slot and the scale change it.
 _U_DIAL, _U_SLOT = 1e-3, 1.2e-3
+# No slot lengthens the guide wavelength by more than this share.
+_WIDEST_SLOT = 0.02
 # In standard deviations.
 _CONTRADICTS = 4.0
 
@@ -59,6 +61,7 @@ def frequency_slip(wave: Wave, line: Line) -> Finding | None:
         "frequency-contradicted",
         f"The spacing of the minima disagrees with the nominal frequency: {shown} {cause}. "
         + (f"It would fit {other.name}. " if other and fits else "")
+        + "A wide slot could also lengthen it so. " * (0 < expected / beta - 1 < _WIDEST_SLOT)
         + "Check the frequency, the guide and the positions' unit.",
     )
 

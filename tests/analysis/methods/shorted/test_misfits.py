@@ -149,7 +149,7 @@ def test_a_slip_in_every_vswr_of_one_piece_is_passed_over():
     bench = Bench()
     readings = [
         replace(x, vswr=np.multiply(x.vswr, 0.1)) if x.load.sample == "s2" else x
-        for x in bench.hand(pieces(3.03, 0.011, 5.21e-3, 8.46e-3), [8.5e9, 10e9, 11.5e9])
+        for x in bench.hand(pieces(3.03, 0.011, 5.21e-3, 8.46e-3, 12.7e-3), [9e9, 11e9])
     ]
     result = invert(readings, bench.fixture())
     (told,) = (each.message for each in result.findings if each.code == "stray-reading")
