@@ -30,6 +30,8 @@ _GAP_DOUBTS = ((3.5, 0.04), (12.0, 0.008))
 COMMON_SHARE, OWN_SHARE = 0.8, 0.6
 # What a straight line misses of a gap's effect is at least this share of it.
 GAP_CURVATURE = 0.15
+# Rows whose frequencies span this share of their own have none of that in common.
+_GAP_UNLIKE = 0.04
 # The allowance for a gap, and one that could go unnoticed: over a guide's height, and in coax.
 _GAP_OF_HEIGHT, _GAP_IN_COAX = (1e-3, 3e-3), (5e-6, 20e-6)
 # A gap of so many times the second is too wide for its own uncertainty to take it back to nothing.
@@ -146,18 +148,30 @@ class Holder:
         yield error(self.guide, COMMON_SHARE * u * self.filled, part="common")
         yield error(self.pieces, OWN_SHARE * u * self.filled, singly=True)
 
-    def gap_inputs(self, readings: Sequence[int], independent: float | None = None) -> list[Input]:
+    def gap_inputs(
+        self, readings: Sequence[int], independent: float | None = None, alike: Floats | None = None
+    ) -> list[Input]:
         """Of the linear knobs that `gap_slopes` gives, for these kinds of reading.
 
         A gap is not linear, and near one of its resonances a straight line would seem to measure
-        it. So what that line misses counts as noise of each reading.
+        it. So what that line misses counts as noise of each reading. A row shares it with the
+        row that `alike` names, the more so the closer their frequencies lie.
         """
         rows = np.arange(len(self.length))
-        how = {"doubts": self._doubts_of("gap"), "independent": independent, "part": "curvature"}
-        curvature = [
-            Input("gap", rows, self.u_gap, f"gap {i}", show_length, **how) for i in readings
-        ]
-        return [*self.for_each_piece("gap", self.u_gap), *curvature]
+        alike = rows if alike is None else alike
+        shared = np.bincount(alike)[alike] > 1
+        span = np.zeros(len(rows))
+        np.maximum.at(span, alike, abs(self.frequency / self.frequency[alike] - 1))
+        own = np.where(shared, np.minimum(span[alike] / _GAP_UNLIKE, 1.0), 1.0)
+        keys, common = np.where(shared, alike, -1), np.sqrt(1 - own**2)
+        how = {"doubts": self._doubts_of("gap"), "independent": independent}
+        found = list(self.for_each_piece("gap", self.u_gap))
+        for i in readings:
+            error = partial(Input, "gap", acts_on=f"gap {i}", show=show_length, **how)
+            found.append(error(rows, own * self.u_gap, part="curvature"))
+            if shared.any():
+                found.append(error(keys, common * self.u_gap, part=f"shared curvature {i}"))
+        return found
 
     def _doubts_of(self, source: str) -> Doubts:
         return _GAP_DOUBTS if source == "gap" and self.doubts else self.doubts

@@ -1,6 +1,7 @@
 """Reflections of samples ahead of a short, whichever instrument read them."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -65,3 +66,12 @@ class Loads:
         order = sorted(found, key=lambda key: -key[0].length - key[1])
         rows = (np.array(found[key]) for key in order)
         return [each[np.argsort(self.frequency[each], kind="stable")] for each in rows]
+
+    def neighbourhoods(self, share: float) -> Floats:
+        """For each load, the first of its series that lies within this `share` of its frequency."""
+        first = np.arange(len(self))
+        for rows in self.series():
+            for before, row in pairwise(rows):
+                if self.frequency[row] < self.frequency[first[before]] * (1 + share):
+                    first[row] = first[before]
+        return first

@@ -41,6 +41,9 @@ _ANCHORS = 3
 _SWEPT_FROM, _FOLLOWED_AT = 5, 40
 # A gap's effect is solved at so many frequencies of a piece, and interpolated between them.
 _GAP_POINTS = 24
+# Its curvature is shared within this share of the frequency. Counted again at each of several
+# close frequencies, it would rule out the branches of high ε′, where it is largest.
+_GAP_ALIKE = 0.02
 _MOST_LISTED = 400
 # The change of 1/ε for each metre of further gap, and the change of ln ε that gives a slope.
 _GAP_SLOPE, _NUDGE = "gap slope", 1e-5
@@ -86,7 +89,9 @@ class ShortedReadings(Readings):
         )
         # Capacitors in series are all there is to a gap in a line of no stated size.
         curved = (0, 1) if self.guide.spacing and fixture.gap_model == "full-wave" else ()
-        self.inputs = [*errors, *self._inputs(options), *holder.gap_inputs(curved, independent)]
+        alike = loads.neighbourhoods(_GAP_ALIKE) if self.is_slotted else None
+        gaps = holder.gap_inputs(curved, independent, alike)
+        self.inputs = [*errors, *self._inputs(options), *gaps]
         made = (
             ("line loss", "line loss", 1.0, self.is_slotted and loads.known.any()),
             ("wall loss", "walls", PERFECT_WALLS, holder.conductivity < math.inf),

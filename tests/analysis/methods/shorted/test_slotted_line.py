@@ -48,6 +48,15 @@ def test_scan_files_with_no_hint(name):
     assert from_json(Result, to_json(result)) == result
 
 
+@pytest.mark.parametrize("span", [0.001, 0.01])
+def test_close_frequencies_do_not_rule_out_a_high_permittivity(span):
+    readings = W.scans(KRS5[:1], 94e9 * (1 + np.linspace(0, span, 6)))
+    result = invert(readings, W.fixture())
+    assert any(each.eps == pytest.approx(31.6, rel=0.01) for each in result.candidates)
+    assert result.ambiguous or result.eps == pytest.approx(31.6, rel=0.01)
+    assert invert(readings, W.fixture(), Options(eps_near=32)).eps == pytest.approx(31.6, rel=0.01)
+
+
 def test_one_length_is_ambiguous_and_the_advice_decides_it():
     result = from_file("one-length.csv")
     assert result.ambiguous
