@@ -21,12 +21,19 @@ from support.data import DATA, ROOT
 from tandelta.analysis.prediction.propagation import Figure
 
 MEMBERS, KEYS = DATA / "returned-members.txt", DATA / "json-keys.txt"
-STORED = DATA / "formats" / "0001"
+STORED, NEWER = DATA / "formats" / "0001", DATA / "formats" / "0002"
 
-# By the name under which its keys are pinned. {log} holds scans, hand readings, a sweep and powers.
+# By the name under which its keys are pinned. {log} holds scans, hand readings, a sweep and powers;
+# {newer_log} holds amendments, runs fitted together and a calibration.
 RUN = "--run 1 --db {log} --frequency 94GHz"
 CALLS = {
     "runs": "runs --db {log}",
+    "show": "show 1 --db {newer_log}",
+    "amend": "amend 1 --db {newer_log} --note pinned",
+    "backup": "backup --db {log} --out {out}.sqlite",
+    "template": "template hand --out {out}.xlsx",
+    "recalibrate": "recalibrate 6 {newer}/calibrated.toml --db {newer_log}",
+    "analyze law": "analyze 3 --db {newer_log} --law debye --trial",
     "import": "import {stored}/scans.csv --db {log} --guide WR10 --mount wafer",
     "invert": "invert {stored}/scans.csv --guide WR10 --mount wafer --eps-near 30 --monte-carlo 50",
     "invert one-port": "invert {stored}/wafer.s1p --guide WR10 --eps-near 30",
@@ -55,6 +62,8 @@ CALLS = {
     "rect": f"rect {RUN} --width 1mm --height 0.5mm --modes 1 --method marcatili",
     "rect band": "rect --eps 2.1 --frequency 94GHz --width 3mm --height 2mm --modes 1 "
     "--tolerance 1e-2 --band --compare",
+    "rect bend": "rect --eps 4 --frequency 94GHz --width 2mm --height 1mm --modes 1 "
+    "--tolerance 1e-2 --bend-radius 20mm",
     "rect sweep": "rect --eps 2.1 --frequency 90GHz,94GHz --width 3mm --height 2mm "
     "--method marcatili",
     "wedge": f"wedge {RUN} --angle 20deg --incidence 30deg --method utd --distance 1m",
@@ -100,8 +109,9 @@ def printed(*arguments):
 
 def keys_of_call(name, folder):
     places = {"log": shutil.copy(STORED / "lab.sqlite", folder), "out": folder / "out"}
+    places["newer_log"] = shutil.copy(NEWER / "lab.sqlite", folder / "newer.sqlite")
     words = [
-        word.format(stored=STORED, examples=ROOT / "examples", **places)
+        word.format(stored=STORED, newer=NEWER, examples=ROOT / "examples", **places)
         for word in CALLS[name].split()
     ]
     table = folder / "out.csv"
