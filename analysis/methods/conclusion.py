@@ -1,7 +1,7 @@
 """From measurements to a result, the same way for every method."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from typing import TypeAlias
 
@@ -65,7 +65,9 @@ def conclude(measurements: Sequence[Measurement], options: Options) -> Result:
     result = with_findings(result, before=(*stated, *doubts))
     for each in measurements:
         result = each.complete(result, branch)
-    return result
+    names = measurements[0].budget_names
+    lines = (replace(x, source=names.get(x.source, x.source)) for x in result.budget)
+    return replace(result, budget=tuple(lines))
 
 
 def _terms(measurements: Iterable[Measurement]) -> list[Readings]:

@@ -113,6 +113,7 @@ class Measurement:
     sees_loss: false if no reading shows the loss, which is then taken as zero and left unknown.
     findings: those that need no fit.
     checks: what to look at if nothing fits.
+    budget_names: for the sources that this method's budget calls otherwise.
     """
 
     method: Method
@@ -121,6 +122,7 @@ class Measurement:
     sees_loss: bool = True
     findings: Sequence[Finding] = ()
     checks: str = "Check the lengths and the fixture, and that the samples are of one material."
+    budget_names: Mapping[str, str] = {}
 
     def slips(self, modes: list[Mode]) -> Iterable[Slip]:
         """Weighed only if no sound bench fits. The `modes` are what the readings gave as stated."""

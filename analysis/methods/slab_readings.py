@@ -20,6 +20,8 @@ _OF_SLOTTED_LINES = (
     *("backing", "scale", "detector", "position", "vswr"),
     *("standoff", "short", "slot"),
 )
+# Programs pick a budget's lines by these names.
+BUDGET_NAMES = {"length": "sample length", "gap": "air gap"}
 _WALL_LOSS, _GAP_SLOPE = "wall loss", "gap slope"
 # A gap's effect is taken over so many of its standard uncertainties, on at most so many rows.
 _GAP_SPAN, _GAP_ROWS = 2.7, 24

@@ -115,7 +115,9 @@ def _gaps(table: Table) -> Floats:
 
 
 def _temperatures(table: Table) -> Floats:
-    if not table.has("temperature"):
+    said = {x.strip().casefold() for c in table.find("temperature") for x in c.texts} - set(BLANKS)
+    # One word throughout, such as "room", is no figure and sets no readings apart.
+    if not table.has("temperature") or (len(said) == 1 and min(said).replace(" ", "").isalpha()):
         return np.full(len(table.rows), np.nan)
     (cells,) = table.use("temperature")
     problem = "is not a temperature with its unit. Write it like 23, under 'temperature_C'."

@@ -13,7 +13,7 @@ from ...records import PowerReadings
 from ...result import Candidate, Result, with_findings
 from ..holder import show_length
 from ..measurement import Measurement
-from ..slab_readings import unused_findings
+from ..slab_readings import BUDGET_NAMES, unused_findings
 from .readings import Fringes
 
 
@@ -21,6 +21,7 @@ class FabryPerot(Measurement):
     """The `records` of one material."""
 
     method = "fabry-perot"
+    budget_names = BUDGET_NAMES
     checks = "Check `guide`, the lengths, the incident power, and which wave each reading is of."
 
     def __init__(

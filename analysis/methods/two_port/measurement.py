@@ -19,7 +19,7 @@ from ..analyser import CALIBRATION, ECHOES
 from ..holder import show_length
 from ..measurement import Measurement, Slip
 from ..slab import Slab
-from ..slab_readings import unused_findings
+from ..slab_readings import BUDGET_NAMES, unused_findings
 from . import findings
 from .empty_holder import EmptyLine, measure_holder
 from .faces import Faces, at_faces
@@ -43,6 +43,7 @@ class TwoPort(Measurement):
     """The `sweeps` of one material, and maybe one of the empty holder."""
 
     method = "two-port"
+    budget_names = BUDGET_NAMES
     checks = (
         "Check `guide`, `lengths` and `offsets`, the calibration, and that the sample is uniform."
     )

@@ -57,7 +57,7 @@ def test_wrong_lengths_and_scale_stay_within_the_budget_and_monte_carlo_agrees()
     record = powers(WR10, 94.75e9, KRS5, WAFERS + np.random.default_rng(1).normal(0, 2e-6, 15))
     result = solved(replace(record, length=WAFERS, power=record.power * 1.01), monte_carlo=100)
     assert_krs5(result)
-    assert result.budget[0].source == "length"
+    assert result.budget[0].source == "sample length"
     assert result.monte_carlo.u_eps == pytest.approx(result.u_eps, rel=0.2)
     assert result.monte_carlo.u_tan_delta == pytest.approx(result.u_tan_delta, rel=0.2)
 

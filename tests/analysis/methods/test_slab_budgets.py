@@ -56,14 +56,14 @@ def unmoved(bench):
 @pytest.mark.parametrize(
     ("bench", "source", "error"),
     [
-        (two_port, "length", {"length": 4e-6}),
+        (two_port, "sample length", {"length": 4e-6}),
         (two_port, "guide size", {"guide": WIDER}),
         (two_port, "frequency", {"tuning": 1e6}),
         (two_port, "walls", {"walls": math.exp(0.1)}),
         (two_port, "offsets", {"air": math.sqrt(2) * 1e-5}),
         (two_port, "cable", {"factor": CABLES}),
         (one_port, "frequency", {"tuning": 1e6}),
-        (fabry_perot, "length", {"length": 12e-6}),
+        (fabry_perot, "sample length", {"length": 12e-6}),
         (fabry_perot, "guide size", {"guide": WIDER}),
         (fabry_perot, "frequency", {"tuning": 1e6}),
         (fabry_perot, "walls", {"walls": math.exp(0.1)}),
@@ -88,7 +88,7 @@ def test_a_line_is_what_its_error_does(bench, source, error):
 )
 def test_the_budget_has_every_source_and_adds_up(bench, own):
     result = unmoved(bench)
-    shared = {"length", "guide size", "frequency", "walls", "gap", "noise"}
+    shared = {"sample length", "guide size", "frequency", "walls", "air gap", "noise"}
     assert {line.source for line in result.budget} >= shared | own
     assert math.hypot(*(line.u_eps for line in result.budget)) == pytest.approx(result.u_eps)
 
@@ -130,13 +130,13 @@ def test_the_gap_in_a_guide_enters_as_a_thousandth_of_its_height():
     s11, s21 = GappedSample(tube, band, WR90.height / 1000, 2.5).through(LENGTH)
     record = NetworkSweep("s", band, np.array([[s11, s21], [s21, s11]]).T, length=LENGTH)
     result = invert([record], FIXTURE)
-    assert budget_line(result, "gap").u_eps == pytest.approx(2.5 - result.eps, rel=0.1)
+    assert budget_line(result, "air gap").u_eps == pytest.approx(2.5 - result.eps, rel=0.1)
 
 
 def test_the_gap_in_coax_enters_as_capacitors_in_series():
     share = 1 - math.log((3.5 - 0.005) / (1.52 + 0.005)) / math.log(3.5 / 1.52)
     result = invert([sweep(Guide(), BAND, 2.5, LENGTH)], Fixture(Guide()))
-    assert budget_line(result, "gap").u_eps == pytest.approx(2.5 * 1.5 * share, rel=0.03)
+    assert budget_line(result, "air gap").u_eps == pytest.approx(2.5 * 1.5 * share, rel=0.03)
 
 
 @pytest.mark.parametrize("ports", [1, 2])

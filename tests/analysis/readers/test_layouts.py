@@ -252,3 +252,11 @@ def test_the_short_may_be_slid_back_or_have_another_name(read):
 def test_what_cannot_be_inferred_is_refused(read, text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+def test_a_temperature_that_is_one_word_throughout_is_named_and_not_used(read):
+    records = read(
+        PLAIN.replace("vswr", "vswr,temperature").replace("\n", ",room\n").replace(",room", "", 1)
+    )
+    assert [each.temperature_c for each in records] == [None, None]
+    assert "'temperature'" in said(records)["columns-unused"].message

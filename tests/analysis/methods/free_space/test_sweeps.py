@@ -126,7 +126,10 @@ def test_a_magnetic_sheet_at_an_angle():
 
 @pytest.mark.parametrize(
     ("source", "error"),
-    [("length", {"thickness": 12.02e-3}), ("incidence", {"incidence": TILTED.incidence + 0.005})],
+    [
+        ("sample length", {"thickness": 12.02e-3}),
+        ("incidence", {"incidence": TILTED.incidence + 0.005}),
+    ],
 )
 def test_a_line_of_the_budget_is_what_its_error_does(source, error):
     options = Options(use="s21", uncertainties=Uncertainties(length=2e-5, incidence=0.005))
