@@ -12,8 +12,9 @@ from .lossless import real_roots
 from .media import Media, is_lossy
 
 _CLEAR_OF_CUTOFF = 1e-7
-# In a sweep, one point in this many is solved from nothing, and a cubic guesses those between.
-_STRIDE = 12
+# In a sweep, one point in this many is solved from nothing, and a polynomial through so many of
+# those anchors guesses the rest. On a smooth curve, one correction then settles them.
+_STRIDE, _NODES = 10, 8
 _FEWEST_TO_GUESS = 200  # Fewer cost no more than their anchors would.
 # A root this near its guess, in z, is the anchors' own. The next is some π away in u.
 _NEAR_GUESS = 0.05
@@ -75,7 +76,7 @@ def _from_neighbours(media: Media, modes: Catalogue, v: Floats) -> tuple[Floats,
     labels, here = modes.labels[between], v[between]
     # Equal anchors, or a jump between them, make wild guesses, which are then refused.
     with np.errstate(all="ignore"):
-        weights = _cubic_weights(v[beside], here)
+        weights = _lagrange_weights(v[beside], here)
 
         def near_guess(equation: Equation, z: Complexes, sign: Complexes | None) -> Floats:
             guess = np.sum(weights * z[beside], axis=0)
@@ -98,7 +99,7 @@ def _from_neighbours(media: Media, modes: Catalogue, v: Floats) -> tuple[Floats,
 
 
 def _anchors(modes: Catalogue, v: Floats) -> tuple[Floats, Floats, Floats]:
-    """Indices of the anchors, of the other points, and of four anchors of its mode beside each."""
+    """Indices of the anchors, of the other points, and of the anchors of its mode beside each."""
     names = np.array((modes.labels.family, modes.labels.m, modes.labels.n))
     order = np.lexsort((v, *names))
     starts = np.flatnonzero(np.diff(names[:, order], prepend=-1).any(axis=0))
@@ -106,17 +107,20 @@ def _anchors(modes: Catalogue, v: Floats) -> tuple[Floats, Floats, Floats]:
     first, last = np.repeat((starts, starts + sizes - 1), sizes, axis=1)
     place = np.arange(len(v))
     # A folded curve has other roots close by.
-    alone = (last - first < 3 * _STRIDE) | np.isfinite(modes.folds.low_v[order])
+    alone = (last - first < (_NODES - 1) * _STRIDE) | np.isfinite(modes.folds.low_v[order])
     is_anchor = alone | ((place - first) % _STRIDE == 0) | (place == last)
     rank, anchors, rest = np.cumsum(is_anchor) - 1, order[is_anchor], ~is_anchor
-    lowest = np.clip(rank[rest] - 1, rank[first[rest]], rank[last[rest]] - 3)
-    return anchors, order[rest], anchors[lowest + np.arange(4)[:, None]]
+    lowest = np.clip(rank[rest] + 1 - _NODES // 2, rank[first[rest]], rank[last[rest]] + 1 - _NODES)
+    return anchors, order[rest], anchors[lowest + np.arange(_NODES)[:, None]]
 
 
-def _cubic_weights(nodes: Floats, x: Floats) -> Floats:
-    """Lagrange's, for four `nodes` at each `x`."""
-    others = np.array([np.roll(nodes, shift, axis=0) for shift in (1, 2, 3)])
-    return np.prod((x - others) / (nodes - others), axis=0)
+def _lagrange_weights(nodes: Floats, x: Floats) -> Floats:
+    """For the `nodes[:, i]` at each `x[i]`."""
+    weights = np.ones(nodes.shape)
+    for shift in range(1, len(nodes)):
+        other = np.roll(nodes, shift, axis=0)
+        weights *= (x - other) / (nodes - other)
+    return weights
 
 
 def _absorbs(media: Media) -> bool:
