@@ -46,7 +46,9 @@ class Score:
         self.answered = len(answers) / len(self.trials)
         self.covered, self.z_rms = np.mean(z < 1.96, axis=0), np.sqrt(np.mean(z**2, axis=0))
         self.far_off, self.median_u = np.mean(z.max(axis=1) > 4), np.median(stated, axis=0)
-        self.wrong = sum(not _holds(truth, result) for truth, result in answers)
+        right = np.array([_holds(truth, result) for truth, result in answers])
+        self.wrong, self.z_rms_if_right = int(np.sum(~right)), np.sqrt(np.mean(z[right] ** 2, 0))
+        self.blamed = np.mean([any("tolerance" in x.code for x in r.findings) for _, r in results])
         self.refused = len(self.trials) - len(results)
         self.lost = sum(not any(_holds(t, c) for c in r.candidates) for t, r in results)
         self.magnetic = np.mean(["magnetic" in " ".join(r.warnings) for _, r in results])
@@ -114,10 +116,12 @@ def _under(what: str, share: float, limit: float) -> Row:
 
 
 def _slotted_lines(found: Score) -> list[Row]:
-    u_eps, u_loss = found.median_u
+    (u_eps, u_loss), (z_eps, z_loss) = found.median_u, found.z_rms_if_right
     return [
         *_honesty("ordinary slotted lines", found),
+        Row("… rms error in u, on the right branch", f"{z_eps:.2f}, {z_loss:.2f}"),
         _under("off by over 4 u", found.far_off, 0.015),
+        _under("given an out-of-tolerance finding", found.blamed, 0.05),
         _under("median u of ε′", u_eps, 0.006),
         Row("… median u of tan δ", f"{u_loss:.4f}", "< 0.0013", bool(u_loss < 0.0013)),
     ]
