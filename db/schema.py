@@ -5,7 +5,7 @@ A format only adds tables and optional columns, so that an older log can be read
 
 from typing import Any, ClassVar
 
-from sqlalchemy import JSON, ForeignKey, MetaData
+from sqlalchemy import JSON, Double, ForeignKey, MetaData
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 # The newest migration. Comparing with it spares loading Alembic for a log that is up to date.
@@ -16,7 +16,7 @@ APPLICATION_ID = 0x54414E44
 
 class Base(DeclarativeBase):
     metadata = MetaData(naming_convention={"ix": "ix_%(column_0_label)s"})
-    type_annotation_map: ClassVar = {dict[str, Any]: JSON(none_as_null=True)}
+    type_annotation_map: ClassVar = {dict[str, Any]: JSON(none_as_null=True), float: Double}
 
     id: Mapped[int] = mapped_column(primary_key=True, sort_order=-1)
 

@@ -48,8 +48,16 @@ def page(tab, log):
 
 
 def wait_until_drawn(page):
-    # As a function: the page's own policy forbids evaluating text.
-    page.wait_for_function(f"() => {DRAWN}")
+    wait_until(page, DRAWN)
+
+
+def wait_until(page, condition, old=None):
+    """Older versions of `wait_for_function` evaluate text, which the page's own policy forbids."""
+    for _ in range(600):
+        if page.evaluate(f"old => {condition}", old):
+            return
+        page.wait_for_timeout(50)
+    pytest.fail(f"The page never had {condition}")
 
 
 def test_search_choose_compare_and_open(page, log):
@@ -94,9 +102,7 @@ def test_a_simulated_run_grows_on_its_page(page, log, tmp_path):
             if self.count in (2, 6):
                 page.get_by_text(f"{self.count} readings so far").wait_for()
                 assert page.locator("#latest tbody tr").count() == self.count
-                page.wait_for_function(
-                    "old => document.querySelector('#latest img').src != old", arg=seen[-1]
-                )
+                wait_until(page, "document.querySelector('#latest img').src != old", seen[-1])
                 wait_until_drawn(page)
                 seen.append(page.evaluate("() => document.querySelector('#latest img').src"))
             if self.count == 6:
