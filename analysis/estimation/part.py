@@ -105,8 +105,13 @@ class Part:
         }
         self.shifted = np.array(list(self._shifts), int)
         self.shifts = np.array(list(self._shifts.values())).reshape(-1, *self.reach.shape)
+        # A knob that acts through ε is stepped as finely, or the error of its slope would seem
+        # to tell the two apart.
+        fine = dict.fromkeys(self.term.held_for, _MATERIAL_STEP)
         self.steps = {
-            knob: _MATERIAL_STEP if knob in MATERIAL else _KNOB_STEP * self._largest[knob]
+            knob: _MATERIAL_STEP
+            if knob in MATERIAL
+            else fine.get(knob, _KNOB_STEP) * self._largest[knob]
             for knob in (*law_knobs, *self._largest)
             if knob not in self.term.linear
         }

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from support.networks import holder, noisy, sweep
@@ -73,6 +73,8 @@ def test_exact_readings_give_the_exact_material(guide, frequency):
 
 
 @settings(max_examples=5)
+@example(eps=92.0, tan_delta=0.0, length=0.015625)
+@example(eps=92.0, tan_delta=0.125, length=0.015625)
 @given(eps=st.floats(1.2, 95), tan_delta=st.floats(0, 0.2), length=st.floats(1e-3, 0.03))
 def test_any_dielectric_lies_within_its_uncertainty(eps, tan_delta, length):
     result = solved(sweep(COAX, WIDE, eps * (1 - 1j * tan_delta), length), guide=COAX)
