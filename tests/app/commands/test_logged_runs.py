@@ -44,12 +44,12 @@ def test_a_logged_run_gives_exactly_what_its_file_gives(db):
 
 
 def test_options_override_the_log_for_one_analysis(db):
-    (plain,) = tandelta_json("show", 1, "--db", db)["analyses"]
+    plain = tandelta_json("analyze", 1, "--db", db)
     perfect = tandelta_json("analyze", 1, "--db", db, "--walls", "perfect")
     assert perfect["tan_delta"] > plain["tan_delta"]
     with Log(db) as log:
         assert log.latest_analysis(1).fixture.walls == "perfect"
-    assert tandelta_json("analyze", 1, "--db", db)["tan_delta"] == plain["tan_delta"]
+    assert tandelta_json("analyze", 1, "--db", db) == plain
 
 
 def test_one_bad_file_imports_nothing(db, tmp_path):
@@ -73,6 +73,7 @@ def test_an_ambiguous_run_predicts_only_once_a_branch_is_chosen(db):
     assert (outcome.status, outcome.out) == (3, "")
     tandelta_json("analyze", 2, "--db", db, "--eps-near", 30)
     assert "u_echo_width_db" in tandelta_json(*WEDGE, "--run", 2, "--db", db)["points"][0]
+    assert tandelta_json(*FIBER, "--run", 2, "--db", db)["modes"][0]["name"] == "HE11"
 
 
 def test_a_run_with_unknown_loss_needs_an_assumed_one(tmp_path):

@@ -123,8 +123,7 @@ def test_magnetic_samples(guide, frequency, eps, mu, length):
     assert per_point(result) == pytest.approx(eps, rel=0.005)
     assert per_point(result, "mu", "mu_tan_delta") == pytest.approx(mu, rel=0.005)
     assert np.sqrt(np.diag(result.covariance))[[0, 2]] == pytest.approx((result.u_eps, result.u_mu))
-    # A μ that varies is the hard one to recognise unasked.
-    assert np.isscalar(mu) or "looks-magnetic" in codes(solved(record, guide=guide))
+    assert "looks-magnetic" in codes(solved(record, guide=guide))
 
 
 def test_a_mu_that_was_not_asked_for_is_one_branch():
@@ -175,6 +174,9 @@ def test_the_empty_holder_replaces_the_offsets():
     result = solved(replace(record, offsets=None), empty)
     assert_material(result, ALUMINA)
     assert "110 mm long" in said(result)
+    assert "too little: 70 mm and 30 mm fit" in said(
+        solved(replace(record, offsets=(0.07, 0.0295)))
+    )
     with pytest.raises(InputError, match="does not look like an empty"):
         solved(record, replace(record, empty=True))
 

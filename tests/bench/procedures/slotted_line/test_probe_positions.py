@@ -14,6 +14,21 @@ def sample_reflection(log, run):
     return reflections(log.records(run), WR10, line_length=0.05)[-1]
 
 
+def test_a_third_of_the_readings_do_as_well_on_a_low_loss_sample(tmp_path, log):
+    path = tmp_path / "bench.toml"
+    with virtual(path, eps=9.8, tan_delta=2e-4):
+        plan, instruments = read_bench(path)
+        scan = replace(SCAN, stop=7e-3, repeats=0)
+        scans = replace(scan, points=40), replace(scan, points=120, method="uniform")
+        runs = [
+            acquire(replace(plan, scan=s, samples=SAMPLES[1:]), instruments, log) for s in scans
+        ]
+    adaptive, uniform = (sample_reflection(log, run) for run in runs)
+    assert adaptive.u_magnitude < uniform.u_magnitude
+    assert adaptive.u_phase < uniform.u_phase
+    assert abs(adaptive.gamma - uniform.gamma) < 4 * np.hypot(uniform.u_magnitude, uniform.u_phase)
+
+
 def test_a_scan_stops_at_the_requested_uncertainty(tmp_path, log):
     path, counts = tmp_path / "bench.toml", []
     with virtual(path, eps=9.8, tan_delta=2e-3):
