@@ -26,10 +26,7 @@ def test_each_model_measures_unattended_and_its_log_repeats_the_answer(model, tm
     if model in ("zna", "fieldfox"):
         for command in (("analyze", 1), ("recalibrate", 1, bench)):
             again = tandelta_json(*command, *db)
-            # NumPy 2.0 can round differently from one call to the next, and the fit's finite
-            # differences magnify that.
-            same = pytest.approx((measured["eps"], measured["u_eps"]), abs=1e-4 * measured["u_eps"])
-            assert (again["eps"], again["u_eps"]) == same
+            assert (again["eps"], again["u_eps"]) == (measured["eps"], measured["u_eps"])
         assert tandelta_json("show", 2, *db)["material"] == "FR-4"
 
 
