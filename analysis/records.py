@@ -17,6 +17,8 @@ ABSOLUTE_ZERO_C = -273.15
 ResonanceType: TypeAlias = Literal["transmission", "reflection", "notch"]
 Coupling: TypeAlias = Literal["under", "over"]
 Polarization: TypeAlias = Literal["te", "tm"]
+PowerWave: TypeAlias = Literal["transmitted", "reflected"]
+WAVES: tuple[PowerWave, ...] = get_args(PowerWave)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -192,14 +194,14 @@ class PowerReadings(Labelled):
     """Fabry–Perot readings: `power` over the incident at each `length` (m) and `frequency` (Hz)."""
 
     sample: str
-    wave: Literal["transmitted", "reflected"]
+    wave: PowerWave
     length: Floats = field(repr=False)
     frequency: Floats = field(repr=False)
     power: Floats = field(repr=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_choice("wave", self.wave, ("transmitted", "reflected"))
+        require_choice("wave", self.wave, WAVES)
         _freeze_columns(self, repr(self.sample), ("length", "frequency", "power"))
         require_positive(f"length of {self.sample!r}", self.length)
 
@@ -213,7 +215,7 @@ class AngleScan(Labelled):
     """
 
     sample: str
-    wave: Literal["transmitted", "reflected"]
+    wave: PowerWave
     frequency: float
     incidence: Floats = field(repr=False)
     power: Floats = field(repr=False)
@@ -222,7 +224,7 @@ class AngleScan(Labelled):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_choice("wave", self.wave, ("transmitted", "reflected"))
+        require_choice("wave", self.wave, WAVES)
         if self.polarization is not None:
             require_choice("polarization", self.polarization, get_args(Polarization))
         _freeze_columns(self, repr(self.sample), ("incidence", "power"))

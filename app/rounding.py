@@ -18,6 +18,7 @@ __all__ = [
     "interval_text",
     "number",
     "plus_minus",
+    "temperature_text",
 ]
 
 COVERAGE_FACTOR = 2  # Standard uncertainties to each end of a 95 % interval or bound.

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.arrays import Floats
-from ..records import AngleScan, Polarization, Record
-from .fabry_perot import WAVES, shares_of_power
+from ..records import WAVES, AngleScan, Polarization, Record
+from .fabry_perot import shares_of_power
 from .headings import Match, is_bare_angle
-from .labels import or_none, read_labels
+from .labels import fill_pieces, or_none, read_labels
 from .names import file_sample
 from .numerals import BLANKS
 from .shorthand import with_stated_above
@@ -64,12 +64,11 @@ def angle_records(table: Table) -> list[Record]:
     table.refuse(abs(incidence) >= np.pi / 2, "incidence", "is not under 90° from the normal.")
     length = table.numbers("length")
     table.refuse(length <= 0, "length", "is not above zero. Correct it.")
-    for rows in table.groups(pieces):
-        if len(given := np.unique(length[rows][~np.isnan(length[rows])])) == 1:
-            length[rows] = given[0]
-    table.require_constant("length", length, table.groups(pieces))
+    by_piece = table.groups(pieces)
+    fill_pieces(length, by_piece)
+    table.require_constant("length", length, by_piece)
     polarizations, polarization = _polarizations(table)
-    labels, found = read_labels(table, table.groups(pieces)), []
+    labels, found = read_labels(table, by_piece), []
     powers = shares_of_power(table)
     for group in table.groups([*pieces, frequency, polarization, *labels.keys]):
         for wave, power in powers.items():

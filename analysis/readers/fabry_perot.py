@@ -1,24 +1,21 @@
 """Tables of transmitted and reflected power as records."""
 
-from typing import Literal, TypeAlias
-
 import numpy as np
 
 from ...models.arrays import Floats
-from ..records import PowerReadings, Record
+from ..records import WAVES, PowerReadings, PowerWave, Record
 from .labels import read_labels
 from .table import FILL_IN, Table
-
-Wave: TypeAlias = Literal["transmitted", "reflected"]
-WAVES: tuple[Wave, ...] = ("transmitted", "reflected")
 
 # Noise and a drifting source take a share of the power a little past 0 and 1; a wrong unit, far.
 _LEAST_SHARE, _MOST_SHARE = -0.1, 1.5
 
 
-def shares_of_power(table: Table) -> dict[Wave, Floats]:
+def shares_of_power(table: Table) -> dict[PowerWave, Floats]:
     """Of each wave that has a column, with NaN for blanks."""
-    powers: dict[Wave, Floats] = {x: table.numbers(x, per_decade=10) for x in WAVES if table.has(x)}
+    powers: dict[PowerWave, Floats] = {
+        x: table.numbers(x, per_decade=10) for x in WAVES if table.has(x)
+    }
     table.refuse(np.isnan(list(powers.values())).all(axis=0), next(iter(powers)), FILL_IN)
     for wave, power in powers.items():
         table.refuse(

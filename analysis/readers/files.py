@@ -13,11 +13,11 @@ from typing import Any
 from ...models.errors import InputError
 from ...models.metal_guide import Guide
 from ..quantities import parse_guide
-from ..records import EMPTY, Record
+from ..records import EMPTY, WAVES, Record
 from .account import account_for_columns
 from .angle_scans import angle_records, with_angles_named
 from .delimited import read_table, split_lines
-from .fabry_perot import WAVES, fabry_perot_records
+from .fabry_perot import fabry_perot_records
 from .headings import MINIMA, UNNAMED
 from .layout import Row, build_table, find_layout
 from .mapping import ColumnMap

@@ -62,12 +62,17 @@ def read_labels(
         material[reference & ~np.isin(material, material[~reference])] = np.nan
         gap[reference] = np.nan
     columns = material, _temperatures(table), gap
-    for rows in pieces:
-        for values in columns:
-            if len(given := np.unique(values[rows][~np.isnan(values[rows])])) == 1:
-                values[rows] = given[0]
+    for values in columns:
+        fill_pieces(values, pieces)
     labels = Labels(materials, *columns)
     return replace(labels, written=dict(_written(table, pieces, labels)))
+
+
+def fill_pieces(values: Floats, pieces: list[Floats]) -> None:
+    """In place: the only one of the `values` that a piece has holds for all its rows."""
+    for rows in pieces:
+        if len(given := np.unique(values[rows][~np.isnan(values[rows])])) == 1:
+            values[rows] = given[0]
 
 
 def or_none(value: Any) -> float | None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..records import EMPTY, Record, Resonance
-from .labels import or_none, read_labels
+from .labels import fill_pieces, or_none, read_labels
 from .table import Table
 from .vocabulary import means_empty
 
@@ -30,9 +30,7 @@ def resonance_records(table: Table) -> list[Record]:
         table.refuse(empty & (sizes > 0), role, "is given for the empty resonator. Leave it blank.")
         table.refuse(~empty & (sizes <= 0), role, "is not above zero. Correct it.")
         sizes[empty] = np.nan
-        for rows in pieces:
-            if len(given := np.unique(sizes[rows][~np.isnan(sizes[rows])])) == 1:
-                sizes[rows] = given[0]
+        fill_pieces(sizes, pieces)
     labels = read_labels(table, table.groups([sample, table.names("record")[1]]), empty)
     return [
         Resonance(

@@ -24,7 +24,7 @@ _BARS = (("0.3", ""), ("white", "////"), ("0.7", ""), ("white", "xxxx"))
 _MOST_ERROR_BARS = 40
 _MOST_BRANCH_ROWS, _MOST_LABELLED_BRANCHES = 12, 5
 _BRANCH_MARGIN = 1.1  # A single root would lie on the frame.
-_SCALE_PERCENTILES = (3, 97)  # The few widest bands may not set the scale.
+SCALE_PERCENTILES = (3, 97)  # The few widest bands may not set the scale.
 
 
 def plot_constant(result: Result, constant: str = "eps", *, ax: Axes | None = None) -> Axes:
@@ -162,7 +162,7 @@ def _draw_points(
         return
     ax.plot(x, y, label=f"{label} ± 2u", **style.line)
     ends = np.array([y - reach, y + reach])
-    wide = np.nanpercentile(ends, _SCALE_PERCENTILES) if np.isfinite(y).any() else (0, 0)
+    wide = np.nanpercentile(ends, SCALE_PERCENTILES) if np.isfinite(y).any() else (0, 0)
     ax.update_datalim([(x[0], limit) for limit in wide])
     ax.autoscale_view()
     # Added so that it cannot widen the scale. Its edges keep it apart from the grey band.

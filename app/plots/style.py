@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ...analysis.records import EMPTY, REFERENCE
 from ...analysis.result import Result
 from ...models.arrays import Floats
-from ..rounding import band_text
+from ..rounding import band_text, temperature_text
 from .axes import literal
 
 # Okabe and Ito's, which the colour-blind can tell apart. Markers and dashes do so in greyscale.
@@ -55,9 +55,8 @@ def sample_styles(result: Result | None, more: Iterable[str] = ()) -> Styles:
 
 def conditions(material: str | None, temperature_c: float | None, *more: str | None) -> str:
     """A heading, such as "PTFE, 23 °C, WR90, 9.4 GHz"."""
-    degrees = None if temperature_c is None else f"{temperature_c:.5g} °C"
     name = material and literal(material, _LONGEST_MATERIAL)
-    return ", ".join(filter(None, (name, degrees, *more)))
+    return ", ".join(filter(None, (name, temperature_text(temperature_c), *more)))
 
 
 def result_heading(result: Result, fixture: str | None = None, band: str | None = None) -> str:

@@ -29,7 +29,7 @@ def groups_table(result: Result) -> Table:
     headlines = [
         {"ε′": "several fit"}
         if group.ambiguous
-        else {symbol: text.partition(" (upper")[0] for symbol, text in tables.headline(group)}
+        else dict(tables.headline(group, brief=True))
         | {row[0]: row[1] for row in tables.law_table(group).rows}
         for group in result.groups
     ]

@@ -32,13 +32,13 @@ _LAW_PARAMETERS = {
 }
 
 
-def headline(result: Result, k: int = 1) -> list[tuple[str, str]]:
-    """Each material constant's symbol, and its value ± `k` standard uncertainties."""
+def headline(result: Result, k: int = 1, *, brief: bool = False) -> list[tuple[str, str]]:
+    """Each constant's symbol, and its value ± `k` u. If `brief`, a bound has no reason."""
 
     def shown(value: float | None, u: float | None, digits: int) -> str:
         return plus_minus(value, u and k * u, digits)
 
-    loss = _loss_bound(result) or shown(result.tan_delta, result.u_tan_delta, 3)
+    loss = _loss_bound(result, brief) or shown(result.tan_delta, result.u_tan_delta, 3)
     lines = [("ε′", shown(result.eps, result.u_eps, 4)), ("tan δ", loss)]
     if result.mu is not None:
         lines.append(("μ′", shown(result.mu, result.u_mu, 4)))
@@ -250,7 +250,7 @@ def _first_rows(title: str, items: Sequence[object]) -> str:
     return title + cut if len(items) > _MOST_POINTS else title
 
 
-def _loss_bound(result: Result) -> str | None:
+def _loss_bound(result: Result, brief: bool = False) -> str | None:
     """What stands in place of tan δ, unless that was measured."""
     if result.tan_delta is None:
         return "unknown"
@@ -258,7 +258,7 @@ def _loss_bound(result: Result) -> str | None:
         return None
     bound = max(result.tan_delta, 0) + COVERAGE_FACTOR * (result.u_tan_delta or 0)
     reason = "too small to resolve" if result.loss == "unresolved" else "includes the line's loss"
-    return f"< {bound:.2g} (upper bound: {reason})"
+    return f"< {bound:.2g}" if brief else f"< {bound:.2g} (upper bound: {reason})"
 
 
 def _constant_names(result: Result) -> list[str]:

@@ -11,13 +11,12 @@ from matplotlib.figure import Figure
 from ...analysis.estimation.terms import spread_out
 from ...analysis.result import Estimate, Point, Result
 from ..plots.axes import heading, literal, short_legend
-from ..plots.result import SYMBOLS
+from ..plots.result import SCALE_PERCENTILES, SYMBOLS
 from ..plots.style import Style, conditions, nth_style
 from ..rounding import COVERAGE_FACTOR, band_text
 
 _MOST_BARS = 20  # Of one sample. More become a line in a band.
 _WIDEST_LINEAR = 20  # The ratio past which the smaller values would lie flat on the axis.
-_SCALE_PERCENTILES = (3, 97)  # The few widest bands may not set the scale.
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ def against_frequency(runs: Sequence[Labelled], constant: str, figure: Figure) -
             keys[index] = _Key(run.label, style.line, x[-1], y[-1])
     for x, edges, _ in bands:
         if np.isfinite(edges).any():
-            ax.update_datalim([(x[0], y) for y in np.nanpercentile(edges, _SCALE_PERCENTILES)])
+            ax.update_datalim([(x[0], y) for y in np.nanpercentile(edges, SCALE_PERCENTILES)])
     _frame(ax, "Frequency (GHz)", constant, runs, list(keys.values()))
     for x, edges, style in bands:
         ax.fill_between(x, *np.clip(edges, *ax.get_ylim()), color=style.colour, alpha=0.2, lw=0)

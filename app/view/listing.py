@@ -68,8 +68,7 @@ def brief_answer(result: Result) -> list[str]:
     """ε′ and tan δ with their expanded uncertainties, a bound without its reason."""
     if result.ambiguous:
         return ["several fit"]
-    eps, loss, *_ = (value for _, value in tables.headline(result, COVERAGE_FACTOR))
-    return [eps, loss.partition(" (upper")[0]]
+    return [value for _, value in tables.headline(result, COVERAGE_FACTOR, brief=True)[:2]]
 
 
 def cautions(result: Result) -> Iterator[str]:

@@ -26,7 +26,7 @@ from ..analyser import (
 from ..holder import show_length, show_percent
 from ..measurement import Piece, Shown
 from ..two_port.faces import Faces
-from ..two_port.readings import shown_at_faces
+from ..two_port.readings import fitted_distance, shown_at_faces
 from ..two_port.starts import find_starts
 from .readings import SheetReadings
 from .references import Divided
@@ -48,8 +48,6 @@ _SPECKLE, _FAINTEST = 0.015, 1e-3
 # A sheet bows, so its face lies this far (m) from where the plate's did.
 _BOW = 30e-6
 _DISTANCE_DOUBTS = ((5.0, 0.03), (15.0, 0.01))
-# A distance that is left to the fit is known to this phase (rad), mid-band.
-_LOOSE = 0.2
 # The reflection is the more easily spoiled: by so many times its usual error, with these chances.
 _REFLECTION_DOUBTS = ((2.0, 0.05), (6.0, 0.03), (20.0, 0.01))
 # A gate that changes a sheet's response by more than this is worth a warning.
@@ -154,10 +152,7 @@ class SheetSweep(SheetReadings):
 
     def _distances(self, piece: Piece) -> Iterator[Input]:
         faces, given = self.faces, self.options.uncertainties
-        loose = _LOOSE / float(np.median(np.imag(self.sheet.gamma_air(faces.frequency))))
-        fitted = partial(
-            Input, key=piece, u=loose, show=show_length, calibrated=True, searched=True
-        )
+        fitted = partial(fitted_distance(self.sheet.gamma_air(faces.frequency)), key=piece)
         if "offsets" in faces.doubted:
             yield fitted("offsets", acts_on="offsets")
         elif not self.divided.by_empty and not faces.sides.all():

@@ -81,8 +81,7 @@ class SweepReadings(SlabReadings):
 
     def _distances(self, options: Options, piece: Piece) -> Iterator[Input]:
         faces, holder, given = self.faces, self.faces.holder, options.uncertainties
-        u, loose = uncertainty.u_offset(given), _LOOSE / float(np.median(np.imag(self._gamma)))
-        fitted = partial(Input, u=loose, show=show_length, calibrated=True, searched=True)
+        u, fitted = uncertainty.u_offset(given), fitted_distance(self._gamma)
         if "offsets" in faces.doubted:
             yield fitted("offsets", (piece, "fitted"), acts_on="offsets")
         elif isinstance(holder, EmptyLine):
@@ -109,6 +108,12 @@ class SweepReadings(SlabReadings):
                     doubts=_POSITION_DOUBTS,
                     searched=True,
                 )
+
+
+def fitted_distance(gamma: Complexes) -> partial[Input]:
+    """Makes the input of a distance that is left to the fit, in air of this γ (1/m)."""
+    loose = _LOOSE / float(np.median(np.imag(gamma)))
+    return partial(Input, u=loose, show=show_length, calibrated=True, searched=True)
 
 
 def shown_at_faces(faces: Faces) -> Shown:
